@@ -1,0 +1,1 @@
+"""Reading and writing files: the price manifest, users' files and the result cache."""

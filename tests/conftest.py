@@ -1,0 +1,72 @@
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import HealthCheck, settings
+from scipy.stats import norm
+
+settings.register_profile(
+    "seeded", derandomize=True, max_examples=30, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+# Third-party files that the project may not ship. Tests get them from the fixtures below, never from the environment.
+RAW_PRICES = os.environ.get("REPLICATION_DATA")
+REFERENCE = os.environ.get("REPLICATION_REFERENCE")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def isolated(tmp_path_factory):
+    """No test downloads anything or touches the user's cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("REPLICATION_OFFLINE", "1")
+        patch.setenv("REPLICATION_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.delenv("REPLICATION_DATA", raising=False)
+        yield
+
+
+def _folder(root, inside, why):
+    if not root or not (Path(root) / inside).is_dir():
+        pytest.skip(why)
+    return (Path(root) / inside).resolve()
+
+
+@pytest.fixture(scope="session")
+def raw_prices():
+    return _folder(RAW_PRICES, ".", "needs the source price files: set REPLICATION_DATA")
+
+
+@pytest.fixture(scope="session")
+def expected_prices():
+    return _folder(REFERENCE, "prices/expected", "needs the cleaned reference series: set REPLICATION_REFERENCE")
+
+
+@pytest.fixture(scope="session")
+def benchmark_data():
+    return _folder(REFERENCE, "benchmarks", "needs the published benchmark data: set REPLICATION_REFERENCE")
+
+
+@pytest.fixture
+def series_s():
+    """1,501 prices of a GARCH(1,1) driven by a Lehmer generator, so that any language can rebuild them."""
+    state, variance, prices = 12345, 1.0, [100.0]
+    for _ in range(1500):
+        state = 48271 * state % 2147483647
+        percent = np.sqrt(variance) * norm.ppf(state / 2147483647)
+        prices.append(prices[-1] * np.exp(percent / 100))
+        variance = 0.05 + 0.10 * percent**2 + 0.85 * variance
+    return pd.Series(prices, index=pd.bdate_range("2015-01-01", periods=1501, name="date"), name="close")
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run a `replication` command in this process and give (status, stdout, stderr)."""
+    from replication.cli import main
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return status, *capsys.readouterr()
+
+    return run
