@@ -1,0 +1,52 @@
+"""Backtests of VaR and ES. Losses, VaR and ES are positive, `level` is such as 0.99, and a hit is loss > VaR.
+
+A single test gives its textbook p-value, and a finite-sample one too with `finite=True`. `battery` gives both.
+"""
+
+from replication.core.backtests.counts import (
+    basel_multiplier,
+    binomial,
+    binomial_beyond,
+    capital_charge,
+    kupiec,
+    traffic_light,
+    wald,
+)
+from replication.core.backtests.durations import between_failures, duration, first_failure
+from replication.core.backtests.markov import conditional_coverage, independence, markov_statistic, transitions
+from replication.core.backtests.outcome import Outcome
+from replication.core.backtests.ranking import confidence_set, diebold_mariano, fz0_loss, quantile_loss
+from replication.core.backtests.regression import dynamic_quantile
+from replication.core.backtests.shortfall import acerbi_szekely, du_escanciano, mcneil_frey, shortfall_v
+from replication.core.backtests.suite import TITLES, battery, coverage_cells, outcome_cells
+
+__all__ = [
+    "TITLES",
+    "Outcome",
+    "acerbi_szekely",
+    "basel_multiplier",
+    "battery",
+    "between_failures",
+    "binomial",
+    "binomial_beyond",
+    "capital_charge",
+    "conditional_coverage",
+    "confidence_set",
+    "coverage_cells",
+    "diebold_mariano",
+    "du_escanciano",
+    "duration",
+    "dynamic_quantile",
+    "first_failure",
+    "fz0_loss",
+    "independence",
+    "kupiec",
+    "markov_statistic",
+    "mcneil_frey",
+    "outcome_cells",
+    "quantile_loss",
+    "shortfall_v",
+    "traffic_light",
+    "transitions",
+    "wald",
+]
