@@ -62,21 +62,24 @@ def _read_ledger(folder: Path) -> dict[str, list[str]]:
     return {name: digests for name, digests in entries.items() if (folder / name).resolve().is_relative_to(inside)}
 
 
-def write_folder(folder: Path, files: Mapping[str, str | bytes], *, prune: bool = True) -> None:
+def write_folder(
+    folder: Path, files: Mapping[str, str | bytes], *, prune: bool = True, keep: tuple[str, ...] = ()
+) -> None:
     """Write `files` (relative name to content) into `folder` without harming anything that we did not write.
 
     A ledger in the folder records the digest of each file written. If a file in the way is not in it, or has been
-    edited since, nothing is written. With `prune`, unedited files of an earlier run that this one lacks are removed.
+    edited since, nothing is written. With `prune`, unedited files of an earlier run that this one lacks are removed,
+    unless their names start with one of `keep`.
     """
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file; the output needs a folder")
     try:
-        _write_folder(folder, {name: _as_bytes(content) for name, content in files.items()}, prune)
+        _write_folder(folder, {name: _as_bytes(content) for name, content in files.items()}, keep if prune else ("",))
     except OSError as error:
         raise InputError(f"cannot write {error.filename or folder}: {error.strerror}") from None
 
 
-def _write_folder(folder: Path, files: Mapping[str, bytes], prune: bool) -> None:
+def _write_folder(folder: Path, files: Mapping[str, bytes], keep: tuple[str, ...]) -> None:
     ledger = _read_ledger(folder)
     wanted = {name: _digest(content) for name, content in files.items()}
     found = {name: _digest((folder / name).read_bytes()) for name in {*wanted, *ledger} if (folder / name).exists()}
@@ -89,9 +92,8 @@ def _write_folder(folder: Path, files: Mapping[str, bytes], prune: bool) -> None
     for name, content in files.items():
         if found.get(name) != wanted[name]:
             write_whole(folder / name, content)
-    kept = {name: digests for name, digests in ledger.items() if name not in wanted and found.get(name) in digests}
-    if prune:
-        for name in kept:
-            (folder / name).unlink()
-        kept = {}
+    earlier = {name: digests for name, digests in ledger.items() if name not in wanted and found.get(name) in digests}
+    kept = {name: digests for name, digests in earlier.items() if name.startswith(keep)}
+    for name in earlier.keys() - kept.keys():
+        (folder / name).unlink()
     write_whole(folder / LEDGER, json.dumps(kept | {name: [digest] for name, digest in wanted.items()}, indent=0))

@@ -1,0 +1,20 @@
+"""One module for each paper. A module is a paper if it defines `PAPER`; its name is the paper's key."""
+
+import importlib
+import pkgutil
+
+from replication.papers._paper import Inputs, Like, Paper, Settings
+
+__all__ = ["Inputs", "Like", "Paper", "Settings", "discover", "keys", "load"]
+
+
+def keys() -> list[str]:
+    return [module.name for module in pkgutil.iter_modules(__path__) if not module.name.startswith("_")]
+
+
+def load(key: str) -> Paper:
+    return importlib.import_module(f"{__name__}.{key}").PAPER
+
+
+def discover() -> dict[str, Paper]:
+    return {key: load(key) for key in keys()}

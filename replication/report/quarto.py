@@ -1,0 +1,61 @@
+"""Running Quarto."""
+
+import os
+import shutil
+import subprocess
+import sysconfig
+import tempfile
+from pathlib import Path
+
+from replication.core.errors import InputError
+from replication.data.writing import write_whole
+from replication.report.pages import Files, assets
+
+# Set while we run Quarto ourselves, so that a project's pre-render step does not build a second time.
+ALREADY_BUILT = "REPLICATION_BUILT"
+
+
+def find_quarto() -> str | None:
+    """Quarto on the PATH, or beside this Python's commands."""
+    return shutil.which("quarto") or shutil.which("quarto", path=sysconfig.get_path("scripts"))
+
+
+def require_quarto() -> str:
+    if quarto := find_quarto():
+        return quarto
+    raise InputError("rendering needs Quarto, which is not on the PATH; get it from https://quarto.org/docs/download/")
+
+
+def run_quarto(project: Path) -> None:
+    """Render the project in a folder."""
+    run = subprocess.run(
+        [require_quarto(), "render"],
+        cwd=project,
+        env=os.environ | {ALREADY_BUILT: "1"},
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+    )
+    if run.returncode:
+        raise RuntimeError(f"Quarto failed in {project}:\n{run.stderr[-4000:]}")
+
+
+def _render_apart(files: Files, settings: str, suffix: str) -> dict[str, bytes]:
+    pages = [Path(name).with_suffix(suffix).as_posix() for name in files if name.endswith(".qmd")]
+    with tempfile.TemporaryDirectory(prefix="replication-") as folder:
+        shared = assets("page.css", "exhibits.typ", settings)
+        for name, content in (files | shared | {"_quarto.yml": shared[f"assets/{settings}"]}).items():
+            write_whole(Path(folder, name), content)
+        run_quarto(Path(folder))
+        return {name: Path(folder, name).read_bytes() for name in pages}
+
+
+def render_html(files: Files) -> dict[str, bytes]:
+    """Each page among `files` as one self-contained HTML file, by name. Quarto starts once, in a temporary folder."""
+    return _render_apart(files, "standalone.yml", ".html")
+
+
+def render_pdf(files: Files) -> dict[str, bytes]:
+    """Each page among `files` as a PDF, by name."""
+    return _render_apart(files, "pdf.yml", ".pdf")

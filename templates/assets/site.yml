@@ -1,0 +1,20 @@
+website:
+  title: Tail risk, replicated
+  search: false
+  sidebar:
+    style: floating
+    contents: "/*.qmd"
+format:
+  html:
+    css: assets/page.css
+    include-after-body: assets/filter.html
+    html-math-method: mathml
+    toc: true
+    toc-depth: 2
+    toc-location: left
+    anchor-sections: true
+    page-layout: full
+    grid:
+      sidebar-width: 230px
+      body-width: 1060px
+      margin-width: 0px
