@@ -24,7 +24,7 @@ MAX_ROWS = 1_000_000
 MAX_CELLS = 10_000_000
 
 _SEPARATORS = "\t;|,"
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\x1a"))
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u202a\u202c\x1a]")
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -70,8 +70,8 @@ def words(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", unicodedata.normalize("NFC", bare))
 
 
-def read_tables(path: Path) -> list[Table]:
-    """The table of a text file, or each visible sheet of a workbook that holds anything. The content tells which."""
+def read_tables(path: Path, sheet: str | None = None) -> list[Table]:
+    """The table of a text file, or a workbook's visible sheets that hold anything (only `sheet`, if given)."""
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder, where a file is needed")
@@ -80,9 +80,9 @@ def read_tables(path: Path) -> list[Table]:
             content = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    tables = [table for table in _tables(_unpacked(content, path.name), path.name) if table.rows]
+    tables = [table for table in _tables(_unpacked(content, path.name), path.name, sheet) if table.rows]
     if not tables:
-        raise InputError(f"{path.name} is empty")
+        raise InputError(f"{path.name} is empty" if sheet is None else f"{path.name} has no sheet {quoted(sheet)}")
     return tables
 
 
@@ -107,15 +107,16 @@ def _unpacked(content: bytes, name: str) -> bytes:
     return content
 
 
-def _tables(content: bytes, name: str) -> list[Table]:
+def _tables(content: bytes, name: str, only: str | None) -> list[Table]:
     if not content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return [_split_again(_delimited(_decoded(content, name), name))]
-    sheets = _xlsx_sheets(content) if content.startswith(b"PK") else _xls_sheets(content)
+    sheets = _xlsx_sheets if content.startswith(b"PK") else _xls_sheets
     try:
         with warnings.catch_warnings(action="ignore"):
             return [
                 _split_again(Table(name, _grid(enumerate(([*map(_text, row)] for row in rows), 1), name), sheet=sheet))
-                for sheet, rows in sheets
+                for sheet, rows in sheets(content)
+                if only is None or sheet.casefold() == only.casefold()
             ]
     except InputError:
         raise
@@ -135,16 +136,18 @@ def _xlsx_sheets(content: bytes) -> Iterator[tuple[str, Iterable[Sequence[object
 def _xls_sheets(content: bytes) -> Iterator[tuple[str, Iterable[Sequence[object]]]]:
     import xlrd
 
-    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO())
+    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), on_demand=True)
 
     def value(cell: xlrd.sheet.Cell) -> object:
         if cell.ctype == xlrd.XL_CELL_DATE:
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
         return xlrd.error_text_from_code[cell.value] if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
 
-    for sheet in book.sheets():
-        if not sheet.visibility:
-            yield sheet.name, ([*map(value, row)] for row in sheet.get_rows())
+    def rows(name: str) -> Iterator[Sequence[object]]:
+        if not (sheet := book.sheet_by_name(name)).visibility:
+            yield from ([*map(value, row)] for row in sheet.get_rows())
+
+    return ((name, rows(name)) for name in book.sheet_names())
 
 
 def _text(value: object) -> str:
@@ -152,7 +155,7 @@ def _text(value: object) -> str:
         return Stored(repr(value).removesuffix(".0"))
     if isinstance(value, datetime):
         return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
-    return "" if value is None else str(value).translate(_INVISIBLE).strip()
+    return "" if value is None else _INVISIBLE.sub("", str(value)).strip()
 
 
 def _decoded(content: bytes, name: str) -> str:
@@ -164,7 +167,7 @@ def _decoded(content: bytes, name: str) -> str:
         text = content.decode(encoding)
     except UnicodeDecodeError:
         text = content.decode(_legacy_encoding(content) if encoding == "utf-8" else encoding, errors="replace")
-    text = text.translate(_INVISIBLE)
+    text = _INVISIBLE.sub("", text)
     if re.search(r"[\x00-\x08]", text[:10_000]) or text.startswith("%PDF"):
         raise InputError(f"{name} is neither a text table nor an Excel workbook; save it as CSV or .xlsx")
     if re.match(r'\s*(<(!doctype|\?xml|html|table)|\[?\s*\{\s*")', text, re.IGNORECASE):
@@ -187,7 +190,7 @@ def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
     number = 1
     for cells in reader:
-        yield number, [cell.strip() for cell in cells]
+        yield number, [*map(str.strip, cells)]
         number = reader.line_num + 1
 
 
@@ -216,7 +219,7 @@ def _separator(text: str) -> str:
 def _delimited(text: str, name: str) -> Table:
     if max(text.count("\n"), text.count("\r")) > MAX_ROWS:
         raise InputError(f"{name} has more than the limit of {MAX_ROWS:,} rows")
-    text = re.sub(r"(?m)^```\w*", "", text)
+    text = re.sub(r"```\w*", "", text)
     if declared := re.match(r'"?sep=(.)"?[^\r\n]*', text, re.IGNORECASE):
         text = text[declared.end() :]
     separator = declared[1] if declared and declared[1] in _SEPARATORS else _separator(text)

@@ -1,0 +1,43 @@
+"""`replication prices`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from replication.cli import _reading as read
+
+
+def prices(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A text table or Excel workbook of dated prices.")],
+    column: read.Columns = None,
+    asset: read.Asset = None,
+    sheet: read.Sheet = None,
+    date_column: read.DateColumn = None,
+    date_order: read.DateOrder = None,
+    decimal: read.Decimal = None,
+    duplicates: read.Duplicates = None,
+    drop_nonpositive: read.DropNonpositive = False,
+    start: read.Start = None,
+    end: read.End = None,
+) -> None:
+    """Print a file's prices as date,close, oldest first. How it was read, and any doubt, goes to stderr."""
+    from replication.data.checks import suspicions
+    from replication.data.history import Cleaning
+    from replication.data.prices import Reading, read_history
+    from replication.data.survey import Spelling
+
+    spelling = Spelling(sheet=sheet, date_column=date_column, date_order=date_order, decimal=decimal)
+    cleaning = Cleaning(duplicates=duplicates, drop_nonpositive=drop_nonpositive, start=start, end=end)
+    history = read_history(
+        file, Reading(columns=tuple(column or ()), asset=asset, spelling=spelling, cleaning=cleaning)
+    )
+    for line in (*history.notes, *(f"Check: {suspicion.text}" for suspicion in suspicions(history))):
+        print(line, file=sys.stderr)
+    assert history.prices is not None
+    print(history.prices.to_csv(lineterminator="\n"), end="")
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(prices)
