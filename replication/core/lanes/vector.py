@@ -1,0 +1,125 @@
+"""A numba value that holds one float per lane, with ordinary arithmetic.
+
+It is an LLVM vector, so `a * b + c` is one instruction on four windows whatever the auto-vectoriser thinks. Every lane gets
+the same IEEE operations and no lane can reach another. In memory, a value is one row of an array of shape (rows, WIDTH).
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from replication.core.compiled import kernel
+
+WIDTH = 4
+Lanes: TypeAlias = Any  # exists only inside compiled code
+
+_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_ROWS = types.float64[:, ::1]
+
+
+class _LanesType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name=f"lanes{WIDTH}")
+
+
+_LANES = _LanesType()
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, _VECTOR)
+
+
+def _widen(context: Any, builder: Any, value: Any, kind: Any) -> Any:
+    if kind == _LANES:
+        return value
+    number, vector = context.cast(builder, value, kind, types.float64), _VECTOR(ir.Undefined)
+    for lane in range(WIDTH):
+        vector = builder.insert_element(vector, number, ir.IntType(32)(lane))
+    return vector
+
+
+def _define(operation: Callable[..., Any], instruction: str) -> None:
+    """Let `operation` take two lane values, or one and a number."""
+
+    def result(left: Any, right: Any) -> Any:
+        known = all(kind == _LANES or isinstance(kind, types.Number) for kind in (left, right))
+        return _LANES if known and _LANES in (left, right) else None
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        operands = (_widen(context, builder, *pair) for pair in zip(values, signature.args, strict=True))
+        return getattr(builder, instruction)(*operands, flags=("contract",))
+
+    type_callable(operation)(lambda context: result)
+    for kinds in ((_LanesType, _LanesType), (_LanesType, types.Number), (types.Number, _LanesType)):
+        lower_builtin(operation, *kinds)(emit)
+
+
+for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
+    _define(getattr(operator, _name), _instruction)
+    _define(getattr(operator, "i" + _name), _instruction)
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, values[0]).data
+    row = context.cast(builder, values[1], signature.args[1], types.intp)
+    return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [row])
+
+
+@intrinsic
+def load(_: Any, array: Any, row: Any) -> Any:
+    """`array[row]`, unchecked."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, signature, values), align=8)
+
+    return (_LANES(array, row), emit) if array == _ROWS else None
+
+
+@intrinsic
+def store(_: Any, array: Any, row: Any, value: Any) -> Any:
+    """`array[row] = value`, unchecked."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        builder.store(values[2], _address(context, builder, signature, values), align=8)
+
+    return (types.void(array, row, _LANES), emit) if array == _ROWS else None
+
+
+@intrinsic
+def every(_: Any, number: Any) -> Any:
+    """The same number in every lane."""
+    return _LANES(number), lambda context, builder, signature, values: _widen(context, builder, values[0], number)
+
+
+@intrinsic
+def if_negative(_: Any, test: Any, then: Any, otherwise: Any) -> Any:
+    """Lane by lane, `then if test < 0 else otherwise`."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", values[0], _VECTOR([0.0] * WIDTH)), values[1], values[2])
+
+    return _LANES(_LANES, _LANES, _LANES), emit
+
+
+def _lanewise(name: str) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = ir.FunctionType(_VECTOR, [_VECTOR])
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64"), values)
+
+    return intrinsic(lambda _, value: (_LANES(_LANES), emit))
+
+
+log, sqrt = _lanewise("log"), _lanewise("sqrt")
+
+
+@kernel(forceinline=True)
+def add_scaled(total: Lanes, weight: Lanes, terms: Lanes) -> Lanes:
+    """`total + weight * terms` for triples of lane values."""
+    return total[0] + weight * terms[0], total[1] + weight * terms[1], total[2] + weight * terms[2]
