@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 
@@ -52,6 +53,15 @@ def cells(
     return {Key(statistic, series, horizon, model, level): value for statistic, value in values.items()}
 
 
+def by_statistic(found: Cells) -> pd.DataFrame:
+    """Numeric cells as a frame: a row for each series, horizon, model and level, and a column for each statistic."""
+    rows: dict[tuple[object, ...], dict[str, float]] = {}
+    for key, value in found.items():
+        if not isinstance(value, str | Simulated):
+            rows.setdefault(key[1:], {})[key.statistic] = value
+    return pd.DataFrame([dict(zip(Key._fields[1:], place, strict=True)) | row for place, row in rows.items()])
+
+
 Status = Literal["holds", "holds only as published", "fails", "can't be tested"]
 
 
@@ -76,6 +86,14 @@ class Finding:
         if as_published:
             return cls("holds only as published" if complete else "can't be tested", evidence, anchor)
         return cls("fails", evidence, anchor)
+
+    @classmethod
+    def every(cls, cases: ArrayLike, what: str, anchor: str, *, complete: bool = True) -> "Finding":
+        """A claim that every case is true. `what` ends the sentence "In 3 of 4 cases ..."."""
+        true = np.asarray(cases, dtype=bool)
+        if not true.size:
+            return cls.without_data(anchor)
+        return cls.judge(bool(true.all()), f"In {true.sum()} of {true.size} cases {what}.", anchor, complete=complete)
 
     @classmethod
     def without_data(cls, anchor: str) -> "Finding":

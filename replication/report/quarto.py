@@ -26,6 +26,12 @@ def require_quarto() -> str:
     raise InputError("rendering needs Quarto, which is not on the PATH; get it from https://quarto.org/docs/download/")
 
 
+def quarto_version() -> str:
+    quarto = find_quarto()
+    run = quarto and subprocess.run([quarto, "--version"], stdin=subprocess.DEVNULL, capture_output=True, text=True)
+    return (run and run.stdout.strip()) or "not installed"
+
+
 def run_quarto(project: Path) -> None:
     """Render the project in a folder."""
     run = subprocess.run(

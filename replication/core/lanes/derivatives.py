@@ -8,8 +8,6 @@ For the Student t let D = (nu - 2) h + e^2, weight = (nu + 1) / D and share = e^
 weight = 1 / h, share = 0, so the two laws have the same formulas.
 """
 
-import math
-
 from replication.core.arrays import Floats
 from replication.core.compiled import kernel
 from replication.core.lanes.layout import ALPHA, AR1, BETA, CC, CL, DOWN, LL, MU, OMEGA, SHAPE, SIZE, Form, Windows

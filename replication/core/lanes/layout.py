@@ -10,7 +10,7 @@ import numpy as np
 
 from replication.core.arrays import Flags, Floats
 from replication.core.compiled import kernel
-from replication.core.lanes.vector import WIDTH, every, load, sqrt, store
+from replication.core.lanes.vector import WIDTH, every, load, load_run, sqrt, store
 
 MU, AR1, OMEGA, ALPHA, BETA, DOWN, SHAPE = range(SIZE := 7)
 YY, CY, LY, CC, CL, LL, DEVIATION = range(7)  # mean products of the return y, the constant c and the lag l
@@ -44,6 +44,7 @@ class Ascent(NamedTuple):
 
     trial: Floats  # (SIZE, WIDTH), like `point`
     point: Floats
+    curvature: Floats  # the Hessian at `point` or near it, laid out like `Windows.hessian`
     height: Floats  # the log-likelihood at `point`
     rise: Floats  # how much of it was gained on the way
     promise: Floats  # the gain that the quadratic model expects from `trial`
@@ -69,25 +70,25 @@ def new_ascent() -> Ascent:
     trial, point = np.zeros((2, SIZE, WIDTH))
     height, rise, promise, state = np.zeros((4, WIDTH))
     step, direction = np.zeros((2, SIZE))
+    curvature = np.zeros((SIZE * SIZE, WIDTH))
     return Ascent(
-        trial, point, height, rise, promise, state, step, direction, np.zeros((SIZE, SIZE)), np.zeros(SIZE, bool)
+        trial, point, curvature, height, rise, promise, state, step, direction, np.zeros((SIZE, SIZE)), np.zeros(SIZE, bool)
     )
 
 
 @kernel()
-def pack(windows: Windows, form: Form, returns: Floats, first: int, last: int) -> None:
-    """Give the lanes the windows that begin at `first`, `first + 1`, ..., repeating the one at `last`.
+def pack(windows: Windows, form: Form, returns: Floats, first: int, consecutive: bool) -> None:
+    """Give every lane the window that begins at `first`, or if `consecutive` that one and the next ones.
 
-    A constant window has no deviation to divide by, and its lane fills with NaN.
+    `returns` must run on for WIDTH - 1 days after that window. A constant window has no deviation to divide by, and its lane fills with NaN.
     """
     packed, moments, days = windows.returns, windows.moments, len(windows.shocks)
-    for lane in range(WIDTH):
-        window = returns[min(first + lane, last) :]
-        for day in range(days):
-            packed[day + 1, lane] = window[day]
-    origin, total, squares = load(packed, 1), every(0), every(0)
+    origin = load_run(returns, first) if consecutive else every(returns[first])
+    total = squares = every(0)
     for day in range(days):
-        gap = load(packed, day + 1) - origin
+        today = load_run(returns, first + day) if consecutive else every(returns[first + day])
+        store(packed, day + 1, today)
+        gap = today - origin
         total += gap
         squares += gap * gap
     deviation = sqrt((squares - total * total / days) / days)

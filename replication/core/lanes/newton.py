@@ -9,9 +9,11 @@ from replication.core.lanes.layout import SIZE, Ascent, Form, Windows
 from replication.core.lanes.likelihood import evaluate
 from replication.core.lanes.vector import WIDTH
 
-CONVERGED, FAILED, _ARRIVED, _FULL_STEP, _GUARDED_STEP = range(5)
+# The states of a lane. It has _ARRIVED at a point where its curvature still serves, or is _LOST where it needs a new one.
+CONVERGED, FAILED, _ARRIVED, _LOST, _FULL_STEP, _GUARDED_STEP = range(6)
 _ITERATIONS = 300
-_NEAR = 1e-4  # a full step that promises less than this, and keeps its promise, leaves about its square to gain
+_SHORT = 0.2  # after a full step that promised less than this and kept its promise, the curvature is reused
+_NEAR = 3e-5  # after one that promised less than this, about a hundredth of it is left to gain
 _NOTHING = 1e-9
 
 
@@ -95,47 +97,56 @@ def _judge(ascent: Ascent, lane: int, value: float) -> None:
     """Accept the lane's trial, whose log-likelihood is `value`, or pull it back."""
     point, trial, promise = ascent.point, ascent.trial, ascent.promise[lane]
     gain = value - ascent.height[lane]
-    kept = ascent.state[lane] == _FULL_STEP and promise < _NEAR and abs(gain - promise) < 0.05 * promise
+    kept = ascent.state[lane] == _FULL_STEP and promise < _SHORT and abs(gain - promise) < 0.15 * promise
     if gain > 0:
         for i in range(SIZE):
             point[i, lane] = trial[i, lane]
-        ascent.height[lane], ascent.state[lane] = value, _ARRIVED
+        ascent.height[lane], ascent.state[lane] = value, _ARRIVED if kept else _LOST
         ascent.rise[lane] += gain
     else:
         for i in range(SIZE):
             trial[i, lane] = point[i, lane] + (trial[i, lane] - point[i, lane]) / 4
         ascent.promise[lane], ascent.state[lane] = promise / 4, _GUARDED_STEP
-    if kept or (promise < _NOTHING and not gain > _NOTHING):
+    if (kept and promise < _NEAR) or (promise < _NOTHING and not gain > _NOTHING):
         ascent.state[lane] = CONVERGED
 
 
 @kernel()
-def climb(windows: Windows, form: Form, ascent: Ascent) -> None:
-    """From `ascent.trial` up to the nearest maximum in each lane. Afterwards `state` is CONVERGED or FAILED."""
+def climb(windows: Windows, form: Form, ascent: Ascent, warm: bool) -> None:
+    """From `ascent.trial` up to the nearest maximum in each lane. Afterwards `state` is CONVERGED or FAILED.
+
+    The Hessian costs twice as much as the rest of a pass. A `warm` climb begins with the one in `ascent.curvature`.
+    """
+    opening = _ARRIVED if warm else _LOST
     for iteration in range(_ITERATIONS):
         evaluate(windows, form, ascent.trial)
-        arrived = busy = False
+        arrived = lost = busy = False
         for lane in range(WIDTH):
             value = windows.value[0, lane]
             if iteration == 0:
                 for i in range(SIZE):
                     ascent.point[i, lane] = ascent.trial[i, lane]
                 ascent.height[lane], ascent.state[lane] = (
-                    (value, _ARRIVED) if math.isfinite(value) else (-math.inf, FAILED)
+                    (value, opening) if math.isfinite(value) else (-math.inf, FAILED)
                 )
                 ascent.rise[lane] = 0.0
             elif ascent.state[lane] > FAILED:
                 _judge(ascent, lane, value)
             arrived |= ascent.state[lane] == _ARRIVED
+            lost |= ascent.state[lane] == _LOST
             busy |= ascent.state[lane] > FAILED
         if not busy:
             return
-        if arrived:
+        if arrived or lost:
             sweep_gradient(windows, form, ascent.trial)
+        if lost:
             sweep_hessian(windows, form, ascent.trial)
-            for lane in range(WIDTH):
-                if ascent.state[lane] == _ARRIVED:
-                    _propose(windows.gradient, windows.hessian, form, ascent, lane)
+        for lane in range(WIDTH):
+            if ascent.state[lane] == _LOST:
+                for entry in range(SIZE * SIZE):
+                    ascent.curvature[entry, lane] = windows.hessian[entry, lane]
+            if ascent.state[lane] == _LOST or ascent.state[lane] == _ARRIVED:
+                _propose(windows.gradient, ascent.curvature, form, ascent, lane)
     for lane in range(WIDTH):
         if ascent.state[lane] > FAILED:
             ascent.state[lane] = FAILED

@@ -6,12 +6,12 @@ import numpy as np
 
 from replication.core.arrays import Flags, Floats
 from replication.core.lanes.layout import ALPHA, AR1, BETA, DOWN, MU, OMEGA, SHAPE, SIZE, Form, new_ascent, new_windows
-from replication.core.lanes.search import COLUMNS, FOLLOWED, LOGLIK, SETTLED, Plan, follow, standardise
+from replication.core.lanes.search import COLUMNS, CURVATURE, FOLLOWED, LOGLIK, SETTLED, Plan, follow, standardise
 from replication.core.lanes.vector import WIDTH
 from replication.core.models import Model
 
 # (alpha, beta) of the cold starts
-_STARTS = ((0.08, 0.88), (0.015, 0.98), (0.2, 0.5), (0.1, 0.0), (0.0, 0.999), (0.6, 0.3), (0.02, 0.9), (0.003, 0.995))
+_STARTS = ((0.015, 0.9), (0.1, 0.0), (0.0, 0.9995), (0.015, 0.6), (0.04, 0.0), (0.015, 0.98), (0.3, 0.6), (0.003, 0.98))
 
 
 def serves(model: Model) -> bool:
@@ -40,7 +40,7 @@ class Refits:
 
     @property
     def next_mean(self) -> Floats:
-        return self.peaks[:, MU] + self.peaks[:, AR1] * self.returns[self.window - 1 :]
+        return self.peaks[:, MU] + self.peaks[:, AR1] * self.returns[self.window - 1 :][: len(self.peaks)]
 
     @property
     def parameters(self) -> dict[str, Floats]:
@@ -69,11 +69,11 @@ class Refits:
 
 def refit_daily(returns: Floats, model: Model, window: int, plan: Plan | None = None) -> Refits:
     """Fit `model`, which the lanes must serve, to every run of `window` consecutive returns."""
-    returns, form = np.array(returns, dtype=np.float64), form_of(model)
-    peaks = np.full((len(returns) - window + 1, COLUMNS), np.nan)
-    retried = np.zeros(len(peaks), bool)
+    form = form_of(model)
+    peaks = np.full((len(returns) - window + 1, CURVATURE), np.nan)
+    returns, retried = np.append(returns, np.zeros(WIDTH - 1)), np.zeros(len(peaks), bool)
     pool, reached = np.zeros((FOLLOWED + 1, COLUMNS)), np.zeros((FOLLOWED, WIDTH, COLUMNS))
-    plan = plan or Plan(cold_starts(form, _STARTS), 32, 0.5, 20.0)
+    plan = plan or Plan(cold_starts(form, _STARTS), 16, 64, 0.5, 20.0)
     follow(returns, form, plan, new_windows(window), new_ascent(), pool, reached, peaks, retried)
     return Refits(returns, window, form, peaks, retried)
 

@@ -15,9 +15,9 @@ from replication.core.lanes.likelihood import evaluate
 from replication.core.lanes.newton import CONVERGED, climb
 from replication.core.lanes.vector import WIDTH, load, sqrt, store
 
-# A peak is a row: the parameters and the log-likelihood in the units of the data, then how its climb went.
-LOGLIK, SETTLED, RISE = range(SIZE, SIZE + 3)
-COLUMNS = SIZE + 3
+# A peak is a row: the parameters and the log-likelihood in the units of the data, how its climb went, its Hessian.
+LOGLIK, SETTLED, RISE, CURVATURE = range(SIZE, SIZE + 4)
+COLUMNS = CURVATURE + SIZE * SIZE
 FOLLOWED = 4
 
 
@@ -25,7 +25,8 @@ class Plan(NamedTuple):
     """Where and when to scout."""
 
     starts: Floats  # a multiple of WIDTH rows, for a window of unit variance
-    interval: int  # days between scouts when nothing happens
+    soonest: int  # days until the next routine scouts, doubled each time that they find nothing
+    latest: int
     jolt: float  # a day that adds this much to a climb sends out scouts
     margin: float  # a maximum further than this below the highest is given up
 
@@ -40,6 +41,8 @@ def _place(peak: Floats, windows: Windows, form: Form, ascent: Ascent, lane: int
     for i in range(SIZE):
         value = peak[i] / _unit(i, windows.moments[DEVIATION, lane])
         ascent.trial[i, lane] = min(max(value, form.lower[i]), form.upper[i])
+    for entry in range(len(peak) - CURVATURE):
+        ascent.curvature[entry, lane] = peak[CURVATURE + entry]
 
 
 @kernel()
@@ -49,6 +52,8 @@ def _record(peak: Floats, windows: Windows, ascent: Ascent, lane: int) -> None:
         peak[i] = ascent.point[i, lane] * _unit(i, deviation)
     peak[LOGLIK] = ascent.height[lane] - len(windows.shocks) * math.log(deviation)
     peak[SETTLED], peak[RISE] = ascent.state[lane] == CONVERGED, ascent.rise[lane]
+    for entry in range(SIZE * SIZE):
+        peak[CURVATURE + entry] = ascent.curvature[entry, lane]
 
 
 @kernel()
@@ -92,13 +97,14 @@ def follow(
     `pool` (FOLLOWED + 1 peaks) and `reached` (FOLLOWED x WIDTH peaks) are scratch.
     """
     first = size = scouted = 0
+    interval = plan.soonest
     while first < len(best):
         followed = size
-        pack(windows, form, returns, first, len(best) - 1)
+        pack(windows, form, returns, first, True)
         for row in range(followed):
             for lane in range(WIDTH):
                 _place(pool[row], windows, form, ascent, lane)
-            climb(windows, form, ascent)
+            climb(windows, form, ascent, True)
             for lane in range(WIDTH):
                 _record(reached[row, lane], windows, ascent, lane)
         for lane in range(min(WIDTH, len(best) - first)):
@@ -109,20 +115,22 @@ def follow(
                 before = reached[row, lane - 1, RISE] if lane else 0.0
                 jolted |= abs(reached[row, lane, RISE] - before) > plan.jolt
             retried[day] = followed > 0 and not (size and pool[0, SETTLED])
-            scouting = jolted or retried[day] or not followed or day - scouted >= plan.interval
+            alarmed = jolted or retried[day] or not followed
+            scouting = alarmed or day - scouted >= interval
             if scouting:
                 scouted = day
-                pack(windows, form, returns, day, day)
-                for batch in range(0, len(plan.starts), WIDTH):
+                pack(windows, form, returns, day, False)
+                for batch in range(0, len(plan.starts) if alarmed else WIDTH, WIDTH):
                     for scout in range(WIDTH):
                         for i in range(SIZE):
                             ascent.trial[i, scout] = plan.starts[batch + scout, i]
-                    climb(windows, form, ascent)
+                    climb(windows, form, ascent, False)
                     for scout in range(WIDTH):
                         _record(reached[0, scout], windows, ascent, scout)
                         size = _admit(pool, size, reached[0, scout], plan.margin)
+                interval = plan.soonest if size > 1 else min(2 * interval, plan.latest)
             if size:
-                for i in range(COLUMNS):
+                for i in range(CURVATURE):
                     best[day, i] = pool[0, i]
             if scouting:
                 break  # the later lanes climbed without what the scouts know
@@ -135,7 +143,7 @@ def standardise(
     """Filter each window at its peak, and write its standardised residuals and tomorrow's volatility."""
     last, days = len(best) - 1, len(windows.shocks)
     for first in range(0, len(best), WIDTH):
-        pack(windows, form, returns, first, last)
+        pack(windows, form, returns, first, True)
         for lane in range(WIDTH):
             _place(best[min(first + lane, last)], windows, form, ascent, lane)
         evaluate(windows, form, ascent.trial)

@@ -9,15 +9,16 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 from replication.core.compiled import kernel
 
 WIDTH = 4
 Lanes: TypeAlias = Any  # exists only inside compiled code
 
+intrinsic: Callable[[Any], Any] = extending.intrinsic  # whose first argument callers do not pass
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _ROWS = types.float64[:, ::1]
 
@@ -80,6 +81,17 @@ def load(_: Any, array: Any, row: Any) -> Any:
         return builder.load(_address(context, builder, signature, values), align=8)
 
     return (_LANES(array, row), emit) if array == _ROWS else None
+
+
+@intrinsic
+def load_run(_: Any, series: Any, first: Any) -> Any:
+    """`series[first : first + WIDTH]`, unchecked."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(series)(context, builder, values[0]).data
+        return builder.load(builder.bitcast(builder.gep(data, [values[1]]), _VECTOR.as_pointer()), align=8)
+
+    return (_LANES(series, types.intp), emit) if series == types.float64[::1] else None
 
 
 @intrinsic

@@ -17,6 +17,8 @@ from replication.core.models.parameters import Bounds, Nests
 _GRID, _SPACING = np.linspace(-3.5, 4.5, 801, retstep=True)
 _NODES = np.exp(np.sinh(_GRID))
 _WEIGHTS = _NODES * np.cosh(_GRID) * _SPACING
+# Below this tau the incomplete beta function is less accurate than its limit, the incomplete gamma function.
+_LIGHT = 1e-9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,10 +83,14 @@ def _columns(values: Sequence[Any], shape: tuple[int, ...]) -> Floats:
 
 def _beyond(order: int, w: Any, power: Any, tau: Any) -> Any:
     """The share of a half's moment of some order that lies beyond w."""
-    a, safe = (order + 1) / power, np.maximum(tau, 1e-12)
-    b, x = 1 / safe - order / power, safe * w
-    heavy = np.where(x < 1, special.betaincc(a, b, np.minimum(x, 1) / (1 + x)), special.betainc(b, a, 1 / (1 + x)))
-    return np.where(tau > 1e-12, heavy, special.gammaincc(a, w))
+    a, heavy = (order + 1) / power, tau > _LIGHT
+    if not np.any(heavy):
+        return special.gammaincc(a, w)
+    q, inner = 1 / np.maximum(tau, _LIGHT), w < 1
+    b = q - order / power
+    share = special.betainc(np.where(inner, a, b), np.where(inner, b, a), np.where(inner, w, q) / (q + w))
+    share = np.where(inner, 1 - share, share)
+    return share if np.all(heavy) else np.where(heavy, share, special.gammaincc(a, w))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,17 +111,15 @@ class GeneralisedT(Distribution):
         return log_density(_columns([z], shape)[0], columns, np.zeros(3, dtype=bool))[0].reshape(shape)[()]
 
     def slopes(self, z: Floats, *parameters: Any) -> Sequence[Floats]:
-        shape = np.shape(parameters[0]) if parameters else ()
-        # A complex step gives the derivatives of the family's rational map to full precision.
+        # A complex step gives the derivatives of the family's map, and shows which of its parts a parameter moves.
+        stepped = (self.family(*parameters[:i], p + 1e-20j, *parameters[i + 1 :]) for i, p in enumerate(parameters))
         moves = [
-            _columns(
-                [np.imag(part) for part in self.family(*parameters[:i], value + 1e-20j, *parameters[i + 1 :])], shape
-            )
-            for i, value in enumerate(parameters)
+            {row: 1e20 * part.imag for row, part in enumerate(parts) if np.iscomplexobj(part)} for parts in stepped
         ]
-        wanted = np.any(moves, axis=(0, 2)) if moves else np.zeros(3, dtype=bool)
-        result = log_density(z, _columns(self.family(*parameters), shape), wanted)
-        return [result[0], result[1], *((1e20 * move * result[2:]).sum(axis=0) for move in moves)]
+        wanted = np.array([any(row in move for move in moves) for row in range(3)])
+        family = _columns(self.family(*parameters), np.shape(parameters[0]) if parameters else ())
+        density, by_z, *by_family = log_density(z, family, wanted)
+        return [density, by_z, *(sum(size * by_family[row] for row, size in move.items()) for move in moves)]
 
     def cdf(self, z: Any, *parameters: Any) -> Any:
         lean, power, tau, shift, width, _ = self._geometry(parameters)
@@ -137,16 +141,16 @@ class GeneralisedT(Distribution):
         u = np.asarray(u)
         sign = np.where(u < (1 - lean) / 2, -1, 1)
         side = 1 + sign * lean
-        outer, a, q = np.minimum(2 * np.where(sign < 0, u, 1 - u) / side, 1), 1 / power, 1 / np.maximum(tau, 1e-12)
+        outer, a, q = np.minimum(2 * np.where(sign < 0, u, 1 - u) / side, 1), 1 / power, 1 / np.maximum(tau, _LIGHT)
         w = special.gammainccinv(a, outer)
-        if np.any(tau > 1e-12):
+        if np.any(tau > _LIGHT):
             with np.errstate(divide="ignore"):
-                w = np.where(tau > 1e-12, q * special.betainccinv(a, q, outer) / special.betaincinv(q, a, outer), w)
+                w = np.where(tau > _LIGHT, q * special.betainccinv(a, q, outer) / special.betaincinv(q, a, outer), w)
         return sign * width * side * w**a - shift
 
     def sample(self, rng: np.random.Generator, size: Any, *parameters: Any) -> Any:
         lean, power, tau, shift, width, _ = self._geometry(parameters)
-        sign, safe = np.where(rng.random(size) < (1 - lean) / 2, -1, 1), np.maximum(tau, 1e-12)
+        sign, safe = np.where(rng.random(size) < (1 - lean) / 2, -1, 1), np.maximum(tau, _LIGHT)
         w = rng.gamma(1 / power, size=size) / rng.gamma(1 / safe, safe, size=size)
         return sign * width * (1 + sign * lean) * w ** (1 / power) - shift
 

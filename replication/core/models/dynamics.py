@@ -61,11 +61,11 @@ class Link(ABC):
         """The state on each day and the next."""
         return accumulate(self.drive(z, terms)[None], terms[3], self.state(first))[0]
 
-    def slopes(self, z: Floats, z_slopes: Floats, states: Floats, terms: Floats) -> Floats:
-        """Each day's derivatives of the state: in whatever the rows of `z_slopes` stand for, then in the terms."""
+    def slopes(self, z: Floats, z_slopes: Floats, states: Floats, terms: Floats, rows: list[int]) -> Floats:
+        """Each day's derivatives of the state in all parameters, given those of z. The law's terms are in `rows`."""
         news, falls = self.news(z), z < 0
-        by_z = np.where(falls, terms[1], terms[2]) * self.news(np.sign(z)) * np.sign(z)
-        inputs = np.vstack([z_slopes * by_z, np.ones_like(z), news * falls, news * ~falls, states[:-1]])
+        inputs = z_slopes * np.where(falls, -terms[1] * self.news(-1.0), terms[2])
+        inputs[rows] = np.ones_like(z), news * falls, news * ~falls, states
         return accumulate(inputs, terms[3], 0.0)[:, :-1]
 
 

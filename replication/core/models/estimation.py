@@ -17,12 +17,12 @@ from replication.core.models.results import Fit
 from replication.core.models.specification import Model
 
 MIN_RETURNS = 100
-GARCH_STARTS = ((0.08, 0.90), (0.15, 0.70), (0.02, 0.975), (0.10, 0.10))
-"""(alpha, beta) of the cold starts."""
+GARCH_STARTS = ((0.08, 0.90), (0.15, 0.70), (0.02, 0.975), (0.003, 0.10))
+"""(alpha, beta) of the cold starts. The last has a nearly constant variance."""
 ACD_STARTS = ((0.0, 0.0), (0.02, 0.5), (0.01, 0.9))
 """(response to a shock, lag) of the dynamic starts. The first is the constant model itself."""
 CLEAR_CLUSTERING = 25.0
-"""Unless the summit is this far above the start with the least memory, the likelihood may have several."""
+"""Unless some start is this much likelier than a constant variance, the likelihood may have several summits."""
 
 Start = Fit | Mapping[str, float]
 
@@ -57,9 +57,12 @@ def _warm_start(likelihood: Likelihood, start: Start) -> Values:
     return model.rescale({**default, **_translated(start, model)}, 1 / likelihood.scale)
 
 
-def _ranked(likelihood: Likelihood, starts: Iterable[Values]) -> list[Point]:
+def _point(likelihood: Likelihood, values: Values) -> Point:
+    return evaluate(likelihood, likelihood.vector(values))
+
+
+def _ranked(likelihood: Likelihood, points: Iterable[Point]) -> list[Point]:
     """The starts that the model allows, likeliest first."""
-    points = (evaluate(likelihood, likelihood.vector(start)) for start in starts)
     usable = [p for p in points if p.loglik > -math.inf and allowed(likelihood, p.x, likelihood.model.cap)]
     return sorted(usable, key=lambda point: -point.loglik)
 
@@ -76,14 +79,15 @@ def _result(likelihood: Likelihood, returns: Floats, summits: Sequence[Point], r
 
 def _fit_constant(returns: Floats, model: Model, starts: Sequence[Start]) -> Fit:
     likelihood = Likelihood(returns, model, {name: low for name, (low, _) in model.bounds.items()})
-    warm = _ranked(likelihood, (_warm_start(likelihood, start) for start in starts))
+    warm = _ranked(likelihood, (_point(likelihood, _warm_start(likelihood, start)) for start in starts))
     summits = [climb(likelihood, point) for point in warm[:1]]
     if summits and summits[0].converged:
         return _result(likelihood, returns, summits, retried=False)
-    cold = _ranked(likelihood, (_cold_start(likelihood, *pair) for pair in GARCH_STARTS))
+    points = [_point(likelihood, _cold_start(likelihood, *pair)) for pair in GARCH_STARTS]
+    cold = _ranked(likelihood, points)
     summits += [climb(likelihood, point) for point in cold[:1]]
     retried = bool(summits) and not summits[0].converged
-    if retried or (cold and cold[0].loglik - cold[-1].loglik < CLEAR_CLUSTERING):
+    if retried or (cold and cold[0].loglik - points[-1].loglik < CLEAR_CLUSTERING):
         summits += [climb(likelihood, point) for point in warm[1:] + cold[1:]]
     return _result(likelihood, returns, summits, retried)
 
@@ -101,7 +105,7 @@ def _fit_dynamic(returns: Floats, model: Model, starts: Sequence[Start]) -> Fit:
             values |= zip(term_names(name), link.start(values[name], response, lag), strict=True)
         candidates.append(values)
     candidates += [values for values in given if set(model.names) <= set(values)]
-    points = _ranked(likelihood, (model.rescale(values, 1 / likelihood.scale) for values in candidates))
+    points = _ranked(likelihood, (_point(likelihood, model.rescale(c, 1 / likelihood.scale)) for c in candidates))
     summits = [climb(likelihood, point) for point in points]
     return _result(likelihood, returns, summits, retried=not all(point.converged for point in summits[:1]))
 

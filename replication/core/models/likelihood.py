@@ -1,6 +1,8 @@
 """The one likelihood of every model, with each day's score."""
 
 import math
+from collections.abc import Callable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +10,7 @@ import numpy as np
 from replication.core.arrays import Floats
 from replication.core.models.dynamics import term_names
 from replication.core.models.parameters import Values, value_and_jacobian
-from replication.core.models.recursions import SAMPLE, run_filter
+from replication.core.models.recursions import SAMPLE, SLOPES, run_filter
 from replication.core.models.specification import MEANS, Model
 
 
@@ -48,12 +50,23 @@ class Likelihood:
         self.held = {name: held[name] for name in model.names if name not in self.names}
         self.low, self.high = np.array([bound for name, bound in model.bounds.items() if name in self.names]).T
         self._rows = {name: row for row, name in enumerate(self.names)}
+        self._slopes = np.empty((SLOPES, len(returns)))
         self._settings = (
             model.equation.form,
             SAMPLE if model.startup == "sample" else model.equation.presample,
             model.startup == "presample" and "ar1" in MEANS[model.mean],
             math.sqrt(model.first_variance or 0.0) / self.scale,
         )
+
+    @cached_property
+    def limits(self) -> tuple[Floats, Floats]:
+        """Rows and floors such that rows @ x >= floors says that x is within the model's bounds."""
+        rows, low, high = np.eye(len(self.names)), self.low, self.high
+        if summed := self.model.equation.summed:
+            rows = np.vstack([rows, [name in summed for name in self.names]])
+            low, high = np.append(low, 0.0), np.append(high, 1.0)
+        floors = np.concatenate([low, -high])
+        return np.vstack([rows, -rows])[np.isfinite(floors)], floors[np.isfinite(floors)]
 
     def vector(self, values: Values) -> Floats:
         return np.array([values[name] for name in self.names], dtype=float)
@@ -68,32 +81,43 @@ class Likelihood:
         """The filter over the window and any `later` returns, all in the units of the data."""
         values, returns = self.values(x), np.concatenate([self.returns, later / self.scale])
         coefficients = filter_coefficients(self.model, values)
-        mean, sigma, _, _ = run_filter(returns, len(self.returns), coefficients, *self._settings)
-        z = (returns - mean[:-1]) / sigma[:-1]
+        unused = np.empty((SLOPES, len(returns)))
+        mean, sigma, z = run_filter(returns, len(self.returns), coefficients, unused, *self._settings)
         law = {name: float(values[name]) for name in self.model.law.names}
         for name, link in self.model.links.items():
             law[name] = link.value(link.states(z, values[name], _terms(values, name)))[0]
         return Path(mean * self.scale, sigma * self.scale, z, tuple(law.values()))
 
-    @np.errstate(all="ignore")
     def __call__(self, x: Floats) -> tuple[float, Floats]:
-        """The log-likelihood of the scaled returns, and its derivatives (parameters by days)."""
-        model, values = self.model, self.values(x)
-        coefficients, jacobian = value_and_jacobian(lambda trials: filter_coefficients(model, self.values(trials)), x)
-        mean, sigma, z_slopes, sigma_slopes = run_filter(self.returns, len(self.returns), coefficients, *self._settings)
-        z = (self.returns - mean[:-1]) / sigma[:-1]
-        states = {name: link.states(z, values[name], _terms(values, name)) for name, link in model.links.items()}
-        moving = {name: link.value(states[name][:-1]) for name, link in model.links.items()}
-        law = [moving[name][0] if name in moving else values[name] for name in model.law.names]
-        density, by_z, *by_law = model.law.slopes(z, *law)
+        """The log-likelihood of the scaled returns, and its gradient."""
+        return self._evaluate(x, np.dot)
 
-        scores = jacobian.T @ (z_slopes * by_z - sigma_slopes)
-        for name, slope in zip(model.law.names, by_law, strict=True):
-            if name in moving:
-                chain = model.links[name].slopes(z, z_slopes, states[name], _terms(values, name))
-                chain *= slope * moving[name][1]
-                scores += jacobian.T @ chain[: len(jacobian)]
-                scores[[self._rows[term] for term in term_names(name)]] += chain[len(jacobian) :]
+    def scores(self, x: Floats) -> Floats:
+        """Each day's part of the gradient, parameters by days."""
+        return self._evaluate(x, np.multiply)[1]
+
+    @np.errstate(all="ignore")
+    def _evaluate(self, x: Floats, weigh: Callable[[Any, Floats], Floats]) -> tuple[float, Floats]:
+        """The chain rule from the density back to x. `weigh` multiplies by a weight for each day, and may sum them."""
+        model, values, slopes = self.model, self.values(x), self._slopes
+        coefficients, jacobian = value_and_jacobian(lambda trials: filter_coefficients(model, self.values(trials)), x)
+        _, sigma, z = run_filter(self.returns, len(self.returns), coefficients, slopes, *self._settings)
+        law = {name: float(values[name]) for name in model.law.names}
+        states, by_state = {}, {}
+        for name, link in model.links.items():
+            states[name] = link.states(z, values[name], _terms(values, name))[:-1]
+            law[name], by_state[name] = link.value(states[name])
+        density, by_z, *by_law = model.law.slopes(z, *law.values())
+
+        by_coefficient = weigh(slopes[:8], -1 - z * by_z)
+        by_coefficient[:2] += weigh(slopes[8:], by_z)
+        result = jacobian.T @ by_coefficient
+        for name, slope in zip(law, by_law, strict=True):
+            if name in states:
+                z_slopes = jacobian[:2].T @ slopes[8:] - z * (jacobian.T @ slopes[:8])
+                rows = [self._rows[term] for term in term_names(name)]
+                chain = model.links[name].slopes(z, z_slopes, states[name], _terms(values, name), rows)
+                result += weigh(chain, slope * by_state[name])
             elif name in self._rows:
-                scores[self._rows[name]] += slope
-        return float(density.sum() - np.log(sigma[:-1]).sum()), scores
+                result[self._rows[name]] += weigh(slope, np.ones_like(z))
+        return float(density.sum() - np.log(sigma[:-1]).sum()), result

@@ -1,20 +1,22 @@
 """Climbing a likelihood from one start, with SciPy's SLSQP in coordinates where the likelihood is nearly round."""
 
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import minimize, nnls
 
 from replication.core.arrays import Floats
 from replication.core.models.likelihood import Likelihood
 
-PRECISION = 1e-10
-"""SLSQP stops at a change in log-likelihood below this."""
-SETTLED = 1e-5
-"""A point is a maximum when a fresh search from it gains less than this."""
+FLAT, FLAT_TRIALS = 1e-4, 2
+"""A search ends after this many trials that fall short of the best log-likelihood by less than FLAT. Near a smooth
+summit every trial gains, up to full precision; on a kink of |e| they keep overshooting, and gain nothing of note."""
+SETTLED = 1e-3
+"""A search has converged if the gradient promises less than this, or a fresh search from its end gained less."""
 SLACK = 1e-7
 """How far rounding may carry a point beyond a constraint."""
-ROUNDS, ITERATIONS = 8, 60
+SEARCHES, ITERATIONS = 8, 40
 
 
 class Point(NamedTuple):
@@ -22,30 +24,22 @@ class Point(NamedTuple):
 
     x: Floats
     loglik: float
-    scores: Floats
+    gradient: Floats
     converged: bool = False
+
+
+class _Flat(Exception):
+    """Ends a search whose trials no longer differ."""
 
 
 def evaluate(likelihood: Likelihood, x: Floats) -> Point:
     x = np.minimum(np.maximum(x, likelihood.low), likelihood.high)
-    loglik, scores = likelihood(x)
-    with np.errstate(all="ignore"):
-        usable = np.isfinite(loglik) and np.abs(scores.sum()) < 1e100
-    return Point(x, loglik if usable else -np.inf, scores)
-
-
-def _linear_limits(likelihood: Likelihood) -> tuple[Floats, Floats]:
-    """Rows and floors such that rows @ x >= floors says that x is within the model's bounds."""
-    rows, low, high = np.eye(len(likelihood.names)), likelihood.low, likelihood.high
-    if summed := likelihood.model.equation.summed:
-        rows = np.vstack([rows, [name in summed for name in likelihood.names]])
-        low, high = np.append(low, 0.0), np.append(high, 1.0)
-    floors = np.concatenate([low, -high])
-    return np.vstack([rows, -rows])[np.isfinite(floors)], floors[np.isfinite(floors)]
+    loglik, gradient = likelihood(x)
+    return Point(x, loglik if abs(loglik) + np.abs(gradient).max() < 1e100 else -np.inf, gradient)
 
 
 def allowed(likelihood: Likelihood, x: Floats, cap: float | None) -> bool:
-    rows, floors = _linear_limits(likelihood)
+    rows, floors = likelihood.limits
     return bool(np.all(rows @ x >= floors - SLACK)) and (cap is None or likelihood.persistence(x) <= cap + SLACK)
 
 
@@ -57,48 +51,55 @@ def _whitening(likelihood: Likelihood, scores: Floats) -> Floats:
 
 
 def _search(likelihood: Likelihood, start: Point, cap: float | None) -> Point:
-    """One run of SLSQP. Gives the best allowed point that it saw, marked converged if the gradient vanishes there."""
-    basis = _whitening(likelihood, start.scores)
-    rows, floors = _linear_limits(likelihood)
+    """One run of SLSQP. Gives the best allowed point that it saw."""
+    basis = _whitening(likelihood, likelihood.scores(start.x))
+    rows, floors = likelihood.limits
     normals, room = rows @ basis, rows @ start.x - floors
-    best = start
+    best, flat = start, 0
 
     def objective(y: Floats) -> tuple[float, Floats]:
-        nonlocal best
+        nonlocal best, flat
         point = evaluate(likelihood, start.x + basis @ y) if y.any() else start
-        if point.loglik == -np.inf:
-            return 1e4, np.zeros_like(y)
+        flat += -FLAT < point.loglik - best.loglik < 0
         if point.loglik > best.loglik and (cap is None or allowed(likelihood, point.x, cap)):
             best = point
-        return start.loglik - point.loglik, -point.scores.sum(axis=1) @ basis
+        if flat >= FLAT_TRIALS:
+            raise _Flat
+        if point.loglik == -np.inf:
+            return 1e4, np.zeros_like(y)
+        return start.loglik - point.loglik, -point.gradient @ basis
 
     def headroom(y: Floats) -> float:
-        x = np.clip(start.x + basis @ y, likelihood.low, likelihood.high)
-        return float(np.nan_to_num((cap or 0.0) - likelihood.persistence(x), nan=-1.0, neginf=-1.0))
+        x = np.minimum(np.maximum(start.x + basis @ y, likelihood.low), likelihood.high)
+        return max(-1.0, (cap or 0.0) - likelihood.persistence(x))
 
     constraints: list[dict[str, Any]] = [
         {"type": "ineq", "fun": lambda y: room + normals @ y, "jac": lambda y: normals}
     ]
     if cap is not None:
         constraints.append({"type": "ineq", "fun": headroom})
-    options = {"ftol": PRECISION, "maxiter": ITERATIONS, "eps": 1e-5}
-    result = minimize(
-        objective, np.zeros(len(basis)), jac=True, method="SLSQP", constraints=constraints, options=options
-    )
-    slope = best.scores.sum(axis=1) @ basis
-    settled = result.success and best.loglik - start.loglik < SETTLED
-    return best._replace(converged=bool(settled or (result.success and slope @ slope < 100 * PRECISION)))
+    options, ended = {"ftol": 1e-11, "maxiter": ITERATIONS, "eps": 1e-5}, True
+    with suppress(_Flat):
+        origin = np.zeros(len(basis))
+        ended = minimize(objective, origin, jac=True, method="SLSQP", constraints=constraints, options=options).success
+    slope, touching = best.gradient @ basis, rows @ best.x - floors < SLACK
+    steepness = nnls(-normals[touching].T, slope)[1] if touching.any() else np.linalg.norm(slope)
+    return best._replace(converged=bool(ended and min(steepness**2 / 2, best.loglik - start.loglik) < SETTLED))
 
 
 def _climb(likelihood: Likelihood, point: Point, cap: float | None) -> Point:
-    for _ in range(ROUNDS):
-        previous, point = point, _search(likelihood, point, cap)
-        if point.converged or point.loglik == previous.loglik:
+    for _ in range(SEARCHES):
+        point = _search(likelihood, point, cap)
+        if point.converged:
             break
     return point
 
 
 def climb(likelihood: Likelihood, start: Point) -> Point:
     """The maximum above an allowed start. The cap on persistence, which is costly, is imposed only if it binds."""
-    summit, cap = _climb(likelihood, start, None), likelihood.model.cap
-    return summit if allowed(likelihood, summit.x, cap) else _climb(likelihood, start, cap)
+    cap = likelihood.model.cap
+    if cap is None or likelihood.persistence(start.x) < cap - SLACK:
+        summit = _climb(likelihood, start, None)
+        if allowed(likelihood, summit.x, cap):
+            return summit
+    return _climb(likelihood, start, cap)

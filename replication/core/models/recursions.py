@@ -16,6 +16,7 @@ FIXED_POWER, FREE_POWER, LOGARITHMIC = range(3)
 # How the first day's volatility is found: the sample's own, or one step from it after shocks of plus and minus
 # one standard deviation, or after each of the sample's shocks.
 SAMPLE, TYPICAL_SHOCK, EVERY_SHOCK = range(3)
+SLOPES = 10
 
 Six = tuple[float, float, float, float, float, float]
 
@@ -31,7 +32,7 @@ class Coefficients(NamedTuple):
     power: Any = 2.0
 
 
-@kernel()
+@kernel(forceinline=True)
 def _raised(base: float, power: float) -> float:
     if power == 2.0:
         return base * base
@@ -40,7 +41,7 @@ def _raised(base: float, power: float) -> float:
     return base if power == 1.0 else base**power
 
 
-@kernel()
+@kernel(forceinline=True)
 def _power_step(c: Six, sigma: float, shock: float, free: bool) -> tuple[float, float, float, Six]:
     """Hentschel's family: next^power = omega + (rise or fall) |shock - shift sigma|^power + beta sigma^power."""
     omega, rise, fall, beta, shift, power = c
@@ -78,7 +79,7 @@ def _logarithmic_step(c: Six, sigma: float, shock: float) -> tuple[float, float,
     )
 
 
-@kernel()
+@kernel(forceinline=True)
 def step(form: int, c: Six, sigma: float, shock: float) -> tuple[float, float, float, Six]:
     """Tomorrow's sigma, and the derivatives of its logarithm in log sigma, in the shock and in the coefficients."""
     if form == LOGARITHMIC:
@@ -115,16 +116,16 @@ def _first_log_sigma(returns: Floats, c: Floats, form: int, startup: int, exact:
 
 @kernel()
 def run_filter(
-    returns: Floats, window: int, c: Floats, form: int, startup: int, exact: bool, first_sigma: float
-) -> tuple[Floats, Floats, Floats, Floats]:
-    """Means and sigmas for each day and the next, and the derivatives of each day's z and log sigma in `c`.
+    returns: Floats, window: int, c: Floats, slopes: Floats, form: int, startup: int, exact: bool, first_sigma: float
+) -> tuple[Floats, Floats, Floats]:
+    """Means and sigmas for each day and the next, and each day's standardised shock z.
 
-    The start-up sees the first `window` returns only; a positive `first_sigma` replaces it. `exact` makes the first
-    shock zero. `c` is used as scratch space and restored.
+    `slopes` receives SLOPES rows: the derivatives of each day's log sigma in `c`, and of its shock, over sigma, in mu and
+    ar1. The start-up sees the first `window` returns only; a positive `first_sigma` replaces it. `exact` makes the
+    first shock zero. `c` is used as scratch space and restored.
     """
     days, mu, ar1, six = len(returns), c[0], c[1], (c[2], c[3], c[4], c[5], c[6], c[7])
-    means, sigmas = np.empty(days + 1), np.empty(days + 1)
-    z_slopes, sigma_slopes, slope = np.empty((8, days)), np.empty((8, days)), np.empty(8)
+    means, sigmas, z, slope = np.empty(days + 1), np.empty(days + 1), np.empty(days), np.empty(8)
     sample = returns[:window]
     sigma = first_sigma if first_sigma > 0.0 else math.exp(_first_log_sigma(sample, c, form, startup, exact))
     for j in range(8):
@@ -141,19 +142,17 @@ def run_filter(
         means[t], sigmas[t] = mean, sigma
         shock, inverse = returns[t] - mean, 1.0 / sigma
         sigma, by_sigma, by_shock, direct = step(form, six, sigma, shock)
+        z[t], slopes[8, t], slopes[9, t] = shock * inverse, by_mu * inverse, by_ar1 * inverse
         for j in range(8):
-            sigma_slopes[j, t] = slope[j]
-            z_slopes[j, t] = -shock * inverse * slope[j]
+            slopes[j, t] = slope[j]
             slope[j] *= by_sigma
-        z_slopes[0, t] += by_mu * inverse
-        z_slopes[1, t] += by_ar1 * inverse
         slope[0] += by_shock * by_mu
         slope[1] += by_shock * by_ar1
         for j in range(6):
             slope[j + 2] += direct[j]
         mean, by_mu, by_ar1 = mu + ar1 * returns[t], -1.0, -returns[t]
     means[days], sigmas[days] = mean, sigma
-    return means, sigmas, z_slopes, sigma_slopes
+    return means, sigmas, z
 
 
 @kernel()
@@ -173,7 +172,8 @@ def accumulate(inputs: Floats, lag: float, first: float) -> Floats:
     rows, days = inputs.shape
     states = np.empty((rows, days + 1))
     for row in range(rows):
-        states[row, 0] = state = first
-        for t in range(days):
-            states[row, t + 1] = state = inputs[row, t] + lag * state
+        states[row, 0] = first
+    for t in range(days):
+        for row in range(rows):
+            states[row, t + 1] = inputs[row, t] + lag * states[row, t]
     return states

@@ -92,13 +92,13 @@ class Fit:
             raise InputError(f"unknown kind of standard error {kind!r}: choose robust or hessian")
         errors = dict.fromkeys(self.parameters, math.nan)
         likelihood, x = self._scaled()
-        scores = likelihood(x)[1]
+        scores = likelihood.scores(x)
         room = np.minimum(x - likelihood.low, likelihood.high - x)
         free = np.flatnonzero((room > ON_BOUND) & scores.any(axis=1))
         # Steps of a fixed share of a standard error average over the kinks of |e| and suit any parameter's size.
         steps = np.minimum(0.01 / np.linalg.norm(scores[free], axis=1), room[free])
         moves = np.eye(len(x))[free] * steps[:, None]
-        changes = [(likelihood(x - move)[1] - likelihood(x + move)[1])[free].sum(axis=1) for move in moves]
+        changes = [(likelihood(x - move)[1] - likelihood(x + move)[1])[free] for move in moves]
         curvature = np.reshape(changes, (len(free), len(free))) / (2 * steps[:, None])
         curvature = (curvature + curvature.T) / 2
         if not np.isfinite(curvature).all() or np.any(np.linalg.eigvalsh(curvature) <= 0):

@@ -76,7 +76,7 @@ def _egarch(p: Values, law: Distribution) -> Coefficients:
 
 def _asymmetric_power(p: Values, gamma: Any, power: Any) -> Coefficients:
     """sigma^power moves with alpha (|e| - gamma e)^power."""
-    rise, fall = p["alpha"] * abs(1 - gamma) ** power, p["alpha"] * abs(1 + gamma) ** power
+    rise, fall = p["alpha"] * np.power(1 - gamma, power), p["alpha"] * np.power(1 + gamma, power)
     return Coefficients(p["omega"], rise, fall, p["beta"], power=power)
 
 
@@ -98,13 +98,8 @@ def _absolute_start(alpha: float, beta: float) -> dict[str, float]:
     return {"omega": 1 - alpha - beta, "alpha": 1.25 * alpha, "beta": beta}
 
 
-_OMEGA, _UNIT, _SIGNED, _WIDE, _DELTA = (
-    (1e-6, 100.0),
-    (0.0, BELOW_ONE),
-    (-BELOW_ONE, BELOW_ONE),
-    (-10.0, 10.0),
-    (0.01, 4.0),
-)
+_OMEGA, _DELTA = (1e-6, 100.0), (0.01, 4.0)
+_UNIT, _SIGNED, _WIDE = (0.0, BELOW_ONE), (-BELOW_ONE, BELOW_ONE), (-10.0, 10.0)
 
 VARIANCES: dict[str, Variance] = {
     "garch": Variance(
@@ -129,7 +124,7 @@ VARIANCES: dict[str, Variance] = {
         bounds={"omega": _OMEGA, "alpha": (1 - BELOW_ONE, BELOW_ONE)},
         coefficients=lambda p, law: Coefficients(p["omega"], p["alpha"], p["alpha"], 1 - p["alpha"]),
         persistence=lambda p, law: 1.0,
-        start=lambda alpha, beta: {"omega": (1 - alpha - beta) / 2, "alpha": alpha},
+        start=lambda alpha, beta: {"omega": 2 * alpha**2, "alpha": alpha},
         capped=False,
     ),
     "gjr": Variance(
@@ -177,7 +172,7 @@ VARIANCES: dict[str, Variance] = {
         label="APARCH",
         form=FREE_POWER,
         presample=EVERY_SHOCK,
-        bounds={"omega": _OMEGA, "alpha": _UNIT, "gamma": _SIGNED, "beta": _UNIT, "delta": _DELTA},
+        bounds={"omega": _OMEGA, "alpha": _UNIT, "gamma": (-0.9999, 0.9999), "beta": _UNIT, "delta": _DELTA},
         coefficients=lambda p, law: _asymmetric_power(p, p["gamma"], p["delta"]),
         persistence=_power_persistence,
         start=lambda alpha, beta: _garch_start(alpha, beta) | {"gamma": 0.3, "delta": 1.5},

@@ -1,0 +1,6 @@
+project:
+  type: website
+  pre-render: replication pre-render
+  render: ["/*.qmd"]
+  resources: ["results/*.csv", "downloads/*.csv"]
+metadata-files: [templates/assets/site.yml]

@@ -1,0 +1,39 @@
+"""Our daily fits beside those of `arch`, an implementation that we did not write."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+
+from replication.core.arrays import Floats
+from replication.core.models import Model, filter_at
+from replication.core.rolling import Forecast
+
+_PERCENT = 100.0  # arch's optimiser expects returns of about unit size
+
+
+def arch_estimate(returns: Floats, model: Model) -> dict[str, float]:
+    """`arch`'s estimate of an AR(1) with GARCH or GJR and normal errors, in our names and the returns' units."""
+    from arch import arch_model  # Importing arch takes about a second.
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        peer = arch_model(_PERCENT * returns, mean="AR", lags=1, o=int(model.variance == "gjr"), rescale=False)
+        values = peer.fit(disp="off", show_warning=False).params.tolist()
+    names = [name for name in ("mu", "ar1", "omega", "alpha", "gamma", "beta") if name in model.names]
+    units = {"mu": _PERCENT, "omega": _PERCENT**2}
+    return {name: value / units.get(name, 1) for name, value in zip(names, values, strict=True)}
+
+
+def against_arch(losses: Floats, forecast: Forecast, model: Model, window: int, samples: int) -> pd.DataFrame:
+    """For evenly spaced days of a forecast: our likelihood at our estimate less that at `arch`'s, and both σ.
+
+    Both estimates go through the same likelihood, so that the start-up rule plays no part in the difference.
+    """
+    rows = []
+    for row in np.linspace(0, len(forecast.loss) - 1, samples, dtype=int):
+        returns = -losses[forecast.start + row - window : forecast.start + row]
+        ours = filter_at(returns, model, {name: float(values[row]) for name, values in forecast.parameters.items()})
+        theirs = filter_at(returns, model, arch_estimate(returns, model))
+        rows.append((ours.loglik - theirs.loglik, ours.next_sigma, theirs.next_sigma))
+    return pd.DataFrame(rows, columns=["gain", "sigma", "arch_sigma"])
