@@ -37,7 +37,9 @@ def _require(condition: bool, process: object, need: str) -> None:
 
 
 @kernel()
-def _recur(noise: Floats, jumps: Floats, intercepts: Floats, ar1: float, alpha: float, beta: float, variance: float) -> Floats:
+def _recur(
+    noise: Floats, jumps: Floats, intercepts: Floats, ar1: float, alpha: float, beta: float, variance: float
+) -> Floats:
     """Rows of values and of volatilities: a GARCH(1,1) whose shocks include jumps and whose intercept may vary."""
     path, value = np.empty((2, len(noise))), 0.0
     for day in range(len(noise)):
@@ -138,7 +140,9 @@ class Jumps:
     @property
     def diffusion_variance(self) -> float:
         """The mean of sigma^2."""
-        return (self.omega + self.kick * self.probability + self.alpha * self._jump_square) / (1 - self.alpha - self.beta)
+        return (self.omega + self.kick * self.probability + self.alpha * self._jump_square) / (
+            1 - self.alpha - self.beta
+        )
 
     @property
     def variance(self) -> float:

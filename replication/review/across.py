@@ -15,7 +15,14 @@ LEVELS = (0.95, 0.99, 0.995)
 RANKED_LEVEL = 0.99
 SET_SIZE = 0.10
 PAIRS = {"conditional-evt": "unconditional-evt", "filtered-historical": "historical"}
-MODELS = ("historical", "unconditional-evt", "filtered-historical", "conditional-evt", "conditional-normal", "conditional-t")
+MODELS = (
+    "historical",
+    "unconditional-evt",
+    "filtered-historical",
+    "conditional-evt",
+    "conditional-normal",
+    "conditional-t",
+)
 
 
 @dataclass(frozen=True)

@@ -69,7 +69,10 @@ def _answer(results: pd.DataFrame) -> str:
 
 
 def _by_series(results: pd.DataFrame, value: str, spec: str, stands_out: pd.Series, tone: str) -> pd.DataFrame:
-    marked = [Marked(text.number(v, spec), tone if out else "plain") for v, out in zip(results[value], stands_out, strict=True)]
+    marked = [
+        Marked(text.number(v, spec), tone if out else "plain")
+        for v, out in zip(results[value], stands_out, strict=True)
+    ]
     table = results.assign(marked=marked).pivot(index="series", columns="model", values="marked")
     return table.loc[results.series.unique(), list(MODELS)].rename(columns=label).rename_axis(index=None)
 

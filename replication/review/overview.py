@@ -92,7 +92,9 @@ def _programs(reviews: Sequence[Review]) -> pd.DataFrame:
     return pd.DataFrame(list(rows.values()), index, ["File", "Function"])
 
 
-def _reproducibility(reviews: Sequence[Review], library: Library, settings: Settings, seconds: Mapping[str, float]) -> Files:
+def _reproducibility(
+    reviews: Sequence[Review], library: Library, settings: Settings, seconds: Mapping[str, float]
+) -> Files:
     context = {
         "reviews": reviews,
         "settings": settings,

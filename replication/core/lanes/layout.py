@@ -72,7 +72,17 @@ def new_ascent() -> Ascent:
     step, direction = np.zeros((2, SIZE))
     curvature = np.zeros((SIZE * SIZE, WIDTH))
     return Ascent(
-        trial, point, curvature, height, rise, promise, state, step, direction, np.zeros((SIZE, SIZE)), np.zeros(SIZE, bool)
+        trial,
+        point,
+        curvature,
+        height,
+        rise,
+        promise,
+        state,
+        step,
+        direction,
+        np.zeros((SIZE, SIZE)),
+        np.zeros(SIZE, bool),
     )
 
 

@@ -73,7 +73,9 @@ def claims(study: Study) -> dict[str, Finding]:
 
     def both(rule: Rule, what: str, anchor: str) -> Finding:
         theirs, ours = rule(published), rule(corrected)
-        words = f"{what} in {theirs.sum()} of {len(theirs)} cases as published, and {ours.sum()} of {len(ours)} corrected."
+        words = (
+            f"{what} in {theirs.sum()} of {len(theirs)} cases as published, and {ours.sum()} of {len(ours)} corrected."
+        )
         return Finding.judge(bool(ours.all()), words, anchor, as_published=bool(theirs.all()), complete=complete)
 
     def every(cases: pd.Series, what: str, anchor: str) -> Finding:

@@ -112,13 +112,19 @@ def ten_day_windows(study: Study, comparison: Comparison) -> pd.DataFrame:
         for statistic in ("tail-observations", "exceedances", "gpd-shape"):
             (cell,) = comparison.select(series=key, horizon=10, statistic=statistic)
             name, spec = comparison.name("statistic", statistic), ".2f" if statistic == "gpd-shape" else "d"
-            values = {"Printed": float(cell.printed.text), "Stated": cell.value, "Longer": study.runs[key, 10].to_2007[statistic]}
+            values = {
+                "Printed": float(cell.printed.text),
+                "Stated": cell.value,
+                "Longer": study.runs[key, 10].to_2007[statistic],
+            }
             row |= {(name, window): Marked(text.number(value, spec)) for window, value in values.items()}
         rows[study.inputs.series[key].label] = row
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
 def fits(study: Study) -> pd.DataFrame:
-    runs = {s.label: [run for run in study.runs.values() if run.series == key] for key, s in study.inputs.series.items()}
+    runs = {
+        s.label: [run for run in study.runs.values() if run.series == key] for key, s in study.inputs.series.items()
+    }
     counts = {name: fit_counts(run.published[model] for run in own for model in EVT) for name, own in runs.items()}
     return soundness(counts, {name: pd.concat(run.arch for run in own) for name, own in runs.items()})
