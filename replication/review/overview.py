@@ -28,7 +28,7 @@ def _outcomes(reviews: Sequence[Review]) -> pd.DataFrame:
     rows = []
     for review in reviews:
         statuses = Counter(finding.status for finding in review.findings.values())
-        name = Marked(review.published.name, href=f"{review.published.key}.qmd")
+        name = Marked(review.published.name, href=f"{review.published.key}.html")
         rows.append({"Paper": name, **{status.capitalize(): statuses[status] for status in TONES}})
     return pd.DataFrame(rows)
 
@@ -36,7 +36,7 @@ def _outcomes(reviews: Sequence[Review]) -> pd.DataFrame:
 def _index(reviews: Sequence[Review], settings: Settings, across: str) -> Files:
     groups = {("All cells", review.published.name): list(review.comparison.rows) for review in reviews}
     groups |= {("Violation counts alone", review.published.name): review.comparison.counts() for review in reviews}
-    ledgers = {r.published.name: ledger(r.published, r.findings, f"{r.published.key}.qmd") for r in reviews}
+    ledgers = {r.published.name: ledger(r.published, r.findings, f"{r.published.key}.html") for r in reviews}
     context = {
         "reviews": reviews,
         "settings": settings,
@@ -50,7 +50,8 @@ def _index(reviews: Sequence[Review], settings: Settings, across: str) -> Files:
 
 
 def _cell_list(comparison: Comparison) -> pd.DataFrame:
-    page = f"{comparison.published.key}.qmd"
+    # For each link to a `.qmd` Quarto reads that page anew, which for a thousand links takes gigabytes.
+    page = f"{comparison.published.key}.html"
     rows = []
     for row in comparison.rows:
         why: object = ""
