@@ -1,10 +1,24 @@
-"""What the papers' pages show about the soundness of their fits."""
+"""Checks that the papers share: on the coverage of a forecast, and on the soundness of its fits."""
 
 from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
+from replication.core import backtests
+from replication.core.arrays import Flags
 from replication.core.rolling import Forecast
+from replication.report.entries import Marked
+
+
+def passes(hits: Flags, level: float, *tests: str) -> bool:
+    """Whether none of the named coverage tests rejects at 5%."""
+    row = backtests.coverage_cells(hits, level)
+    return all(row[f"{test}-p"] >= 0.05 for test in tests)
+
+
+def tested_count(hits: Flags, level: float, *tests: str) -> Marked:
+    """The number of violations, marked if one of the tests rejects."""
+    return Marked(int(hits.sum()), "plain" if passes(hits, level, *tests) else "bad")
 
 
 def fit_counts(forecasts: Iterable[Forecast]) -> dict[str, int]:

@@ -1,6 +1,6 @@
 """What a paper's module declares."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -15,7 +15,7 @@ MOST_PATHS = 10_000
 
 @dataclass(frozen=True)
 class Settings:
-    """The choices of one build. `paths` is the number of simulated paths; None leaves it to the paper."""
+    """The choices of one build. `paths` is the number of simulated paths; None takes the default."""
 
     quick: bool = False
     paths: int | None = None
@@ -26,6 +26,10 @@ class Settings:
             raise InputError(f"--paths {self.paths}: give a number from 2 to {MOST_PATHS:,}")
         if self.seed < 0:
             raise InputError(f"--seed {self.seed}: give a whole number from 0 up")
+
+    @property
+    def simulated_paths(self) -> int:
+        return self.paths or (10 if self.quick else 100)
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,9 @@ class Inputs:
     def real(self) -> list[str]:
         """The keys of the series that are not stand-ins."""
         return [key for key, series in self.series.items() if not series.stand_in]
+
+    def labels(self, keys: Iterable[str]) -> list[str]:
+        return [self.series[key].label for key in keys]
 
 
 @dataclass(frozen=True)

@@ -113,7 +113,7 @@ class Comparison:
     def pivot(
         self,
         table: str,
-        rows: Sequence[str],
+        rows: Sequence[str | tuple[str, ...]],
         columns: Sequence[str],
         brackets: Mapping[str, str] | None = None,
         **wanted: object,
@@ -121,12 +121,18 @@ class Comparison:
         """A printed table in its own arrangement: key fields down the side and across the top, in printed order.
 
         `brackets` maps a statistic to the one that it follows in brackets, such as a p-value to its test statistic.
+        A tuple of fields stands for the first of them that a cell has.
         """
+
+        def names(key: Key, fields: Sequence[str | tuple[str, ...]]) -> tuple[str, ...]:
+            choices = ([field] if isinstance(field, str) else field for field in fields)
+            return tuple(next(filter(None, (self.name(f, getattr(key, f)) for f in one)), "") for one in choices)
+
         grid: dict[tuple[str, ...], dict[tuple[str, ...], tuple[Compared, ...]]] = {}
         for row in self.select(table=table, **wanted):
             key = row.printed.key
             key = key._replace(statistic=(brackets or {}).get(key.statistic, key.statistic))
-            side, top = (tuple(self.name(f, getattr(key, f)) for f in fields) for fields in (rows, columns))
+            side, top = names(key, rows), names(key, columns)
             line = grid.setdefault(side, {})
             line[top] = (*line.get(top, ()), row)
         tops = list(dict.fromkeys(top for line in grid.values() for top in line))

@@ -51,7 +51,7 @@ def _grid(frame: pd.DataFrame, formats: Formats, bands: bool, causes: Sequence[C
     previous: tuple[object, ...] = ()
     for name, values in zip(frame.index, frame.itertuples(index=False, name=None), strict=True):
         side = () if numbered else _parts(name)
-        if bands and side[:1] != previous[:1]:
+        if bands and side[0] and side[:1] != previous[:1]:
             body.append(str(side[0]))
         repeated = [side[: depth + 1] == previous[: depth + 1] and depth + 1 < len(side) for depth in range(len(side))]
         labels = [write("" if again else part, "g") for part, again in zip(side, repeated, strict=True)][bands:]

@@ -3,7 +3,7 @@ website:
   search: false
   sidebar:
     style: floating
-    contents: "/*.qmd"
+    contents: [index.qmd, auto: "/*.qmd"]
 format:
   html:
     css: assets/page.css
@@ -13,7 +13,6 @@ format:
     toc-depth: 2
     toc-location: left
     anchor-sections: true
-    page-layout: full
     grid:
       sidebar-width: 230px
       body-width: 1060px

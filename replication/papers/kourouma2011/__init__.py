@@ -10,7 +10,7 @@ from replication.report.comparison import Comparison
 
 def present(results: study.Study, comparison: Comparison) -> dict[str, Any]:
     published, corrected = (claims.evidence(results, found) for found in (results.cells, results.corrected))
-    real = [results.inputs.series[key].label for key in results.inputs.real]
+    real = results.inputs.labels(results.inputs.real)
     capital = exhibits.capital_table(results)
     return {
         "design": design,

@@ -104,12 +104,11 @@ def claims(study: Study) -> dict[str, Finding]:
 
 
 def headline(study: Study) -> str:
-    theirs, ours = (passing(evidence(study, found)) for found in (study.cells, study.corrected))
-    daily = ours.index.get_level_values("horizon") == 1
-    theirs, ours = theirs[daily], ours[daily]
-    words = (
+    versions = [_of(evidence(study, found), "conditional-evt", 1) for found in (study.cells, study.corrected)]
+    (theirs, before), (ours, after) = ((passing(rows), int(rows.violations.sum())) for rows in versions)
+    return (
         f"As published, the 1-day conditional EVT VaR passes both coverage tests in {theirs.sum()} of {len(theirs)} "
         "cases in 2008. But equation 6 counts only the negative returns in N, which about halves the tail probability. "
-        f"With the sample size as N it passes in {ours.sum()}"
+        f"With the sample size as N it passes in {ours.sum()}, and its violations go from {before} to {after}, where "
+        f"{versions[0].expected.sum():.0f} are expected."
     )
-    return words + (": the paper's main conclusion rests on that slip." if ours.sum() < theirs.sum() else ".")

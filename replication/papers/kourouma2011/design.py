@@ -14,6 +14,7 @@ FILTER = Model(variance="gjr")  # equations 8 to 10
 TAIL_SHARE = 0.10  # inferred
 QUANTILE_RULE = "inverted_cdf"  # inferred; the page shows what the other rules give
 QUANTILE_RULES = ("inverted_cdf", "linear", "hazen", "weibull")
+TESTS = ("lr-uc", "lr-cc")  # a model passes if neither rejects
 EVT = ("unconditional-evt", "conditional-evt")
 
 

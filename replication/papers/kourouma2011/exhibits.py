@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from replication.core import backtests
-from replication.papers._checks import fit_counts, soundness
-from replication.papers.kourouma2011.design import BASEL_LEVEL, EVT, QUANTILE_RULES
+from replication.papers._checks import fit_counts, soundness, tested_count
+from replication.papers.kourouma2011.design import BASEL_LEVEL, EVT, QUANTILE_RULES, TESTS
 from replication.papers.kourouma2011.study import Study
 from replication.report import text
-from replication.report.cells import Cells, Key
 from replication.report.comparison import Comparison, compare
 from replication.report.entries import Marked
 from replication.report.labels import label
@@ -53,23 +52,20 @@ def capital_table(study: Study) -> pd.DataFrame:
     return pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(list(rows)), columns)
 
 
-def _tested_count(found: Cells, row: Key) -> Marked:
-    rejected = any(found[row._replace(statistic=test)] < 0.05 for test in ("lr-uc-p", "lr-cc-p"))  # type: ignore[operator]
-    return Marked(found[row], "bad" if rejected else "plain")
-
-
 def corrected_counts(study: Study) -> pd.DataFrame:
     """Violations of both EVT models with either N, beside those of the two simulations."""
     rows = {}
     for run in sorted(study.runs.values(), key=lambda run: run.horizon.days):
         for level in run.horizon.levels:
-            key = Key("violations", run.series, run.horizon.days, "", level)
             row: dict[tuple[str, str], object] = {("", "Expected"): len(run.losses) * (1 - level)}
             for simulation, model in zip(("historical", "filtered-historical"), EVT, strict=True):
                 group = model.split("-")[0].capitalize()
-                row[group, "Simulation"] = _tested_count(study.cells, key._replace(model=simulation))
-                row[group, "EVT as published"] = _tested_count(study.cells, key._replace(model=model))
-                row[group, "EVT corrected"] = _tested_count(study.corrected, key._replace(model=model))
+                versions = {
+                    "Simulation": run.published[simulation],
+                    "EVT as published": run.published[model],
+                    "EVT corrected": run.corrected[model],
+                }
+                row |= {(group, name): tested_count(f.hits(level), level, *TESTS) for name, f in versions.items()}
             rows[text.counted(run.horizon.days, "day"), study.inputs.series[run.series].label, text.level(level)] = row
     return pd.DataFrame.from_dict(rows, orient="index")
 

@@ -4,12 +4,11 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from replication.core import backtests
-from replication.core.arrays import Flags
 from replication.core.parallel import spread
 from replication.core.rolling import Empirical, Method, Parametric, Pareto, roll
+from replication.papers._checks import passes
 from replication.papers._paper import Inputs
-from replication.papers.kourouma2011.design import DAILY, FILTER, LEVELS, TAIL_SHARE
+from replication.papers.kourouma2011.design import DAILY, FILTER, LEVELS, TAIL_SHARE, TESTS
 from replication.report.cells import Fragility, Variation
 
 _TAIL = Pareto(share=TAIL_SHARE, count="losses")
@@ -45,12 +44,6 @@ _VARIANTS = (
 )
 
 
-def passes(hits: Flags, level: float) -> bool:
-    """The paper's standard: neither Kupiec's nor Christoffersen's test rejects at 5%."""
-    row = backtests.coverage_cells(hits, level)
-    return bool(min(row["lr-uc-p"], row["lr-cc-p"]) >= 0.05)
-
-
 def _outcomes(losses: pd.Series, variant: _Variant) -> list[bool]:
     """Whether the first 250 days of each whole year pass, at each level."""
     years = pd.DatetimeIndex(losses.index).year
@@ -62,7 +55,7 @@ def _outcomes(losses: pd.Series, variant: _Variant) -> list[bool]:
         history, {"": variant.method}, levels=LEVELS, window=variant.window, refit=variant.refit, start=firsts[0]
     ).values()
     offsets = [first - firsts[0] for first in firsts]
-    return [passes(forecast.hits(level)[day : day + DAILY.length], level) for day in offsets for level in LEVELS]
+    return [passes(forecast.hits(level)[day : day + DAILY.length], level, *TESTS) for day in offsets for level in LEVELS]
 
 
 def fragility(inputs: Inputs) -> Fragility:
