@@ -13,7 +13,7 @@ from replication.data.library import PriceSeries
 WINDOW = 1000
 LEVELS = (0.95, 0.99, 0.995)
 RANKED_LEVEL = 0.99
-SET_SIZE = 0.10
+SET_SIZE = backtests.SET_SIZE
 PAIRS = {"conditional-evt": "unconditional-evt", "filtered-historical": "historical"}
 MODELS = (
     "historical",

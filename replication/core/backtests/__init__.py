@@ -15,12 +15,13 @@ from replication.core.backtests.counts import (
 from replication.core.backtests.durations import between_failures, duration, first_failure
 from replication.core.backtests.markov import conditional_coverage, independence, markov_statistic, transitions
 from replication.core.backtests.outcome import Outcome
-from replication.core.backtests.ranking import confidence_set, diebold_mariano, fz0_loss, quantile_loss
+from replication.core.backtests.ranking import SET_SIZE, confidence_set, diebold_mariano, fz0_loss, quantile_loss, rank
 from replication.core.backtests.regression import dynamic_quantile
 from replication.core.backtests.shortfall import acerbi_szekely, du_escanciano, mcneil_frey, shortfall_v
 from replication.core.backtests.suite import TITLES, battery, coverage_cells, outcome_cells
 
 __all__ = [
+    "SET_SIZE",
     "TITLES",
     "Outcome",
     "acerbi_szekely",
@@ -45,6 +46,7 @@ __all__ = [
     "mcneil_frey",
     "outcome_cells",
     "quantile_loss",
+    "rank",
     "shortfall_v",
     "traffic_light",
     "transitions",

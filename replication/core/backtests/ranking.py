@@ -1,5 +1,6 @@
 """Which forecast is best? Scoring functions, where lower is better, and tests between them."""
 
+from collections.abc import Mapping
 from math import sqrt
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy.special import ndtr
 from replication.core.arrays import Floats
 from replication.core.backtests.outcome import Outcome, same_days, tail_rate, undefined
 
+SET_SIZE = 0.10
 _SAME = 1e-10
 _BOOTSTRAP_DRAWS = 1000
 
@@ -45,7 +47,7 @@ def diebold_mariano(a: ArrayLike, b: ArrayLike, lags: int | None = None) -> Outc
     return Outcome(statistic, float(2 * ndtr(-abs(statistic))))
 
 
-def confidence_set(losses: pd.DataFrame, size: float = 0.1, seed: int = 0) -> pd.Series:
+def confidence_set(losses: pd.DataFrame, size: float = SET_SIZE, seed: int = 0) -> pd.Series:
     """The p-values of Hansen, Lunde and Nason's (2011) model confidence set, from a column of daily scores per model.
 
     The set is the models whose p-value exceeds `size`. Models with the same scores share a p-value. A model whose
@@ -75,3 +77,19 @@ def confidence_set(losses: pd.DataFrame, size: float = 0.1, seed: int = 0) -> pd
         p_values[leaders] = procedure.pvalues["Pvalue"].sort_index()
     p_values[list(twins)] = p_values[list(twins.values())]
     return pd.Series(p_values, index=losses.columns, name="mcs-p")
+
+
+def rank(scores: Mapping[str, ArrayLike], seed: int = 0) -> pd.DataFrame:
+    """A row for each model: its mean `score`, Diebold and Mariano's p against the best, and its confidence set's p.
+
+    Days on which a model has no finite score are left out for all, so that the means compare. A model with no
+    score on any day is not ranked.
+    """
+    given = pd.DataFrame(scores).replace([np.inf, -np.inf], np.nan)
+    daily = given.dropna(axis=1, how="all").dropna()
+    table = pd.DataFrame(np.nan, given.columns, ["score", "dm-p", "mcs-p"])
+    if not daily.empty:
+        best = daily[daily.mean().idxmin()]
+        table["score"], table["mcs-p"] = daily.mean(), confidence_set(daily, seed=seed)
+        table["dm-p"] = pd.Series({name: diebold_mariano(own, best).p for name, own in daily.items()})
+    return table

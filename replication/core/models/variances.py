@@ -113,7 +113,8 @@ VARIANCES: dict[str, Variance] = {
     "egarch": Variance(
         label="EGARCH",
         form=LOGARITHMIC,
-        bounds={"omega": _WIDE, "alpha": _WIDE, "gamma": _WIDE, "beta": _SIGNED},
+        # With a negative size effect the filter never forgets its start, and the likelihood has no smooth summit.
+        bounds={"omega": _WIDE, "alpha": _WIDE, "gamma": (0.0, 10.0), "beta": _SIGNED},
         coefficients=_egarch,
         persistence=lambda p, law: p["beta"],
         start=lambda alpha, beta: {"omega": 0.0, "alpha": 0.0, "gamma": 2 * alpha, "beta": alpha + beta},

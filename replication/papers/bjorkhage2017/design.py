@@ -7,6 +7,7 @@ from replication.core.rolling import Method, Parametric, Pareto
 SERIES = ("astrazeneca", "autoliv", "danske-bank", "hm", "sas")
 APPROXIMATE = ("autoliv", "sas")  # our prices are only near the paper's, unless the reader supplies them
 SHOWN = "danske-bank"  # the series of section 5.2 and of most figures
+RUGGED = "hm"  # its likelihood often has several maxima
 LEVELS = (0.95, 0.99, 0.995)
 WINDOW, SHORT_WINDOW = 1000, 500
 TAIL = Pareto(k=100)

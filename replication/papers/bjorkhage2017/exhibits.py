@@ -39,6 +39,10 @@ def degrees_of_freedom(study: Study) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
+def maxima(study: Study) -> pd.DataFrame:
+    return pd.DataFrame(study.maxima, index=[text.level(level) for level in LEVELS]).T
+
+
 def durations(study: Study) -> pd.DataFrame:
     rows = {
         case: {label(model): p_value(run.durations[model, level].best_p) for model in run.published}

@@ -23,6 +23,7 @@ from replication.report.cells import Cells, Fragility, Key, cells
 
 _WINDOWS_AGAINST_ARCH = 8
 _SPARSER = 6  # in a quick build
+_NEAR = 0.4  # a loss below this share of the lowest VaR is a violation under neither fit
 _CRITICAL = stats.norm.ppf(0.975)
 
 
@@ -52,6 +53,7 @@ class Study:
     runs: dict[str, Run]
     residuals: Floats
     short_window: Forecast
+    maxima: dict[str, list[int]]
     simulation: Simulation
     cells: Cells
     described: Cells
@@ -116,6 +118,25 @@ def run(series: PriceSeries, quick: bool, seed: int) -> Run:
     )
 
 
+def _one_climb(returns: Floats) -> tuple[float, float]:
+    """The next loss's mean and sigma after one climb from fGarch's starting values."""
+    start = {"mu": returns.mean(), "ar1": 0.0, "omega": 0.1 * returns.var(), "alpha": 0.1, "beta": 0.8}
+    fit = models.fit(returns, NORMAL, starts=[start])
+    return -fit.next_mean, fit.next_sigma
+
+
+def local_maxima(run: Run) -> dict[str, list[int]]:
+    """Violations of the conditional normal model at each level, by how the maximum is sought."""
+    ours, losses = run.published["conditional-normal"], run.series.losses.to_numpy()
+    loss, var, _ = ours.at(LEVELS[0])
+    days = np.flatnonzero(loss > _NEAR * var)
+    mean, sigma = np.array(spread(_one_climb, [(-losses[day : day + WINDOW],) for day in days])).T
+    return {
+        "Highest maximum (scored)": [int(ours.hits(level).sum()) for level in LEVELS],
+        "One climb from fGarch's start": [int(np.sum(loss[days] > mean + sigma * stats.norm.ppf(q))) for q in LEVELS],
+    }
+
+
 def sample_cells(series: PriceSeries) -> Cells:
     """One row of Table 2."""
     first, last = (f"{day:%Y-%m-%d}" for day in series.prices.index[[0, -1]])
@@ -150,4 +171,5 @@ def compute(inputs: Inputs) -> Study:
         found |= sample_cells(one.series) | backtest_cells(one.published, key)
         described |= backtest_cells(one.described, key)
     ready = {key: one.extensions for key, one in runs.items()}
-    return Study(inputs, runs, residuals, short, simulation, found, found | described, fragility(inputs, ready))
+    maxima = local_maxima(runs[design.RUGGED])
+    return Study(inputs, runs, residuals, short, maxima, simulation, found, found | described, fragility(inputs, ready))

@@ -1,0 +1,95 @@
+"""Which model forecasts best, and which of its parts matters."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+from scipy import stats
+
+from replication.core.backtests import SET_SIZE
+from replication.papers.eurostoxx2021.contest import SCORES, Contest
+from replication.papers.eurostoxx2021.design import ASYMMETRIC, GRID, GROSS, LEVELS, METHODS, PRICE, RANKED_LEVEL
+from replication.papers.eurostoxx2021.study import Study
+from replication.report import text
+from replication.report.entries import Marked, p_value
+
+TESTS = {
+    "lr-uc-p": "Kupiec",
+    "lr-cc-p": "Cond. coverage",
+    "dq-p": "DQ",
+    "dq-years-p": "DQ, years",
+    "es-bootstrap-p": "ES test",
+}
+SCORE_NAMES = dict(zip(SCORES, ("Quantile loss", "FZ0 loss"), strict=True))
+
+
+def grid(values: Mapping[str, float]) -> pd.DataFrame:
+    """Values by a model's label, as variance equations by distributions."""
+    table: dict[str, dict[str, float]] = {}
+    for model in GRID:
+        table.setdefault(model.law.label, {})[model.equation.label] = values[model.label]
+    return pd.DataFrame(table)
+
+
+def shares(table: pd.DataFrame) -> tuple[float, float]:
+    """The shares of a grid's variation that its rows and its columns explain."""
+    total = table.to_numpy().var()
+    return table.mean(axis=1).var(ddof=0) / total, table.mean(axis=0).var(ddof=0) / total
+
+
+def scores(contest: Contest, score: str = "fz0", level: float = RANKED_LEVEL) -> pd.Series:
+    return contest.results.loc[level][f"{score}-score"]
+
+
+def tests(contest: Contest, level: float) -> pd.DataFrame:
+    """Every model's tests and losses at one level, best first."""
+    rows = contest.results.loc[level].sort_values("fz0-score").rename_axis(None)
+    table = pd.DataFrame({("", "Violations"): rows.violations})
+    for test, name in TESTS.items():
+        table["p-values of the tests", name] = rows[test].map(p_value)
+    for score, name in SCORE_NAMES.items():
+        kept = rows[f"{score}-mcs-p"] > SET_SIZE
+        table[name, "Mean"] = [
+            Marked(text.number(value, 4), "good" if inside else "plain")
+            for value, inside in zip(rows[f"{score}-score"], kept, strict=True)
+        ]
+        table[name, "DM p"] = rows[f"{score}-dm-p"]
+    return table
+
+
+def overview(study: Study) -> pd.DataFrame:
+    """For each index, loss and level: the winner, the confidence set and what explains the grid."""
+    rows = {}
+    for key, contest in study.contests.items():
+        for score, name in SCORE_NAMES.items():
+            for level in LEVELS:
+                found = scores(contest, score, level)
+                kept = found.index[contest.results.loc[level][f"{score}-mcs-p"] > SET_SIZE]
+                filters = [METHODS[model].filter for model in kept]
+                rows[study.inputs.series[key].label, name, text.level(level)] = (
+                    found.idxmin(),
+                    len(kept),
+                    sum(model is not None and model.variance in ASYMMETRIC for model in filters),
+                    *shares(grid(found)),
+                )
+    columns = ["Best", "In the set", "Of them asymmetric", "Variance equation", "Distribution"]
+    return pd.DataFrame(list(rows.values()), pd.MultiIndex.from_tuples(list(rows)), columns)
+
+
+def robustness(study: Study) -> pd.DataFrame:
+    """How the ranking on the gross return index carries over to the price index."""
+    rows = {}
+    for score, name in SCORE_NAMES.items():
+        for level in LEVELS:
+            gross, price = (scores(study.contests[key], score, level) for key in (GROSS, PRICE))
+            rows[name, text.level(level)] = {
+                "Rank correlation": stats.spearmanr(gross, price).statistic,
+                "Winner's rank on the price index": price.rank()[gross.idxmin()],
+                "In its confidence set": study.contests[PRICE].results.loc[level, gross.idxmin()][f"{score}-mcs-p"] > SET_SIZE,
+            }
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def passes(contest: Contest) -> pd.DataFrame:
+    """How many models pass each test."""
+    passed = (contest.results[list(TESTS)] >= 0.05).rename(columns=TESTS)
+    return passed.assign(**{"All five": passed.all(axis=1)}).groupby("level").sum().rename(text.level).rename_axis(None)
