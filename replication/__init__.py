@@ -1,1 +1,33 @@
-"""Value at Risk and Expected Shortfall with GARCH filters and extreme value tails."""
+"""Value at Risk and Expected Shortfall with GARCH filters and extreme value tails.
+
+The names in `__all__` are the public interface, described in `docs/python.md`. They load on first use, so that
+`replication --help` needs neither numba nor pandas.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from replication.core.errors import InputError
+    from replication.core.models import Fit, Model, fit
+    from replication.core.tails import Tail, fit_tail
+    from replication.own_prices import Backtest, backtest, evaluate
+
+__all__ = ["Backtest", "Fit", "InputError", "Model", "Tail", "backtest", "evaluate", "fit", "fit_tail"]
+_HOMES = {
+    "core.errors": ("InputError",),
+    "core.models": ("Fit", "Model", "fit"),
+    "core.tails": ("Tail", "fit_tail"),
+    "own_prices": ("Backtest", "backtest", "evaluate"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"{__name__}.{home}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -23,7 +23,7 @@ def prices(
     end: read.End = None,
 ) -> None:
     """Print a file's prices as date,close, oldest first. How it was read, and any doubt, goes to stderr."""
-    from replication.data.checks import suspicions
+    from replication.data.checks import remarks
     from replication.data.history import Cleaning
     from replication.data.prices import Reading, read_history
     from replication.data.survey import Spelling
@@ -33,8 +33,7 @@ def prices(
     history = read_history(
         file, Reading(columns=tuple(column or ()), asset=asset, spelling=spelling, cleaning=cleaning)
     )
-    for line in (*history.notes, *(f"Check: {suspicion.text}" for suspicion in suspicions(history))):
-        print(line, file=sys.stderr)
+    print(*remarks(history), sep="\n", file=sys.stderr)
     assert history.prices is not None
     print(history.prices.to_csv(lineterminator="\n"), end="")
 

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
 from joblib import Parallel, delayed, parallel_config
@@ -11,6 +12,7 @@ from tqdm import tqdm
 from replication.core.errors import InputError
 
 Result = TypeVar("Result")
+_INSIDE = ContextVar("inside a task", default=False)
 
 
 @contextmanager
@@ -35,18 +37,21 @@ def workers(jobs: int = 1, scheduler: str | None = None) -> Iterator[None]:
 
 
 def _alone(function: Callable[..., Result], arguments: tuple[Any, ...]) -> Result:
-    with parallel_config(backend="sequential"):
+    token = _INSIDE.set(True)
+    try:
         return function(*arguments)
+    finally:
+        _INSIDE.reset(token)
 
 
 def spread(function: Callable[..., Result], tasks: Iterable[tuple[Any, ...]], label: str = "") -> list[Result]:
     """`[function(*task) for task in tasks]` on the current `workers`. A label turns the progress bar on.
 
-    A task that spreads work of its own runs that work serially.
+    A task that spreads work of its own runs that work serially and quietly.
     """
     tasks = list(tasks)
-    if len(tasks) == 1:
-        return [function(*tasks[0])]
+    if len(tasks) == 1 or _INSIDE.get():
+        return [function(*task) for task in tasks]
     results = Parallel(return_as="generator")(delayed(_alone)(function, task) for task in tasks)
     interval = 0.2 if sys.stderr.isatty() else 10.0
     return list(tqdm(results, desc=label, total=len(tasks), disable=not label, delay=1, mininterval=interval))

@@ -38,6 +38,11 @@ def suspicions(history: History) -> list[Suspicion]:
     return sorted(shown, key=lambda s: ("units", "tick", "split", "jump", "spacing", "gap", "stale").index(s.kind))
 
 
+def remarks(history: History) -> list[str]:
+    """How a history was read, and what looks wrong in it."""
+    return [*history.notes, *(f"Check: {suspicion.text}" for suspicion in suspicions(history))]
+
+
 def _units(history: History) -> Iterator[Suspicion]:
     returns = history.log_returns
     if history.prices is None and len(returns) >= 20 and (returns > 0).all():

@@ -39,7 +39,7 @@ def is_missing(text: str) -> bool:
 def parse_number(text: str, decimal: str = ".") -> float | None:
     """The finite number that `text` spells with this decimal mark, or None. `2.5%` is 0.025 and `(3)` is -3."""
     if isinstance(text, Stored) or _PLAIN[decimal].fullmatch(text):
-        value = float(text.replace(",", "."))
+        value = float(text.replace(",", ".").removesuffix("%")) / (100 if text.endswith("%") else 1)
         return value if math.isfinite(value) else None
     if len(text) > 64:
         return None

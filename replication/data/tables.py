@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from replication.core.errors import InputError
 from replication.data.numbers import Stored, readings
@@ -70,8 +70,11 @@ def words(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", unicodedata.normalize("NFC", bare))
 
 
-def read_tables(path: Path, sheet: str | None = None) -> list[Table]:
-    """The table of a text file, or a workbook's visible sheets that hold anything (only `sheet`, if given)."""
+def read_tables(path: Path, sheet: str | None = None, *, prose: bool = False) -> list[Table]:
+    """The table of a text file, or a workbook's visible sheets that hold anything (only `sheet`, if given).
+
+    With `prose`, a quoted cell may hold lines that look like rows.
+    """
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder, where a file is needed")
@@ -80,7 +83,7 @@ def read_tables(path: Path, sheet: str | None = None) -> list[Table]:
             content = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    tables = [table for table in _tables(_unpacked(content, path.name), path.name, sheet) if table.rows]
+    tables = [table for table in _tables(_unpacked(content, path.name), path.name, sheet, prose) if table.rows]
     if not tables:
         raise InputError(f"{path.name} is empty" if sheet is None else f"{path.name} has no sheet {quoted(sheet)}")
     return tables
@@ -107,9 +110,9 @@ def _unpacked(content: bytes, name: str) -> bytes:
     return content
 
 
-def _tables(content: bytes, name: str, only: str | None) -> list[Table]:
+def _tables(content: bytes, name: str, only: str | None, prose: bool) -> list[Table]:
     if not content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return [_split_again(_delimited(_decoded(content, name), name))]
+        return [_split_again(_delimited(_decoded(content, name), name, prose))]
     sheets = _xlsx_sheets if content.startswith(b"PK") else _xls_sheets
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -127,10 +130,14 @@ def _tables(content: bytes, name: str, only: str | None) -> list[Table]:
 def _xlsx_sheets(content: bytes) -> Iterator[tuple[str, Iterable[Sequence[object]]]]:
     import openpyxl
 
+    def value(cell: Any) -> object:
+        percent = isinstance(cell.value, int | float) and cell.number_format.endswith("%")
+        return Stored(f"{100 * cell.value:.15g}%") if percent else cell.value
+
     for sheet in openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
         if sheet.sheet_state == "visible":
             sheet.reset_dimensions()  # Some exporters declare a wrong size, which would cut rows off.
-            yield sheet.title, sheet.iter_rows(values_only=True)
+            yield sheet.title, ([*map(value, row)] for row in sheet.iter_rows())
 
 
 def _xls_sheets(content: bytes) -> Iterator[tuple[str, Iterable[Sequence[object]]]]:
@@ -151,6 +158,8 @@ def _xls_sheets(content: bytes) -> Iterator[tuple[str, Iterable[Sequence[object]
 
 
 def _text(value: object) -> str:
+    if isinstance(value, Stored):
+        return value
     if isinstance(value, int | float) and not isinstance(value, bool):
         return Stored(repr(value).removesuffix(".0"))
     if isinstance(value, datetime):
@@ -216,19 +225,19 @@ def _separator(text: str) -> str:
     return best
 
 
-def _delimited(text: str, name: str) -> Table:
+def _delimited(text: str, name: str, prose: bool = False) -> Table:
     if max(text.count("\n"), text.count("\r")) > MAX_ROWS:
         raise InputError(f"{name} has more than the limit of {MAX_ROWS:,} rows")
     text = re.sub(r"```\w*", "", text)
     if declared := re.match(r'"?sep=(.)"?[^\r\n]*', text, re.IGNORECASE):
         text = text[declared.end() :]
     separator = declared[1] if declared and declared[1] in _SEPARATORS else _separator(text)
-    return Table(name, _grid(_closed_records(text, separator, name), name), separator)
+    return Table(name, _grid(_closed_records(text, separator, name, prose), name), separator)
 
 
-def _closed_records(text: str, separator: str, name: str) -> Iterator[tuple[int, list[str]]]:
+def _closed_records(text: str, separator: str, name: str, prose: bool) -> Iterator[tuple[int, list[str]]]:
     """The rows of the text, unless a stray quote has swallowed some. A row is appended for the last quote's sake."""
-    swallowed = re.compile(rf"\n\d[^\n]*{re.escape(separator)}")
+    swallowed = re.compile(rf"\n0{re.escape(separator)}0\Z" if prose else rf"\n\d[^\n]*{re.escape(separator)}")
     held = (0, [""])
     try:
         for number, cells in _records(f"{text}\n0{separator}0", separator):

@@ -6,14 +6,15 @@ import io
 import json
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from itertools import count
 from pathlib import Path
 
 import pandas as pd
 
 from replication.core.errors import InputError
 
-LEDGER = ".replication-files"
+DEVICE_NAME = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)  # Windows opens no such file
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
@@ -49,21 +50,48 @@ def csv_text(frame: pd.DataFrame) -> str:
     return buffer.getvalue()
 
 
+def excel_text(frame: pd.DataFrame) -> str:
+    """`csv_text`, with a byte order mark where Excel would otherwise misread it."""
+    text = csv_text(frame)
+    return text if text.isascii() else f"\ufeff{text}"
+
+
 def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def _read_ledger(folder: Path) -> dict[str, list[str]]:
+def ledger_of(folder: Path, owner: str) -> Path:
+    """Each command keeps its own ledger, so that none removes another's files."""
+    return folder / f".replication-{owner}"
+
+
+def _read_ledger(folder: Path, owner: str) -> dict[str, list[str]]:
     try:
-        entries = json.loads((folder / LEDGER).read_bytes())
-    except (FileNotFoundError, ValueError):
+        entries = json.loads(ledger_of(folder, owner).read_bytes())
+    except (OSError, ValueError):
         return {}
     inside = folder.resolve()
     return {name: digests for name, digests in entries.items() if (folder / name).resolve().is_relative_to(inside)}
 
 
+def written_names(folder: Path, owner: str) -> set[str]:
+    """The files that `write_folder` put into a folder."""
+    return set(_read_ledger(folder, owner))
+
+
+def folder_names(names: Iterable[str]) -> list[str]:
+    """For each of a user's names a folder's: plain on any system, and distinct from the others in any letter case."""
+    taken: dict[str, str] = {}
+    for name in names:
+        stem = re.sub(r"[^\w-]+", "-", name).strip("-")[:50] or "series"
+        stem += "_" * bool(DEVICE_NAME.fullmatch(stem))
+        free = next(one for n in count(1) if (one := stem if n == 1 else f"{stem}-{n}").casefold() not in taken)
+        taken[free.casefold()] = free
+    return list(taken.values())
+
+
 def write_folder(
-    folder: Path, files: Mapping[str, str | bytes], *, prune: bool = True, keep: tuple[str, ...] = ()
+    folder: Path, files: Mapping[str, str | bytes], owner: str, *, prune: bool = True, keep: tuple[str, ...] = ()
 ) -> None:
     """Write `files` (relative name to content) into `folder` without harming anything that we did not write.
 
@@ -74,13 +102,15 @@ def write_folder(
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file; the output needs a folder")
     try:
-        _write_folder(folder, {name: _as_bytes(content) for name, content in files.items()}, keep if prune else ("",))
+        _write_folder(
+            folder, {name: _as_bytes(content) for name, content in files.items()}, owner, keep if prune else ("",)
+        )
     except OSError as error:
         raise InputError(f"cannot write {error.filename or folder}: {error.strerror}") from None
 
 
-def _write_folder(folder: Path, files: Mapping[str, bytes], keep: tuple[str, ...]) -> None:
-    ledger = _read_ledger(folder)
+def _write_folder(folder: Path, files: Mapping[str, bytes], owner: str, keep: tuple[str, ...]) -> None:
+    ledger = _read_ledger(folder, owner)
     wanted = {name: _digest(content) for name, content in files.items()}
     found = {name: _digest((folder / name).read_bytes()) for name in {*wanted, *ledger} if (folder / name).exists()}
     for name, digest in wanted.items():
@@ -88,7 +118,7 @@ def _write_folder(folder: Path, files: Mapping[str, bytes], keep: tuple[str, ...
             origin = "was edited after replication wrote it" if name in ledger else "was not written by replication"
             raise InputError(f"{folder / name} {origin}; move it away or choose another output folder")
     # Both the old and the new digests stand in the ledger while writing, so that a cut-off run can be repeated.
-    write_whole(folder / LEDGER, json.dumps(ledger | {n: [*ledger.get(n, ()), d] for n, d in wanted.items()}))
+    write_whole(ledger_of(folder, owner), json.dumps(ledger | {n: [*ledger.get(n, ()), d] for n, d in wanted.items()}))
     for name, content in files.items():
         if found.get(name) != wanted[name]:
             write_whole(folder / name, content)
@@ -96,4 +126,6 @@ def _write_folder(folder: Path, files: Mapping[str, bytes], keep: tuple[str, ...
     kept = {name: digests for name, digests in earlier.items() if name.startswith(keep)}
     for name in earlier.keys() - kept.keys():
         (folder / name).unlink()
-    write_whole(folder / LEDGER, json.dumps(kept | {name: [digest] for name, digest in wanted.items()}, indent=0))
+    write_whole(
+        ledger_of(folder, owner), json.dumps(kept | {name: [digest] for name, digest in wanted.items()}, indent=0)
+    )

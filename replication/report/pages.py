@@ -69,6 +69,11 @@ def fill(template: str, name: str, context: Mapping[str, Any], causes: Sequence[
     return files
 
 
+def html_page(template: str, context: Mapping[str, Any]) -> str:
+    """A template that is HTML itself, and does not go through Quarto."""
+    return _environment().get_template(template).render(context)
+
+
 def assets(*names: str) -> Files:
     """Files of `templates/assets/`, as a project needs them."""
     return {f"assets/{name}": (TEMPLATES / "assets" / name).read_bytes() for name in names}

@@ -7,7 +7,7 @@ from replication import papers
 from replication.core.errors import InputError
 from replication.data.library import Library
 from replication.data.locations import RESOURCES
-from replication.data.writing import LEDGER, write_folder
+from replication.data.writing import ledger_of, write_folder
 from replication.papers import Settings
 from replication.report.pages import TEMPLATES, Files, assets
 from replication.report.quarto import render_pdf, require_quarto, run_quarto
@@ -15,6 +15,7 @@ from replication.review.overview import overview_pages
 from replication.review.paper_page import review
 from replication.review.pdf import one_document
 
+_OWNER = "site"
 PDF = "_pdf/review.pdf"
 
 
@@ -39,7 +40,7 @@ def _project(keys: Sequence[str], out: Path, library: Library, settings: Setting
 
 def build(keys: Sequence[str], out: Path, library: Library, settings: Settings) -> None:
     """Write a Quarto project for the given papers (all, if none is given), with `results/<paper>.csv`."""
-    write_folder(out, _project(keys, out, library, settings), keep=("results/", PDF))
+    write_folder(out, _project(keys, out, library, settings), _OWNER, keep=("results/", PDF))
 
 
 def render(keys: Sequence[str], out: Path, library: Library, settings: Settings, to: str = "html") -> Path:
@@ -48,10 +49,14 @@ def render(keys: Sequence[str], out: Path, library: Library, settings: Settings,
     if to == "pdf":
         files = _project(keys, out, library, settings)
         (document,) = render_pdf(one_document(files)).values()
-        write_folder(out, files | {PDF: document}, keep=("results/",))
+        write_folder(out, files | {PDF: document}, _OWNER, keep=("results/",))
         return out / PDF
     site = out / "_site"
-    if site.is_dir() and any(site.iterdir()) and not ((out / LEDGER).exists() and (site / "site_libs").exists()):
+    if (
+        site.is_dir()
+        and any(site.iterdir())
+        and not (ledger_of(out, _OWNER).exists() and (site / "site_libs").exists())
+    ):
         raise InputError(f"{site} was not written by replication, and Quarto would empty it; choose another --out")
     build(keys, out, library, settings)
     run_quarto(out)

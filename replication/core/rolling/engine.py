@@ -28,11 +28,12 @@ def roll(
     refit: int = 1,
     start: int | None = None,
     fits: Mapping[Model, Sequence[Fit]] | None = None,
+    label: str = "",
 ) -> dict[str, Forecast]:
     """Forecast positions `start` (by default `window`) to `len(losses)`, the last of which is tomorrow.
 
     Estimates for day t come from `losses[t - window : t]`. They are held for `refit` days while the filter runs on.
-    Methods with the same filter share its fits, and `fits` hands in ready ones, one per refit.
+    Methods with the same filter share its fits, and `fits` hands in ready ones, one per refit. A `label` shows progress.
     """
     losses, levels, fits = finite_losses(losses), tuple(map(float, levels)), fits or {}
     start = window if start is None else start
@@ -49,7 +50,7 @@ def roll(
             tasks.append(
                 (padded[first - window : first + refits * refit], first, model, group, levels, window, refit, ready)
             )
-    chunks = spread(_roll_chunk, tasks)
+    chunks = spread(_roll_chunk, tasks, label)
     forecasts = {name: join([chunk[name] for chunk in chunks if name in chunk]) for name in methods}
     for name, forecast in forecasts.items():
         _refuse_if_empty(name, forecast)

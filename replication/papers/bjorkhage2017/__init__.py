@@ -17,7 +17,11 @@ def present(results: study.Study, comparison: Comparison) -> dict[str, Any]:
         "published_rows": published.query("faithful"),
         "described_rows": described.query("faithful"),
         "clustered": {
-            model: sum(bool(results.runs[key].durations[model, level].rejected) for key in results.faithful for level in design.LEVELS)
+            model: sum(
+                bool(results.runs[key].durations[model, level].rejected)
+                for key in results.faithful
+                for level in design.LEVELS
+            )
             for model in design.PUBLISHED
         },
     }

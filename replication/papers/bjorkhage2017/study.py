@@ -106,8 +106,7 @@ def run(series: PriceSeries, quick: bool, seed: int) -> Run:
         series=series,
         published={name: daily[name] for name in design.PUBLISHED},
         described={name: daily[f"described {name}"] for name in design.DESCRIBED},
-        extensions={"no-ar": daily["no-ar"]}
-        | roll(losses, rivals, levels=LEVELS, window=WINDOW, refit=_refit(quick)),
+        extensions={"no-ar": daily["no-ar"]} | roll(losses, rivals, levels=LEVELS, window=WINDOW, refit=_refit(quick)),
         durations={
             (name, level): backtests.duration(daily[name].hits(level), finite=True, seed=seed)
             for name in design.PUBLISHED

@@ -3,7 +3,18 @@
 from typing import Any
 
 from replication.papers._paper import Like, Paper
-from replication.papers.eurostoxx2021 import claims, contest, design, figures, fragility, in_sample, printed, ranking, sizes, study
+from replication.papers.eurostoxx2021 import (
+    claims,
+    contest,
+    design,
+    figures,
+    fragility,
+    in_sample,
+    printed,
+    ranking,
+    sizes,
+    study,
+)
 from replication.report.comparison import Comparison
 
 

@@ -38,7 +38,10 @@ def claims(study: Study) -> dict[str, Finding]:
         "E3": _moment(daily, "kurtosis", 6.54),
         "E4": (daily["jarque-bera-p"] < 0.05, f"The statistic is {daily['jarque-bera']:,.0f}."),
         "E5": _moment(residuals, "skewness", -0.33),
-        "E6": (heavy and residuals["jarque-bera-p"] < 0.05, f"{kurtosis} Jarque-Bera is {residuals['jarque-bera']:,.0f}."),
+        "E6": (
+            heavy and residuals["jarque-bera-p"] < 0.05,
+            f"{kurtosis} Jarque-Bera is {residuals['jarque-bera']:,.0f}.",
+        ),
         "E7": (least > 1.96 / np.sqrt(len(returns)), f"The least of them over {LAGS} lags is {least:.2f}."),
         "E8": (low == "2003-03-12", f"The low is on {low}."),
     }
@@ -48,10 +51,12 @@ def claims(study: Study) -> dict[str, Finding]:
 def headline(study: Study) -> str:
     scores = ranking.scores(study.contests[GROSS])
     variance, distribution = ranking.shares(ranking.grid(scores))
+    kept = (study.contests[GROSS].results.loc[RANKED_LEVEL]["fz0-mcs-p"] > ranking.SET_SIZE).sum()
     series = study.inputs.series[GROSS]
     where = f" on the stand-in, {series.label}" if series.stand_in else ""
     return (
         f"The draft describes a contest of VaR models and prints no result of it. We ran it{where}: of {len(METHODS)} "
-        f"models, “{scores.idxmin()}” has the lowest joint VaR and ES loss at {text.level(RANKED_LEVEL)}. The variance "
-        f"equation explains {variance:.0%} of the differences in that loss, and the distribution {distribution:.0%}."
+        f"models, “{scores.idxmin()}” has the lowest joint VaR and ES loss at {text.level(RANKED_LEVEL)}, and "
+        f"{kept - 1} others cannot be told from it. The variance equation explains {variance:.0%} of the differences in "
+        f"that loss, and the distribution {distribution:.0%}."
     )

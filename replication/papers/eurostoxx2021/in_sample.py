@@ -24,7 +24,9 @@ _DESCRIBED = ("observations", "mean", "median", "max", "min", "sd", "skewness", 
 def monthly(study: Study) -> pd.DataFrame:
     series = study.inputs.series[GROSS]
     samples = {"Daily": percent_returns(series), "Monthly": monthly_returns(series)}
-    return pd.DataFrame({name: describe(sample) for name, sample in samples.items()}).loc[list(_DESCRIBED)].rename(label)
+    return (
+        pd.DataFrame({name: describe(sample) for name, sample in samples.items()}).loc[list(_DESCRIBED)].rename(label)
+    )
 
 
 def _estimate_rows(fit: Fit) -> tuple[dict[str, str], dict[str, str]]:
@@ -46,7 +48,11 @@ def acd_estimates(study: Study) -> pd.DataFrame:
     columns = {}
     for model in ACD:
         columns[model.law.label, "Estimate"], columns[model.law.label, "(s.e.)"] = _estimate_rows(study.fits[model])
-    return pd.DataFrame(columns).loc[list(ACD[0].estimated)].rename(lambda name: _SYMBOLS.get(name, name.replace("_", ": ")))
+    return (
+        pd.DataFrame(columns)
+        .loc[list(ACD[0].estimated)]
+        .rename(lambda name: _SYMBOLS.get(name, name.replace("_", ": ")))
+    )
 
 
 def criteria(study: Study) -> pd.DataFrame:
@@ -69,7 +75,5 @@ def criteria(study: Study) -> pd.DataFrame:
 
 
 def acd_tests(study: Study) -> pd.DataFrame:
-    rows = {
-        model.label: likelihood_ratio(study.fits[model], study.fits[model.special_cases()[0]]) for model in ACD
-    }
+    rows = {model.label: likelihood_ratio(study.fits[model], study.fits[model.special_cases()[0]]) for model in ACD}
     return pd.DataFrame.from_dict(rows, orient="index", columns=["Statistic", "Degrees of freedom", "p"])

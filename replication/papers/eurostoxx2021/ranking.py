@@ -84,7 +84,8 @@ def robustness(study: Study) -> pd.DataFrame:
             rows[name, text.level(level)] = {
                 "Rank correlation": stats.spearmanr(gross, price).statistic,
                 "Winner's rank on the price index": price.rank()[gross.idxmin()],
-                "In its confidence set": study.contests[PRICE].results.loc[level, gross.idxmin()][f"{score}-mcs-p"] > SET_SIZE,
+                "In its confidence set": study.contests[PRICE].results.loc[level, gross.idxmin()][f"{score}-mcs-p"]
+                > SET_SIZE,
             }
     return pd.DataFrame.from_dict(rows, orient="index")
 

@@ -20,7 +20,9 @@ class Trial:
     series: str
     seed: int
     path: int
-    methods: Mapping[str, Method] = field(default_factory=lambda: {name: design.METHODS[name] for name in design.RIVALS})
+    methods: Mapping[str, Method] = field(
+        default_factory=lambda: {name: design.METHODS[name] for name in design.RIVALS}
+    )
     process: Process | None = None
     window: int = design.WINDOW
     forecasts: int = design.FORECASTS

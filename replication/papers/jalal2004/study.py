@@ -88,5 +88,3 @@ def compute(inputs: Inputs) -> Study:
         cells=simulated_cells(rows),
         fragility=fragility(inputs.settings, rows),
     )
-
-

@@ -55,7 +55,9 @@ def _outcomes(losses: pd.Series, variant: _Variant) -> list[bool]:
         history, {"": variant.method}, levels=LEVELS, window=variant.window, refit=variant.refit, start=firsts[0]
     ).values()
     offsets = [first - firsts[0] for first in firsts]
-    return [passes(forecast.hits(level)[day : day + DAILY.length], level, *TESTS) for day in offsets for level in LEVELS]
+    return [
+        passes(forecast.hits(level)[day : day + DAILY.length], level, *TESTS) for day in offsets for level in LEVELS
+    ]
 
 
 def fragility(inputs: Inputs) -> Fragility:

@@ -1,0 +1,1 @@
+"""Course assignments: a personal version for each student, worked solutions and grading."""

@@ -1,0 +1,204 @@
+"""Misspecification, and why one simulated path proves little. Its data is always simulated."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from scipy import stats
+
+from replication.assignments.bank._work import FITS, WRONG_N, both_fits
+from replication.assignments.course import Assignment, Rng
+from replication.assignments.items import Item, choice, number, written
+from replication.core import backtests
+from replication.core.arrays import Floats
+from replication.core.models import Model
+from replication.core.processes import Switching
+from replication.core.tails import Tail, fit_tail, pareto_var
+from replication.report import figures
+
+PATHS, WINDOW, TESTED, LEVEL = 12, 500, 250, 0.95
+EXPECTED = TESTED * (1 - LEVEL)
+
+
+@dataclass(frozen=True)
+class Work:
+    table: pd.DataFrame
+    process: Switching
+    k: int
+
+    @property
+    def conventions(self) -> str:
+        p = self.process
+        return (
+            f"The file has {PATHS} independent paths of {WINDOW + TESTED} daily losses, in percent. Each loss is normal "
+            f"with mean 0 and a standard deviation of {p.calm_sigma:g} on calm days and {p.turbulent_sigma:g} on turbulent "
+            f"ones. A calm day is followed by another with probability {p.stay_calm:g}, and a turbulent day by another "
+            f"with probability {p.stay_turbulent:g}. “The EVT VaR” of a path uses its first N = {WINDOW} losses: u is "
+            f"the largest but {self.k}, a generalised Pareto law (shape ξ, scale β) is fitted by maximum likelihood to "
+            f"the Nu excesses strictly above u, and VaR = u + (β / ξ) ((0.05 N / Nu)^(-ξ) - 1). It is held fixed, and a "
+            f"violation is a loss strictly above it among the path's last {TESTED}."
+        )
+
+    @cached_property
+    def tails(self) -> list[Tail]:
+        return [fit_tail(path[:WINDOW], k=self.k) for path in self.table.to_numpy().T]
+
+    @property
+    def counts(self) -> Floats:
+        return np.sum(self.table.to_numpy()[WINDOW:] > [tail.var(LEVEL) for tail in self.tails], axis=0)
+
+
+def draw(rng: Rng, supplied: pd.Series | None) -> Work:
+    calm = rng.uniform(0.5, 1.6)
+    sigmas = round(calm, 2), round(calm * rng.uniform(2, 3.5), 2)
+    process = Switching(0.0, *sigmas, round(rng.uniform(0.975, 0.992), 3), round(rng.uniform(0.92, 0.96), 3))
+    paths = {f"path{n}": process.sample(WINDOW + TESTED, rng).values.round(3) for n in range(1, PATHS + 1)}
+    return Work(pd.DataFrame(paths), process, int(rng.integers(45, 66)))
+
+
+@figures.chart
+def plot(work: Work) -> Figure:
+    figure, (axes,) = figures.panels(height=2.6)
+    axes.bar(np.arange(1, PATHS + 1), work.counts, width=0.6)
+    axes.axhline(EXPECTED, color=figures.RED, linestyle="--")
+    axes.set(xlabel="Path", ylabel="Violations", xticks=range(1, PATHS + 1))
+    return figure
+
+
+ASSIGNMENT = Assignment(
+    title="Misspecification and Monte Carlo error (Jalal and Rockinger 2004)",
+    order=3,
+    goals=(
+        "see how switching volatility makes heavy tails and passes for GARCH",
+        "put a Monte Carlo error on a simulated result",
+        "judge a conclusion that rests on one path",
+    ),
+    minutes=120,
+    draw=draw,
+    plot=plot,
+    caption="The violations of the same method on each path, with the expected number dashed.",
+    starter='paths = pd.read_csv("{file}")\npaths.describe()',
+)
+
+
+@ASSIGNMENT.question("JR1")
+def stationary_deviation(work: Work, rng: Rng) -> Item:
+    p = work.process
+    return number(
+        "From the parameters, not the data, compute the standard deviation of a loss under the chain's stationary law.",
+        np.sqrt(p.variance),
+        f"The share of turbulent days is {p.turbulent_share:.4f}. Average the two variances with that weight.",
+        unit="percent",
+        mistakes={
+            "This is the variance: take its root.": p.variance,
+            "This averages the standard deviations: average the variances.": p.calm_sigma
+            + p.turbulent_share * (p.turbulent_sigma - p.calm_sigma),
+        },
+    )
+
+
+@ASSIGNMENT.question("JR2")
+def stationary_kurtosis(work: Work, rng: Rng) -> Item:
+    p = work.process
+    fourth = 3 * (p.turbulent_share * p.turbulent_sigma**4 + (1 - p.turbulent_share) * p.calm_sigma**4)
+    return number(
+        "From the parameters, compute the excess kurtosis of a loss under the chain's stationary law.",
+        fourth / p.variance**2 - 3,
+        f"Each state has the fourth moment 3 σ⁴, which averages to {fourth:.4f}; the variance is {p.variance:.4f}.",
+        mistakes={"This is the kurtosis itself: subtract 3.": fourth / p.variance**2},
+    )
+
+
+@ASSIGNMENT.question("JR3")
+def misspecified_filter(work: Work, rng: Rng) -> Item:
+    fits = both_fits(work.table["path1"].to_numpy(), Model(mean="zero"))
+    return number(
+        f"Fit a normal GARCH(1,1) with mean 0 to the whole of path 1, although it is the wrong model. {FITS} Give its "
+        "forecast of σ for the day after the last.",
+        [fit.next_sigma for fit in fits],
+        "It finds α = {alpha:.3f} and β = {beta:.3f}, though the true σ takes only two values.".format(
+            **fits[0].parameters
+        ),
+        unit="percent",
+        mistakes={"This is the last day's σ, not the next day's.": [fit.sigma[-1] for fit in fits]},
+    )
+
+
+@ASSIGNMENT.question("JR4")
+def one_var(work: Work, rng: Rng) -> Item:
+    tail, positive = work.tails[0], np.sum(work.table["path1"].to_numpy()[:WINDOW] > 0)
+    return number(
+        "Compute the EVT VaR of path 1.",
+        tail.var(LEVEL),
+        f"u = {tail.threshold:.3f}, ξ = {tail.shape:.4f} and β = {tail.scale:.4f}.",
+        unit="percent",
+        mistakes={WRONG_N: pareto_var(tail.threshold, tail.shape, tail.scale, tail.exceedances / positive, LEVEL)},
+    )
+
+
+@ASSIGNMENT.question("JR5")
+def one_path_test(work: Work, rng: Rng) -> Item:
+    days = int(rng.integers(60, 121)) * 10
+    count = round(days * (1 - LEVEL)) + int(rng.choice([-1, 1]) * rng.integers(3, 12))
+    smaller = min(stats.binom.cdf(count, days, 1 - LEVEL), stats.binom.sf(count - 1, days, 1 - LEVEL))
+    return number(
+        f"A study reports {count} violations of a 95% VaR in {days:,} days. Compute the p-value of the exact two-sided "
+        "binomial test, as a fraction: the probability of all counts that are no likelier than this one.",
+        backtests.binomial(count, days, LEVEL).p,
+        f"scipy.stats.binomtest({count}, {days}, 0.05) gives it.",
+        mistakes={"This is one-sided.": smaller, "This doubles one side: sum the less likely counts.": 2 * smaller},
+    )
+
+
+@ASSIGNMENT.question("JR6")
+def mean_count(work: Work, rng: Rng) -> Item:
+    return number(
+        f"Count the violations of each path's own EVT VaR. Give the mean of the {PATHS} counts.",
+        work.counts.mean(),
+        f"The counts are {', '.join(map(str, work.counts))}, where {EXPECTED:g} are expected.",
+        margin=0.1,
+    )
+
+
+@ASSIGNMENT.question("JR7")
+def monte_carlo_error(work: Work, rng: Rng) -> Item:
+    deviation = work.counts.std(ddof=1)
+    return number(
+        f"Count the violations of each path's own EVT VaR. Give the Monte Carlo standard error of their mean: their "
+        f"standard deviation, with the divisor {PATHS - 1}, over √{PATHS}.",
+        deviation / np.sqrt(PATHS),
+        f"The counts have a standard deviation of {deviation:.2f}. Independent violations would give "
+        f"{np.sqrt(EXPECTED * LEVEL):.2f}.",
+        margin=0.03,
+        mistakes={f"This is the standard deviation: divide by √{PATHS}.": deviation},
+    )
+
+
+@ASSIGNMENT.question("JR8")
+def uncentred_bootstrap(work: Work, rng: Rng) -> Item:
+    return choice(
+        "A bootstrap test of a zero mean resamples the residuals without subtracting their mean, and reports the share "
+        "of resampled t ratios above the observed one. What does it give?",
+        [
+            "About 0.5, whatever the true mean",
+            "About 0, whatever the true mean",
+            "A valid p-value",
+            "Twice a valid p-value",
+        ],
+        [0],
+        "The resampled ratios centre on the observed one, so about half lie above it.",
+        rng,
+    )
+
+
+@ASSIGNMENT.question("JR9")
+def judge_the_paper(work: Work, rng: Rng) -> Item:
+    return written(
+        "The paper ranks four methods by their violations on one path of each process. In three to five sentences, use "
+        "the spread between your own paths to judge that evidence, and say how you would redo the study.",
+        "One count varies from path to path by more than the differences that the paper interprets.",
+        "Clustered volatility makes that spread wider than the binomial one.",
+        "Repeat over many paths, run all methods on the same paths, and report Monte Carlo errors.",
+    )

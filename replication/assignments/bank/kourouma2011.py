@@ -1,0 +1,209 @@
+"""Tails, historical simulation, horizons and Basel capital."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from replication.assignments.bank._work import DAYS, ESTIMATION, RETURNS, STARTER, WRONG_N, Prices, price_table
+from replication.assignments.course import Assignment, Rng
+from replication.assignments.items import Item, choice, number, written
+from replication.core import backtests
+from replication.core.arrays import Floats
+from replication.core.describe import describe
+from replication.core.rolling import aggregate
+from replication.core.tails import Tail, fit_tail, mean_excess, pareto_es, pareto_var, qq_points
+from replication.report import figures
+
+_LEVELS = (0.98, 0.985, 0.99, 0.9925, 0.995)
+
+
+@dataclass(frozen=True)
+class Work(Prices):
+    level: float
+    threshold: float
+    desk_var: float
+
+    @property
+    def conventions(self) -> str:
+        return (
+            f"{RETURNS} “The sample” is the first N = {ESTIMATION:,} losses, and “the test year” the last "
+            f"{DAYS - ESTIMATION}. “The tail” is a generalised Pareto law with shape ξ and scale β, fitted by maximum "
+            f"likelihood to the excesses L - u of the sample's Nu losses strictly above u = {self.threshold:g}."
+        )
+
+    @property
+    def sample(self) -> Floats:
+        return self.losses[:ESTIMATION]
+
+    @cached_property
+    def tail(self) -> Tail:
+        return fit_tail(self.sample, threshold=self.threshold)
+
+    @property
+    def as_published(self) -> tuple[float, float, float, float, float]:
+        """The arguments of the Pareto formulas with the paper's N."""
+        tail = self.tail
+        return tail.threshold, tail.shape, tail.scale, tail.exceedances / np.sum(self.sample > 0), self.level
+
+    @property
+    def violations(self) -> int:
+        return int(np.sum(self.losses[ESTIMATION:] > self.desk_var))
+
+
+def draw(rng: Rng, supplied: pd.Series | None) -> Work:
+    prices = Prices(price_table(rng, supplied))
+    threshold = np.quantile(prices.losses[:ESTIMATION], rng.uniform(0.85, 0.94))
+    desk_var = np.quantile(prices.losses[ESTIMATION:], rng.uniform(0.95, 0.995))
+    return Work(prices.table, float(rng.choice(_LEVELS)), float(f"{threshold:.3g}"), float(f"{desk_var:.3g}"))
+
+
+@figures.chart
+def plot(work: Work) -> Figure:
+    figure, (left, right) = figures.panels(1, 2, 2.8)
+    thresholds, means = mean_excess(work.sample, fewest=5)
+    left.plot(thresholds[thresholds > 0], means[thresholds > 0], "o", markersize=1.5)
+    left.axvline(work.threshold, color=figures.RED, linestyle="--")
+    left.set(title="Mean excess", xlabel="Threshold, %")
+    figures.plot_quantiles(right, *qq_points(work.tail), "Excesses", "GPD")
+    return figure
+
+
+ASSIGNMENT = Assignment(
+    title="Tails, horizons and capital (Kourouma et al. 2011)",
+    order=1,
+    goals=(
+        "measure risk by historical simulation and with a fitted tail",
+        "turn a backtest into a Basel capital charge",
+        "find what one misread symbol does to a paper's conclusion",
+    ),
+    minutes=150,
+    draw=draw,
+    plot=plot,
+    caption="The mean excess of the sample with the threshold dashed, and the excesses against the fitted tail.",
+    starter=STARTER,
+)
+
+
+@ASSIGNMENT.question("KO1")
+def excess_kurtosis(work: Work, rng: Rng) -> Item:
+    kurtosis = describe(work.sample)["kurtosis"]
+    return number(
+        "Compute the excess kurtosis of the sample, m4 / m2² - 3, from central moments that divide by N.",
+        kurtosis,
+        f"The ratio m4 / m2² is {kurtosis + 3:.4f}, where a normal law has 3.",
+        mistakes={"This is the kurtosis itself: subtract 3.": kurtosis + 3},
+    )
+
+
+@ASSIGNMENT.question("KO2")
+def historical_var(work: Work, rng: Rng) -> Item:
+    return number(
+        f"Compute the historical VaR at the level {100 * work.level:g}%: the quantile of the sample with linear "
+        "interpolation, as numpy.quantile gives it by default.",
+        np.quantile(work.sample, work.level),
+        f"Sort the losses and interpolate at position 1 + (N - 1) q = {1 + (ESTIMATION - 1) * work.level:.2f}.",
+        unit="percent",
+        mistakes={"This is the tail of the gains: use the losses.": np.quantile(-work.sample, work.level)},
+    )
+
+
+@ASSIGNMENT.question("KO3")
+def ten_day_var(work: Work, rng: Rng) -> Item:
+    level = int(rng.integers(90, 98)) / 100
+    scaled = np.sqrt(10) * np.quantile(work.sample, level)
+    return number(
+        f"Sum the sample over blocks of 10 days that start on day 1 and don't overlap. Compute the historical VaR of "
+        f"these sums at the level {level:.0%}, again with linear interpolation.",
+        np.quantile(aggregate(work.sample, 10), level),
+        f"There are {ESTIMATION // 10} sums. Scaling the 1-day VaR by √10 would give {scaled:.3f}.",
+        unit="percent",
+        mistakes={"This is the 1-day VaR times √10: use the 10-day sums.": scaled},
+    )
+
+
+@ASSIGNMENT.question("KO4")
+def tail_shape(work: Work, rng: Rng) -> Item:
+    return number(
+        "Fit the tail and give its shape ξ, which is positive for a heavy tail.",
+        work.tail.shape,
+        f"Nu = {work.tail.exceedances}, and scipy.stats.genpareto.fit(excesses, floc=0) gives β = {work.tail.scale:.4f}.",
+        margin=0.003,
+    )
+
+
+@ASSIGNMENT.question("KO5")
+def tail_var(work: Work, rng: Rng) -> Item:
+    return number(
+        f"Compute the tail's VaR at q = {work.level:g}: u + (β / ξ) ((N (1 - q) / Nu)^(-ξ) - 1).",
+        work.tail.var(work.level),
+        f"A loss exceeds u with probability Nu / N = {work.tail.exceedances / ESTIMATION:.4f}.",
+        unit="percent",
+        mistakes={WRONG_N: pareto_var(*work.as_published)},
+    )
+
+
+@ASSIGNMENT.question("KO6")
+def tail_es(work: Work, rng: Rng) -> Item:
+    var = work.tail.var(work.level)
+    return number(
+        f"Compute the tail's ES at q = {work.level:g}: (VaR + β - ξ u) / (1 - ξ), where "
+        "VaR = u + (β / ξ) ((N (1 - q) / Nu)^(-ξ) - 1).",
+        work.tail.es(work.level),
+        f"With VaR = {var:.4f}, the excess over it is again generalised Pareto, and ES adds its mean.",
+        unit="percent",
+        mistakes={WRONG_N: pareto_es(*work.as_published), "This is the VaR, not the ES.": var},
+    )
+
+
+@ASSIGNMENT.question("KO7")
+def basel_zone(work: Work, rng: Rng) -> Item:
+    zones = ["green", "yellow", "red"]
+    return choice(
+        f"A desk reports a 99% VaR of {work.desk_var:g} on every day of the test year. Up to 4 violations are Basel's "
+        "green zone, 5 to 9 the yellow one and more the red one. Where is the desk?",
+        [f"In the {zone} zone" for zone in zones],
+        [zones.index(backtests.traffic_light(work.violations, DAYS - ESTIMATION, 0.99))],
+        f"The number of violations is {work.violations}.",
+        rng,
+    )
+
+
+@ASSIGNMENT.question("KO8")
+def capital_charge(work: Work, rng: Rng) -> Item:
+    multiplier = backtests.basel_multiplier(work.violations)
+    return number(
+        f"Compute the capital charge of a desk whose 1-day VaR is {work.desk_var:g} throughout the test year: the "
+        "multiplier times √10 times that VaR. The multiplier is 3 up to 4 violations; 3.4, 3.5, 3.65, 3.75 and 3.85 "
+        "for 5 to 9; and 4 from 10 on.",
+        multiplier * np.sqrt(10) * work.desk_var,
+        f"The number of violations is {work.violations}, so the multiplier is {multiplier:g}.",
+        unit="percent",
+        mistakes={"The factor √10 is missing.": multiplier * work.desk_var},
+    )
+
+
+@ASSIGNMENT.question("KO9")
+def published_var(work: Work, rng: Rng) -> Item:
+    positive = int(np.sum(work.sample > 0))
+    return number(
+        f"The paper's tables come out if N is the number of strictly positive losses in the sample. Compute "
+        f"u + (β / ξ) ((N (1 - q) / Nu)^(-ξ) - 1) at q = {work.level:g} with that N.",
+        pareto_var(*work.as_published),
+        f"N is now {positive}, so this is really the VaR at {1 - (1 - work.level) * positive / ESTIMATION:.2%}.",
+        unit="percent",
+        mistakes={"N is wrong here: this question asks for the paper's N.": work.tail.var(work.level)},
+    )
+
+
+@ASSIGNMENT.question("KO10")
+def judge_the_paper(work: Work, rng: Rng) -> Item:
+    return written(
+        "The paper takes N as the number of positive losses, and finds that its fitted tails have fewer violations in "
+        "2008 than historical simulation. In three to five sentences, say what this N does, and what is left of that finding.",
+        "Nu / N must estimate the chance of exceeding u, so the paper's N about doubles it.",
+        "The VaR is then one at about half the stated tail probability, and too high.",
+        "Fewer violations follow from the slip, so the methods must be compared again with the right N.",
+    )

@@ -1,0 +1,75 @@
+"""`replication assignment make`, `grade` and `list`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from replication.cli import _reading as read
+from replication.cli._options import Jobs, NoRender
+
+
+def make(
+    roster: Annotated[Path, typer.Option(metavar="FILE", help="A table with the column id, and perhaps name.")],
+    seed: Annotated[int, typer.Option(metavar="N", help="Fixes every student's version; keep it secret.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for students/ and teacher/.")],
+    assignment: Annotated[
+        list[str] | None, typer.Option(metavar="KEY", help="Set this assignment; repeatable.")
+    ] = None,
+    question: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Set this question; repeatable.")] = None,
+    prices: Annotated[Path | None, typer.Option(metavar="FILE", help="Give each student a slice of these.")] = None,
+    column: read.Columns = None,
+    date_order: read.DateOrder = None,
+    decimal: read.Decimal = None,
+    jobs: Jobs = -1,
+    no_render: NoRender = False,
+) -> None:
+    """Give each student a sheet, data, a notebook and an answer file, and the lecturer keys and solutions."""
+    from replication.assignments import course, making
+    from replication.assignments.roster import read_roster
+    from replication.core.parallel import workers
+    from replication.data.checks import remarks
+    from replication.data.prices import Reading, read_history
+    from replication.data.survey import Spelling
+
+    students, chosen, series = read_roster(roster), course.pick(assignment or (), question or ()), None
+    if prices is not None:
+        reading = Reading(columns=tuple(column or ()), spelling=Spelling(date_order=date_order, decimal=decimal))
+        history = read_history(prices, reading)
+        print(*remarks(history), sep="\n", file=sys.stderr)
+        series = history.prices
+    with workers(jobs):
+        making.make(students, chosen, seed, out, series, not no_render)
+    print(f"Hand out the folders in {out / 'students'}, and keep {out / 'teacher'}.", file=sys.stderr)
+
+
+def grade(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that `make` wrote.")],
+    submissions: Annotated[Path, typer.Argument(help="A folder with a file <id>.csv from each student.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The grade table; feedback is written beside it.")],
+) -> None:
+    """Mark the numbers and choices, write feedback, and list the written answers with their rubric."""
+    from replication.assignments import grading
+
+    for problem in grading.grade(folder, submissions, out):
+        print(f"replication: {problem}", file=sys.stderr)
+    print(out)
+
+
+def list_questions() -> None:
+    """List the assignments and their questions."""
+    from replication.assignments.course import assignments
+
+    for key, one in assignments().items():
+        print(f"{key}: {one.title}, {one.minutes} minutes")
+        for name, question in one.questions.items():
+            print(f"  {name:<5} {question.__name__.replace('_', ' ')}")
+
+
+def register(app: typer.Typer) -> None:
+    group = typer.Typer(help="Make and grade course assignments.", rich_markup_mode=None)
+    group.command()(make)
+    group.command()(grade)
+    group.command("list")(list_questions)
+    app.add_typer(group, name="assignment")

@@ -1,0 +1,87 @@
+"""`replication backtest` and `evaluate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from replication.cli import _reading as read
+from replication.cli._options import Jobs, NoRender, Scheduler
+
+Out = Annotated[Path, typer.Option(metavar="DIR", help="Folder for the results.")]
+
+
+def backtest(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Price files, or folders of them.")],
+    out: Out,
+    model: Annotated[list[str] | None, typer.Option(metavar="M", help="Such as conditional-evt; repeatable.")] = None,
+    level: Annotated[list[float] | None, typer.Option(metavar="Q", help="Such as 0.99; repeatable.")] = None,
+    window: Annotated[int | None, typer.Option(help="Periods in the moving window; 1000 by default.")] = None,
+    refit: Annotated[int | None, typer.Option(help="Periods between fits; 1 by default.")] = None,
+    horizon: Annotated[int, typer.Option(help="Days in one period.")] = 1,
+    side: Annotated[str, typer.Option(metavar="long|short", help="The position.")] = "long",
+    mean: Annotated[str | None, typer.Option(help="The filters' mean; ar1 by default.")] = None,
+    variance: Annotated[str | None, typer.Option(help="The filters' variance equation; garch by default.")] = None,
+    distribution: Annotated[str | None, typer.Option(help="Add a model with this law, such as skew-t.")] = None,
+    k: Annotated[int | None, typer.Option("--k", help="Losses in an EVT tail; 100 by default.")] = None,
+    threshold: Annotated[float | None, typer.Option(help="Fixed threshold of unconditional EVT, such as 0.02.")] = None,
+    like: Annotated[str | None, typer.Option(metavar="PAPER", help="Use this paper's design.")] = None,
+    returns: Annotated[
+        str | None,
+        typer.Option(metavar="KIND", help="The file holds returns: log, simple, log-percent, simple-percent."),
+    ] = None,
+    column: read.Columns = None,
+    asset: read.Asset = None,
+    sheet: read.Sheet = None,
+    date_column: read.DateColumn = None,
+    date_order: read.DateOrder = None,
+    decimal: read.Decimal = None,
+    duplicates: read.Duplicates = None,
+    drop_nonpositive: read.DropNonpositive = False,
+    start: read.Start = None,
+    end: read.End = None,
+    jobs: Jobs = -1,
+    scheduler: Scheduler = None,
+    no_render: NoRender = False,
+) -> None:
+    """Forecast VaR and ES for your own prices, test the forecasts and write a report."""
+    from replication.core.parallel import workers
+    from replication.data.history import Cleaning
+    from replication.data.prices import Reading
+    from replication.data.survey import Spelling
+    from replication.own_prices.design import choose
+    from replication.own_prices.reports import backtest_files
+
+    design = choose(
+        models=model or None, levels=level or None, window=window, refit=refit, horizon=horizon, side=side, mean=mean,
+        variance=variance, distribution=distribution, k=k, threshold=threshold, like=like,
+    )  # fmt: skip
+    spelling = Spelling(sheet=sheet, date_column=date_column, date_order=date_order, decimal=decimal)
+    cleaning = Cleaning(returns=returns, duplicates=duplicates, drop_nonpositive=drop_nonpositive, start=start, end=end)
+    reading = Reading(columns=tuple(column or ()), asset=asset, spelling=spelling, cleaning=cleaning)
+    with workers(jobs, scheduler):
+        print(backtest_files(files, out, reading, design, not no_render))
+
+
+def evaluate(
+    file: Annotated[Path, typer.Argument(metavar="FORECASTS", help="A table with the columns loss, var and level.")],
+    out: Out,
+    level: Annotated[float | None, typer.Option(metavar="Q", help="The level, if the file has no such column.")] = None,
+    negative_var: Annotated[bool, typer.Option("--negative-var", help="VaR and ES are quantiles of returns.")] = False,
+    sheet: read.Sheet = None,
+    date_column: read.DateColumn = None,
+    date_order: read.DateOrder = None,
+    decimal: read.Decimal = None,
+    no_render: NoRender = False,
+) -> None:
+    """Run every test on forecasts made by another tool."""
+    from replication.data.survey import Spelling
+    from replication.own_prices.reports import evaluate_file
+
+    spelling = Spelling(sheet=sheet, date_column=date_column, date_order=date_order, decimal=decimal)
+    print(evaluate_file(file, out, spelling, level, negative_var, not no_render))
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(backtest)
+    app.command()(evaluate)

@@ -1,0 +1,183 @@
+"""What the commands `backtest` and `evaluate` do: read files, compute, and write a folder."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from replication.core.errors import InputError
+from replication.core.parallel import spread
+from replication.data.downloads import tell
+from replication.data.history import History
+from replication.data.prices import Reading, file_label, find_series
+from replication.data.survey import Spelling
+from replication.data.writing import csv_text, folder_names, ledger_of, write_folder, written_names
+from replication.own_prices import exhibits, forecasting, pages
+from replication.own_prices.design import Design
+from replication.own_prices.elsewhere import judge_file
+from replication.report import text
+from replication.report.entries import Marked
+from replication.report.labels import label
+from replication.report.pages import Files, fill
+from replication.report.quarto import render_html, require_quarto
+
+MOST_SERIES = 1000
+REPORT = "report.html"
+_OWNER = "backtest"
+_TABLES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".xls", ".gz", ".zip"}
+_AT_ONCE = 24  # series that are held in memory and rendered together
+
+Source = tuple[str, Callable[[], History]]
+
+
+@dataclass(frozen=True)
+class _Asset:
+    """One series' results, or the `error` that stopped it."""
+
+    files: Files = field(default_factory=dict)
+    page: Files = field(default_factory=dict)
+    remarks: Sequence[str] = ()
+    warnings: int = 0
+    summary: pd.DataFrame | None = None
+    error: str = ""
+
+
+def _compute(history: History | InputError, design: Design, page: str) -> _Asset:
+    """With an empty `page` name, no page is made."""
+    try:
+        if isinstance(history, InputError):
+            raise history
+        result = forecasting.run(history, design)
+    except InputError as error:
+        return _Asset(error=str(error))
+    report = pages.report_page(page, history.name, result, (history, design)) if page else {}
+    return _Asset(pages.data_files(result), report, pages.remarks(result), len(result.warnings), result.summary)
+
+
+def _attempt(read: Callable[[], History]) -> History | InputError:
+    try:
+        return read()
+    except InputError as error:
+        return error
+
+
+def _raise(error: InputError) -> History:
+    raise error
+
+
+def _files(paths: Sequence[Path]) -> Iterator[Path]:
+    for path in paths:
+        if not path.is_dir():
+            yield path
+            continue
+        ours = written_names(path, _OWNER)
+        inside = [p for p in sorted(path.iterdir()) if p.is_file() and p.name not in ours and p.name[0] not in ".~"]
+        if others := [p.name for p in inside if p.suffix.lower() not in _TABLES]:
+            tell(f"{path}: left out {text.counted(len(others), 'file')} not named like a table, such as {others[0]!r}")
+        yield from (p for p in inside if p.suffix.lower() in _TABLES)
+
+
+def _sources(paths: Sequence[Path], reading: Reading) -> list[Source]:
+    files, sources = list(dict.fromkeys(_files(paths))), []
+    for path in files if len(files) <= MOST_SERIES else ():
+        try:
+            sources += find_series(path, reading)
+        except InputError as error:
+            sources.append((file_label(path), partial(_raise, error)))
+    if not 0 < (count := max(len(files), len(sources))) <= MOST_SERIES:
+        raise InputError(f"found {count:,} series in {', '.join(map(str, paths[:3]))}; give 1 to {MOST_SERIES:,}")
+    return sources
+
+
+def _write(out: Path, files: Files, page: Files, keep: tuple[str, ...] = ()) -> None:
+    rendered = dict(zip([REPORT], render_html(page).values(), strict=True)) if page else {}
+    write_folder(out, files | rendered, _OWNER, keep=keep)
+
+
+def _summary_page(rows: pd.DataFrame, warnings: dict[str, int]) -> Files:
+    done, stopped = rows[rows.error == ""], rows[rows.error != ""]
+    passed = done.assign(passes=done.verdict == "passes").pivot_table("passes", "model", "level", "sum", sort=False)
+    top = done[done.level == done.level.max()]
+    assets = []
+    for (name, folder), own in top.groupby(["series", "folder"], sort=False):
+        row = {
+            "Series": Marked(name, href=f"{folder}/{REPORT}"),
+            "Days": int(own.days.max()),
+            "Checks": warnings[folder],
+        }
+        cells = zip(own.model[: exhibits.MOST_PLOTS], own.next_var, own.verdict, strict=False)
+        assets.append(row | {label(m): Marked(var, exhibits.verdict_mark(verdict).tone) for m, var, verdict in cells})
+    context = {
+        "assets": pd.DataFrame(assets),
+        "level": done.level.max(),
+        "passed": passed.rename(index=label, columns=text.level).rename_axis(None),
+        "stopped": stopped[["series", "error"]].set_axis(["Series", "Why it has no report"], axis=1),
+    }
+    return fill("assets.qmd.j2", "summary", context)
+
+
+def _many(sources: list[Source], out: Path, design: Design, render: bool) -> None:
+    folders, parts, warnings = folder_names([name for name, _ in sources]), [], {}
+    for first in range(0, len(sources), _AT_ONCE):
+        batch = range(first, min(first + _AT_ONCE, len(sources)))
+        tasks = [(_attempt(sources[n][1]), design, f"asset-{n}" * render) for n in batch]
+        assets = spread(_compute, tasks, f"series {first + 1} to {batch.stop} of {len(sources)}")
+        waiting = {name: content for asset in assets for name, content in asset.page.items()}
+        rendered = render_html(waiting) if waiting else {}
+        for n, asset in zip(batch, assets, strict=True):
+            name, folder, error = sources[n][0], out / folders[n], asset.error
+            try:
+                if not error or ledger_of(folder, _OWNER).exists():  # A series that now fails loses its old results.
+                    write_folder(
+                        folder, asset.files | ({REPORT: rendered[f"asset-{n}.html"]} if asset.page else {}), _OWNER
+                    )
+            except InputError as refusal:
+                error = str(refusal)
+            for line in [error] if error else asset.remarks:
+                tell(f"{name!r}: {line}")
+            own = pd.DataFrame(index=[0]) if error or asset.summary is None else asset.summary
+            parts.append(own.assign(series=name, folder="" if error else folders[n], error=error))
+            warnings[folders[n]] = asset.warnings
+    rows = pd.concat(parts, ignore_index=True)
+    rows = rows[["series", "folder", *rows.columns.drop(["series", "folder", "error"]), "error"]].convert_dtypes()
+    stopped = int((rows.error != "").sum())
+    _write(
+        out, {"summary.csv": csv_text(rows)}, _summary_page(rows, warnings) if render and stopped < len(sources) else {}
+    )
+    if stopped:
+        raise InputError(f"{stopped} of {len(sources)} series have no results; {out / 'summary.csv'} says why")
+
+
+def _prepare(out: Path, render: bool) -> None:
+    if out.exists() and not out.is_dir():
+        raise InputError(f"{out} is a file; the output needs a folder")
+    if render:
+        require_quarto()
+
+
+def backtest_files(paths: Sequence[Path], out: Path, reading: Reading, design: Design, render: bool) -> Path:
+    """Write one series' results into `out`, or a folder for each of several and a summary. Gives the file to open."""
+    _prepare(out, render)
+    sources = _sources(paths, reading)
+    if len(sources) > 1 or any(path.is_dir() for path in paths):
+        _many(sources, out, design, render)
+        return out / (REPORT if render else "summary.csv")
+    asset = _compute(sources[0][1](), design, "report" * render)
+    if asset.error:
+        raise InputError(asset.error)
+    for line in asset.remarks:
+        tell(line)
+    _write(out, asset.files, asset.page)
+    return out / (REPORT if render else "tests.csv")
+
+
+def evaluate_file(path: Path, out: Path, spelling: Spelling, level: float | None, negative: bool, render: bool) -> Path:
+    _prepare(out, render)
+    result = judge_file(path, spelling, level, negative)
+    for line in pages.remarks(result):
+        tell(line)
+    page = pages.report_page("report", file_label(path), result) if render else {}
+    _write(out, pages.data_files(result, forecasts=False), page, keep=("forecasts.csv",))
+    return out / (REPORT if render else "tests.csv")
