@@ -83,7 +83,11 @@ def main(arguments: list[str]) -> int:
         say("Quarto could not be installed; get it from https://quarto.org/docs/download/ and run this again")
         if not testing:
             return 2
-    command = ["pytest", "--numprocesses=auto", *arguments[1:]] if testing else ["replication", "render", *arguments]
+    command = (
+        ["pytest", "--numprocesses=auto", "--dist=loadfile", *arguments[1:]]
+        if testing
+        else ["replication", "render", *arguments]
+    )
     environment = os.environ | {"PATH": PATH}
     for name in ("REPLICATION_DATA", "REPLICATION_REFERENCE", "REPLICATION_CACHE"):
         if environment.get(name):

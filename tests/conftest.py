@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -70,3 +71,22 @@ def cli(capsys):
         return status, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(scope="session")
+def quarto():
+    from replication.report.quarto import find_quarto
+
+    return find_quarto() or pytest.skip("needs Quarto: `python3 run.py test` installs it")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    names = (os.environ.get("REPLICATION_BROWSER"), "chromium", "chromium-browser", "google-chrome")
+    program = next(filter(None, (name and shutil.which(name) for name in names)), None)
+    if not program:
+        pytest.skip("needs Chromium on the PATH, or REPLICATION_BROWSER")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)

@@ -17,7 +17,7 @@ class Mistake:
 
 @dataclass(frozen=True)
 class Item:
-    """A "number" is right from `low` to `high`, and a "choice" if it is among `accepted`. A "written" one has a rubric."""
+    """A "number" is right from `low` to `high`, a "choice" if among `accepted`; a "written" one has a rubric."""
 
     kind: str
     text: str

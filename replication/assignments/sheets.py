@@ -45,7 +45,8 @@ def _document(student: Student, parts: Sequence[Part], solved: bool) -> dict[str
         "parts": [
             {
                 "title": part.assignment.title,
-                "about": f"You will learn to {'; to '.join(part.assignment.goals)}. Expect about {part.minutes} minutes.",
+                "about": f"You will learn to {'; to '.join(part.assignment.goals)}. Expect about "
+                "{part.minutes} minutes.",
                 "conventions": f"Data: {part.data_name}. {part.work.conventions}",
                 "questions": [_question(name, item, solved) for name, item in part.items.items()],
                 "plot": {"file": f"{part.key}.png", "caption": part.assignment.caption} if solved else None,
@@ -83,7 +84,7 @@ def notebook(parts: Sequence[Part]) -> str:
         for name, item in part.items.items():
             options = "".join(f"\n\n{letter}. {option}" for letter, option in item.lettered.items())
             sources += [prose(f"**{name}.** {prompt(item)}{options}"), *[("code", "")] * item.points]
-    cells = [
+    cells: list[dict[str, Any]] = [
         {"cell_type": kind, "id": f"cell-{position}", "metadata": {}, "source": source}
         | ({"execution_count": None, "outputs": []} if kind == "code" else {})
         for position, (kind, source) in enumerate(sources)

@@ -18,7 +18,7 @@ def arch_estimate(returns: Floats, model: Model) -> dict[str, float]:
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        peer = arch_model(_PERCENT * returns, mean="AR", lags=1, o=int(model.variance == "gjr"), rescale=False)
+        peer = arch_model(_PERCENT * returns, mean="ar", lags=1, o=int(model.variance == "gjr"), rescale=False)
         values = peer.fit(disp="off", show_warning=False).params.tolist()
     names = [name for name in ("mu", "ar1", "omega", "alpha", "gamma", "beta") if name in model.names]
     units = {"mu": _PERCENT, "omega": _PERCENT**2}

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import groupby, islice
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -32,8 +32,9 @@ def suspicions(history: History) -> list[Suspicion]:
         found += _gaps(days)
     shown = []
     for kind, group in groupby(sorted(found, key=lambda s: s.kind), key=lambda s: s.kind):
-        shown += islice(group, SHOWN)
-        if more := sum(1 for _ in group):
+        own = list(group)
+        shown += own[:SHOWN]
+        if more := len(own[SHOWN:]):
             shown.append(Suspicion(kind, f"{more:,} more of the kind '{kind}' are not listed."))
     return sorted(shown, key=lambda s: ("units", "tick", "split", "jump", "spacing", "gap", "stale").index(s.kind))
 

@@ -165,7 +165,7 @@ def _names(table: Table, head: list[Row], rows: Sequence[Row], dates: int | None
         names[dates] = next((r.cells[dates] for r in reversed(head) if names_dates(r.cells[dates])), "")
         names[dates] = names[dates] if len(names[dates]) < 25 else ""
     for row in reversed(head):
-        groups = list(accumulate(row.cells, lambda left, cell: cell or left))
+        groups: list[str] = list(accumulate(row.cells, lambda left, cell: cell or left))
         if len({(groups[i], names[i]) for i in used}) > len({names[i] for i in used}) and any(names):
             names = [f"{groups[i]}: {name}" if i in used and name else name for i, name in enumerate(names)]
     return tuple(" ".join(name.split()) or f"column {i}" for i, name in enumerate(names, 1))

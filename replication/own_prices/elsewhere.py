@@ -126,7 +126,8 @@ def judge(rows: pd.DataFrame, level: float | None, negative_var: bool, where: Wh
     groups = rows.groupby(["model", "level"], sort=False)
     if not 0 < groups.ngroups <= MOST_CASES:
         raise InputError(f"the forecasts hold {groups.ngroups:,} pairs of model and level; give 1 to {MOST_CASES:,}")
-    cases, warnings = [], []
+    cases: list[Case] = []
+    warnings: list[str] = []
     for (model, confidence), own in groups:
         name = f"{quoted(model)} at {confidence:g}"
         dated = own if isinstance(own.index, pd.DatetimeIndex) else own.set_axis(range(1, len(own) + 1))

@@ -107,7 +107,8 @@ def plot_quantiles(axes: Axes, theoretical: ArrayLike, observed: ArrayLike, titl
 
 
 def plot_normal_quantiles(axes: Axes, values: ArrayLike, title: str) -> None:
-    plot_quantiles(axes, *stats.probplot(values, fit=False), title, "Normal")
+    theoretical, observed = stats.probplot(values, fit=False)
+    plot_quantiles(axes, theoretical, observed, title, "Normal")
 
 
 @chart

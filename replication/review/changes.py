@@ -25,9 +25,9 @@ def _paper_cells(path: Path) -> dict[tuple[object, ...], Cell]:
     if missing := [name for name in (*KEY_COLUMNS, "computed", "verdict") if name not in names]:
         raise InputError(f"{path} has no column {missing[0]}, so it is no result file")
     mark = decimal_mark(row.cells[names.index("computed")] for row in rows) or "."
-    found = {}
+    found: dict[tuple[object, ...], Cell] = {}
     for row in rows:
-        cell = {
+        cell: Cell = {
             n: text if (v := parse_number(text, mark)) is None else v for n, text in zip(names, row.cells, strict=True)
         }
         if cell["verdict"] not in _RANKS:

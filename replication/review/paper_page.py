@@ -17,7 +17,7 @@ from replication.data.locations import PACKAGE, RESOURCES
 from replication.data.writing import csv_text
 from replication.papers import Inputs, Paper, Settings
 from replication.report.audit import audit_table
-from replication.report.cells import Finding, Fragility
+from replication.report.cells import Finding, Fragility, Status
 from replication.report.comparison import Comparison, compare
 from replication.report.entries import Marked
 from replication.report.figures import fragility_chart
@@ -27,7 +27,12 @@ from replication.report.text import counted, listing
 
 Result = TypeVar("Result")
 Given = TypeVar("Given")
-TONES = {"holds": "good", "holds only as published": "warn", "fails": "bad", "can't be tested": "plain"}
+TONES: dict[Status, str] = {
+    "holds": "good",
+    "holds only as published": "warn",
+    "fails": "bad",
+    "can't be tested": "plain",
+}
 
 
 @dataclass(frozen=True)

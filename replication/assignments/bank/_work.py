@@ -112,7 +112,8 @@ class Ewma:
     def text(self) -> str:
         return (
             f"“The EWMA forecast” has mean 0 and variance v[1] = r[1]², v[t+1] = {self.decay:g} v[t] + "
-            f"{1 - self.decay:.2f} r[t]². Its VaR and ES for day t are those of a normal law with variance v[t], at the "
+            f"{1 - self.decay:.2f} r[t]². Its VaR and ES for day t are those of a normal law with "
+            "variance v[t], at the "
             f"level {self.level:.1%}. It is tested on the days t = {self.warm_up + 1} to {DAYS:,}."
         )
 

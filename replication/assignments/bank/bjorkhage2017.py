@@ -71,7 +71,8 @@ def clustering(work: Work, rng: Rng) -> Item:
     test = ljung_box(work.returns**2, lags)
     return number(
         f"Compute the Ljung-Box statistic n (n + 2) Σ ρ[j]² / (n - j) of all n squared returns, over the lags j = 1 to "
-        f"{lags}. Each autocorrelation ρ[j] is a sum of products about the overall mean, over the whole sum of squares.",
+        f"{lags}. Each autocorrelation ρ[j] is a sum of products about the overall mean, over the "
+        "whole sum of squares.",
         test.statistic,
         f"Without autocorrelation it would stay below {stats.chi2.ppf(0.95, lags):.1f} in 95% of samples.",
         mistakes={"These are the returns: square them first.": ljung_box(work.returns, lags).statistic},
@@ -109,8 +110,8 @@ def t_var(work: Work, rng: Rng) -> Item:
     freedom = int(rng.integers(4, 8))
     z, raw = DISTRIBUTIONS["t"].ppf(0.99, freedom), stats.t.ppf(0.99, freedom)
     return number(
-        f"Keep the filter's mean and σ for day {work.days + 1:,}, but let the shock follow a t law with {freedom} degrees of "
-        "freedom, scaled to variance 1. Compute the 99% VaR.",
+        f"Keep the filter's mean and σ for day {work.days + 1:,}, but let the shock follow a t law "
+        f"with {freedom} degrees of freedom, scaled to variance 1. Compute the 99% VaR.",
         [fit.next_sigma * z - fit.next_mean for fit in work.fits],
         f"The scaled quantile is {z:.4f}. VaR is σ times that, less the mean return {work.fits[0].next_mean:.4f}.",
         unit="percent",
@@ -128,9 +129,10 @@ def conditional_evt_var(work: Work, rng: Rng) -> Item:
         right.append(fit.next_sigma * quantiles[-1] - fit.next_mean)
         wrong_n.append(fit.next_sigma * halved - fit.next_mean)
     return number(
-        f"Take the filter's N residual losses -e[t] / σ[t]. Let u be the largest but {k}, and fit a generalised Pareto "
-        f"law (shape ξ, scale b) by maximum likelihood to the {k} excesses over u. With "
-        f"z = u + (b / ξ) ((0.005 N / {k})^(-ξ) - 1), compute the 99.5% VaR for day {work.days + 1:,}: σ z less the mean return.",
+        f"Take the filter's N residual losses -e[t] / σ[t]. Let u be the next below the {k} largest, and fit a "
+        f"generalised Pareto law (shape ξ, scale b) by maximum likelihood to the {k} excesses over u. With "
+        f"z = u + (b / ξ) ((0.005 N / {k})^(-ξ) - 1), compute the 99.5% VaR for day {work.days + 1:,}: "
+        "σ z less the mean return.",
         right,
         f"The residuals' quantile is z = {quantiles[0]:.4f}, where the normal law has {stats.norm.ppf(0.995):.4f}.",
         unit="percent",
@@ -203,6 +205,7 @@ def judge_the_paper(work: Work, rng: Rng) -> Item:
         "The thesis ranks its models by how seldom coverage tests reject them. In three to five sentences, say what a "
         "pass shows and what it does not, and name one further check.",
         "A pass means only that the count and the one-day timing are compatible with the model.",
-        "At high levels there are few violations, so the tests have little power, and they ignore how large the losses are.",
+        "At high levels there are few violations, so the tests have little power, and they ignore how "
+        "large the losses are.",
         "A further check is a duration test, an ES test or a comparison by a loss function.",
     )

@@ -76,7 +76,8 @@ ASSIGNMENT = Assignment(
 def skewness(work: Work, rng: Rng) -> Item:
     found = describe(work.returns[: work.days])
     return number(
-        f"Compute the skewness m3 / m2^1.5 of the first n = {work.days:,} returns, from central moments that divide by n.",
+        f"Compute the skewness m3 / m2^1.5 of the first n = {work.days:,} returns, from central "
+        "moments that divide by n.",
         found["skewness"],
         f"Under normality its standard error would be √(6 / n) = {found['skewness-se']:.3f}.",
         margin=0.002,
@@ -142,9 +143,10 @@ def dynamic_quantile(work: Work, rng: Rng) -> Item:
     ewma, lags = work.ewma, int(rng.integers(2, 6))
     test = backtests.dynamic_quantile(ewma.hits, ewma.var, ewma.level, lags)
     return number(
-        f"For the EWMA forecast let a = 1 - level, and h[t] = 1 - a on a violation and -a otherwise. Regress h[t] by least "
-        f"squares on a constant, VaR[t] and {lags} lags of h; the first {lags} tested days serve only as lags. Compute the "
-        "dynamic quantile statistic: the sum of the squared fitted values over a (1 - a).",
+        "For the EWMA forecast let a = 1 - level, and h[t] = 1 - a on a violation and -a otherwise. "
+        "Regress h[t] by least "
+        f"squares on a constant, VaR[t] and {lags} lags of h; the first {lags} tested days serve only "
+        "as lags. Compute the dynamic quantile statistic: the sum of the squared fitted values over a (1 - a).",
         test.statistic,
         f"Under χ²({lags + 2}) its p-value is {test.p:.4f}.",
         mistakes={"Divide by a (1 - a).": test.statistic * ewma.level * (1 - ewma.level)},
@@ -169,8 +171,8 @@ def shortfall_test(work: Work, rng: Rng) -> Item:
 def quantile_loss(work: Work, rng: Rng) -> Item:
     ewma = work.ewma
     return number(
-        "Compute the mean quantile loss of the EWMA forecast: the mean of (I[t] - a) (L[t] - VaR[t]), where I[t] is 1 on "
-        "a violation and else 0, and a = 1 - level.",
+        "Compute the mean quantile loss of the EWMA forecast: the mean of (I[t] - a) (L[t] - VaR[t]), "
+        "where I[t] is 1 on a violation and else 0, and a = 1 - level.",
         backtests.quantile_loss(ewma.loss, ewma.var, ewma.level).mean(),
         "The true VaR minimises this mean, so it ranks forecasts that the tests cannot separate.",
         unit="percent",
@@ -180,8 +182,8 @@ def quantile_loss(work: Work, rng: Rng) -> Item:
 @ASSIGNMENT.question("EU9")
 def judge_the_paper(work: Work, rng: Rng) -> Item:
     return written(
-        "The draft plans to backtest dozens of models and name the best. In three to five sentences, say why neither the "
-        "lowest BIC nor the most passed tests settles that, and what you would report.",
+        "The draft plans to backtest dozens of models and name the best. In three to five sentences, "
+        "say why neither the lowest BIC nor the most passed tests settles that, and what you would report.",
         "BIC judges the whole density in sample, while VaR and ES concern one tail out of sample.",
         "Among many models and tests some pass or fail by chance, and a pass is no ranking.",
         "Report out-of-sample losses with Diebold-Mariano tests or a model confidence set.",

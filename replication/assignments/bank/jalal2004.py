@@ -32,13 +32,15 @@ class Work:
     def conventions(self) -> str:
         p = self.process
         return (
-            f"The file has {PATHS} independent paths of {WINDOW + TESTED} daily losses, in percent. Each loss is normal "
-            f"with mean 0 and a standard deviation of {p.calm_sigma:g} on calm days and {p.turbulent_sigma:g} on turbulent "
+            f"The file has {PATHS} independent paths of {WINDOW + TESTED} daily losses, in percent. "
+            f"Each loss is normal with mean 0 and a standard deviation of {p.calm_sigma:g} on calm days and "
+            f"{p.turbulent_sigma:g} on turbulent "
             f"ones. A calm day is followed by another with probability {p.stay_calm:g}, and a turbulent day by another "
             f"with probability {p.stay_turbulent:g}. “The EVT VaR” of a path uses its first N = {WINDOW} losses: u is "
-            f"the largest but {self.k}, a generalised Pareto law (shape ξ, scale β) is fitted by maximum likelihood to "
-            f"the Nu excesses strictly above u, and VaR = u + (β / ξ) ((0.05 N / Nu)^(-ξ) - 1). It is held fixed, and a "
-            f"violation is a loss strictly above it among the path's last {TESTED}."
+            f"the next below the {self.k} largest, a generalised Pareto law (shape ξ, scale β) is "
+            "fitted by maximum likelihood to "
+            "the Nu excesses strictly above u, and VaR = u + (β / ξ) ((0.05 N / Nu)^(-ξ) - 1). It is "
+            f"held fixed, and a violation is a loss strictly above it among the path's last {TESTED}."
         )
 
     @cached_property

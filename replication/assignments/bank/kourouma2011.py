@@ -129,7 +129,8 @@ def tail_shape(work: Work, rng: Rng) -> Item:
     return number(
         "Fit the tail and give its shape ξ, which is positive for a heavy tail.",
         work.tail.shape,
-        f"Nu = {work.tail.exceedances}, and scipy.stats.genpareto.fit(excesses, floc=0) gives β = {work.tail.scale:.4f}.",
+        f"Nu = {work.tail.exceedances}, and scipy.stats.genpareto.fit(excesses, floc=0) gives β = "
+        f"{work.tail.scale:.4f}.",
         margin=0.003,
     )
 
@@ -202,7 +203,8 @@ def published_var(work: Work, rng: Rng) -> Item:
 def judge_the_paper(work: Work, rng: Rng) -> Item:
     return written(
         "The paper takes N as the number of positive losses, and finds that its fitted tails have fewer violations in "
-        "2008 than historical simulation. In three to five sentences, say what this N does, and what is left of that finding.",
+        "2008 than historical simulation. In three to five sentences, say what this N does, and what "
+        "is left of that finding.",
         "Nu / N must estimate the chance of exceeding u, so the paper's N about doubles it.",
         "The VaR is then one at about half the stated tail probability, and too high.",
         "Fewer violations follow from the slip, so the methods must be compared again with the right N.",

@@ -1,7 +1,8 @@
 """What the kernels share: the order of the parameters, the form of the model and their working memory.
 
-Inside the kernels each window is divided by its standard deviation. GJR is written with ALPHA for rises and DOWN
-(= alpha + gamma) for falls, so that its constraints are a box, and SHAPE is 1 / nu, in which the likelihood is nearly quadratic.
+Inside the kernels each window is divided by its standard deviation. GJR is written with ALPHA for rises and DOWN (=
+alpha + gamma) for falls, so that its constraints are a box, and SHAPE is 1 / nu, in which the likelihood is nearly
+quadratic.
 """
 
 from typing import NamedTuple
@@ -90,7 +91,8 @@ def new_ascent() -> Ascent:
 def pack(windows: Windows, form: Form, returns: Floats, first: int, consecutive: bool) -> None:
     """Give every lane the window that begins at `first`, or if `consecutive` that one and the next ones.
 
-    `returns` must run on for WIDTH - 1 days after that window. A constant window has no deviation to divide by, and its lane fills with NaN.
+    `returns` must run on for WIDTH - 1 days after that window. A constant window has no deviation to divide by, and its
+    lane fills with NaN.
     """
     packed, moments, days = windows.returns, windows.moments, len(windows.shocks)
     origin = load_run(returns, first) if consecutive else every(returns[first])

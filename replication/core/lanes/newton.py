@@ -9,7 +9,7 @@ from replication.core.lanes.layout import SIZE, Ascent, Form, Windows
 from replication.core.lanes.likelihood import evaluate
 from replication.core.lanes.vector import WIDTH
 
-# The states of a lane. It has _ARRIVED at a point where its curvature still serves, or is _LOST where it needs a new one.
+# The states of a lane. It has _ARRIVED where its curvature still serves, or is _LOST where it needs a new one.
 CONVERGED, FAILED, _ARRIVED, _LOST, _FULL_STEP, _GUARDED_STEP = range(6)
 _ITERATIONS = 300
 _SHORT = 0.2  # after a full step that promised less than this and kept its promise, the curvature is reused
@@ -60,7 +60,7 @@ def _slope(gradient: Floats, hessian: Floats, lane: int, step: Floats, i: int) -
 
 @kernel()
 def _propose(gradient: Floats, hessian: Floats, form: Form, ascent: Ascent, lane: int) -> None:
-    """Set the lane's trial: follow the Newton step to the first bound in its way, hold that parameter there, and go on."""
+    """Set the lane's trial: follow the Newton step to the first bound in its way, hold that parameter, and go on."""
     point, trial, step, direction, free = ascent.point, ascent.trial, ascent.step, ascent.direction, ascent.free
     for i in range(SIZE):
         slope, here = gradient[i, lane], point[i, lane]

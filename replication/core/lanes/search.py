@@ -1,8 +1,8 @@
 """Following the highest maximum from window to window.
 
-A GARCH likelihood often has several local maxima, and the lead passes between them as the window moves. So every maximum
-that is near the top is followed, and scouts look for new ones from cold starts: at regular intervals, and whenever a day
-has moved the fit. A window's result depends on the windows before it and on no later one.
+A GARCH likelihood often has several local maxima, and the lead passes between them as the window moves. So every
+maximum that is near the top is followed, and scouts look for new ones from cold starts: at regular intervals, and
+whenever a day has moved the fit. A window's result depends on the windows before it and on no later one.
 """
 
 import math

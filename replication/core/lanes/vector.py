@@ -1,7 +1,8 @@
 """A numba value that holds one float per lane, with ordinary arithmetic.
 
-It is an LLVM vector, so `a * b + c` is one instruction on four windows whatever the auto-vectoriser thinks. Every lane gets
-the same IEEE operations and no lane can reach another. In memory, a value is one row of an array of shape (rows, WIDTH).
+It is an LLVM vector, so `a * b + c` is one instruction on four windows whatever the auto-vectoriser thinks. Every lane
+gets the same IEEE operations and no lane can reach another. In memory, a value is one row of an array of shape (rows,
+WIDTH).
 """
 
 import operator

@@ -119,7 +119,8 @@ class GeneralisedT(Distribution):
         wanted = np.array([any(row in move for move in moves) for row in range(3)])
         family = _columns(self.family(*parameters), np.shape(parameters[0]) if parameters else ())
         density, by_z, *by_family = log_density(z, family, wanted)
-        return [density, by_z, *(sum(size * by_family[row] for row, size in move.items()) for move in moves)]
+        by_parameter: list[Any] = [sum(size * by_family[row] for row, size in move.items()) for move in moves]
+        return [density, by_z, *by_parameter]
 
     def cdf(self, z: Any, *parameters: Any) -> Any:
         lean, power, tau, shift, width, _ = self._geometry(parameters)

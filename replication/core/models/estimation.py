@@ -98,7 +98,7 @@ def _fit_dynamic(returns: Floats, model: Model, starts: Sequence[Start]) -> Fit:
     given = [_translated(start, model) for start in starts]
     constant = _fit_constant(returns, special, [{k: v for k, v in g.items() if k in special.names} for g in given])
     likelihood = Likelihood(returns, model, constant.parameters)
-    candidates = []
+    candidates: list[Values] = []
     for response, lag in ACD_STARTS:
         values = dict(constant.parameters)
         for name, link in model.links.items():

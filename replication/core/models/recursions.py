@@ -120,8 +120,8 @@ def run_filter(
 ) -> tuple[Floats, Floats, Floats]:
     """Means and sigmas for each day and the next, and each day's standardised shock z.
 
-    `slopes` receives SLOPES rows: the derivatives of each day's log sigma in `c`, and of its shock, over sigma, in mu and
-    ar1. The start-up sees the first `window` returns only; a positive `first_sigma` replaces it. `exact` makes the
+    `slopes` receives SLOPES rows: the derivatives of each day's log sigma in `c`, and of its shock, over sigma, in mu
+    and ar1. The start-up sees the first `window` returns only; a positive `first_sigma` replaces it. `exact` makes the
     first shock zero. `c` is used as scratch space and restored.
     """
     days, mu, ar1, six = len(returns), c[0], c[1], (c[2], c[3], c[4], c[5], c[6], c[7])

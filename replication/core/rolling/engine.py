@@ -33,7 +33,8 @@ def roll(
     """Forecast positions `start` (by default `window`) to `len(losses)`, the last of which is tomorrow.
 
     Estimates for day t come from `losses[t - window : t]`. They are held for `refit` days while the filter runs on.
-    Methods with the same filter share its fits, and `fits` hands in ready ones, one per refit. A `label` shows progress.
+    Methods with the same filter share its fits, and `fits` hands in ready ones, one per refit. A `label` shows
+    progress.
     """
     losses, levels, fits = finite_losses(losses), tuple(map(float, levels)), fits or {}
     start = window if start is None else start
@@ -46,7 +47,7 @@ def roll(
     tasks = []
     for model, group in groups.items():
         for number, first in enumerate(range(start, len(padded), refits * refit)):
-            ready = fits[model][number * refits : (number + 1) * refits] if model in fits else None
+            ready = fits[model][number * refits : (number + 1) * refits] if model and model in fits else None
             tasks.append(
                 (padded[first - window : first + refits * refit], first, model, group, levels, window, refit, ready)
             )

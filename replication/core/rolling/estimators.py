@@ -122,7 +122,7 @@ class Pareto:
         if self.count == "losses":
             observations = np.maximum(np.count_nonzero(samples > 0, axis=1), exceedances)
         rate = exceedances / observations
-        law = [column[:, None] for column in (threshold, shape, scale, rate)]
+        law = threshold[:, None], shape[:, None], scale[:, None], rate[:, None]
         var, es = pareto_var(*law, levels), pareto_es(*law, levels)
         if self.inside == "empirical":
             for row, column in np.argwhere(np.isfinite(var) & (1 - levels > rate[:, None] + 1e-12)):

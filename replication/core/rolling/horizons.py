@@ -12,7 +12,7 @@ Losses = TypeVar("Losses", Floats, pd.Series)
 
 
 def aggregate(losses: Losses, horizon: int) -> Losses:
-    """Sums over blocks of `horizon` days from the first day on, dated by their last day. A short last block is left out."""
+    """Sums over blocks of `horizon` days from the first on, dated by their last day. A short last block is left out."""
     if not isinstance(horizon, int | np.integer) or not 1 <= horizon <= len(losses):
         raise InputError(f"horizon={horizon}: give a whole number of days from 1 to the {len(losses)} at hand")
     used = len(losses) // horizon * horizon

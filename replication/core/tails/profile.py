@@ -1,7 +1,8 @@
 """Maximum likelihood for the generalised Pareto law, reduced to one dimension.
 
-With theta = shape / scale fixed, the best shape is mean(log(1 + theta * y)) (Grimshaw 1993). What remains is to minimise
-log(scale) + shape over theta. Excesses are divided by their maximum, so theta > -1, and the search runs on log(1 + theta).
+With theta = shape / scale fixed, the best shape is mean(log(1 + theta * y)) (Grimshaw 1993). What remains is to
+minimise log(scale) + shape over theta. Excesses are divided by their maximum, so theta > -1, and the search runs on
+log(1 + theta).
 """
 
 import math

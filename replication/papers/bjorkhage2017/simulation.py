@@ -53,5 +53,5 @@ def simulate(settings: Settings) -> Simulation:
     paths = max(2 * settings.simulated_paths, REPLICATIONS)
     tasks = [(settings.seed, path) for path in range(paths)]
     rates, failed = np.array(spread(_path, tasks, "bjorkhage2017: simulation")).T
-    draws = np.random.default_rng(settings.seed).choice(rates, (_REPEATS, REPLICATIONS))
+    draws = rates[np.random.default_rng(settings.seed).integers(paths, size=(_REPEATS, REPLICATIONS))]
     return Simulation(rates, int(failed.sum()), t_test(draws))

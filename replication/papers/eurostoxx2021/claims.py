@@ -57,6 +57,6 @@ def headline(study: Study) -> str:
     return (
         f"The draft describes a contest of VaR models and prints no result of it. We ran it{where}: of {len(METHODS)} "
         f"models, “{scores.idxmin()}” has the lowest joint VaR and ES loss at {text.level(RANKED_LEVEL)}, and "
-        f"{kept - 1} others cannot be told from it. The variance equation explains {variance:.0%} of the differences in "
-        f"that loss, and the distribution {distribution:.0%}."
+        f"{kept - 1} others cannot be told from it. The variance equation explains {variance:.0%} of "
+        f"the differences in that loss, and the distribution {distribution:.0%}."
     )

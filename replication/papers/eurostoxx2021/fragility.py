@@ -38,7 +38,8 @@ def fragility(inputs: Inputs) -> Fragility | None:
         variants["Period", "the longer price index"] = [percent_returns(inputs.series[PRICE]).to_numpy()], SIMPLE
     return Fragility(
         "After a GARCH filter the returns remain significantly left-skewed and heavy-tailed.",
-        "one sample, filtered and tested at 5%; the draft prints no forecast, so it has no threshold or quantile to vary",
+        "one sample, filtered and tested at 5%; the draft prints no forecast, so it has no threshold "
+        "or quantile to vary",
         tuple(
             Variation(*choice, int(np.sum([_survives(sample, filter_) for sample in samples])), len(samples))
             for choice, (samples, filter_) in variants.items()

@@ -36,7 +36,7 @@ def _estimate_rows(fit: Fit) -> tuple[dict[str, str], dict[str, str]]:
 
 
 def estimates(study: Study) -> pd.DataFrame:
-    rows = {}
+    rows: dict[tuple[str, ...], dict[str, str]] = {}
     for model in GRID:
         names = ((model.equation.label, model.law.label, line) for line in ("", " "))
         rows |= zip(names, _estimate_rows(study.fits[model]), strict=True)

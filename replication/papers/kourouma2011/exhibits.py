@@ -76,7 +76,7 @@ def corrected_shortfall(study: Study) -> pd.DataFrame:
     for key, series in study.inputs.series.items():
         run = study.runs[key, 1]
         for level in run.horizon.levels:
-            row = {}
+            row: dict[tuple[str, str], object] = {}
             for version, forecasts in (("As published", run.published), ("Corrected", run.corrected)):
                 loss, var, es = forecasts["conditional-evt"].at(level)
                 row |= {(version, "Mean ES"): es.mean(), (version, "V"): backtests.shortfall_v(loss, var, es)}
@@ -104,7 +104,7 @@ def ten_day_windows(study: Study, comparison: Comparison) -> pd.DataFrame:
     """Table 2's 10-day rows with the stated window, and with one that reaches the end of 2007."""
     rows = {}
     for key in study.inputs.real:
-        row = {}
+        row: dict[tuple[str, str], object] = {}
         for statistic in ("tail-observations", "exceedances", "gpd-shape"):
             (cell,) = comparison.select(series=key, horizon=10, statistic=statistic)
             name, spec = comparison.name("statistic", statistic), ".2f" if statistic == "gpd-shape" else "d"

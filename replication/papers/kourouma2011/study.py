@@ -49,6 +49,7 @@ class Study:
 
 def unscaled_shortfall(forecast: Forecast) -> Forecast:
     """ES as published: equation 7 fed with a VaR and a threshold in returns, but the scale of the residuals."""
+    assert forecast.sigma is not None
     threshold = (forecast.mean + forecast.sigma * forecast.tail["threshold"])[:, None]
     shape, scale = forecast.tail["shape"][:, None], forecast.tail["scale"][:, None]
     return replace(forecast, es=(forecast.var + scale - shape * threshold) / (1 - shape))

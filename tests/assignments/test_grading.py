@@ -1,0 +1,104 @@
+"""Grading, on a folder that format 1 wrote. Every later release must mark it alike."""
+
+import shutil
+from pathlib import Path
+
+import openpyxl
+import pandas as pd
+import pytest
+from scipy import stats
+
+FOLDER = Path(__file__).parent / "format-1"
+KEY = pd.read_csv(FOLDER / "teacher/a.csv", dtype=str).set_index("question").answer
+NUMBERS = ["KO5", "KO9", "BJ6", "EU5"]
+
+
+@pytest.fixture
+def grade(cli, tmp_path):
+    (handed := tmp_path / "in").mkdir()
+
+    def run(content, name="a.csv"):
+        (handed / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        assert cli("assignment", "grade", FOLDER, handed, "--out", tmp_path / "grades.csv")[0] == 0
+        grades = pd.read_csv(tmp_path / "grades.csv", index_col="id")
+        assert grades.maximum.tolist() == [5, 5]
+        return grades.points["a"], (tmp_path / "grades-feedback/a.txt").read_text("utf-8")
+
+    return run
+
+
+def commas():
+    return KEY.where(~KEY.index.isin(NUMBERS), KEY.str.replace(".", ","))
+
+
+SAVED = {
+    "the key": lambda: KEY.to_csv(),
+    "semicolons": lambda: commas().to_csv(sep=";", lineterminator="\r\n").encode("cp1252"),
+    "quoted commas": lambda: commas().to_csv(),
+    "unquoted commas": lambda: commas().to_csv().replace('"', ""),
+    "percent signs": lambda: KEY.where(~KEY.index.isin(["KO5", "EU5"]), KEY + " %").to_csv(),
+    "other case": lambda: KEY.to_csv().swapcase(),
+    "blank rows": lambda: KEY.to_csv().replace("\n", "\n,\n\n").encode("utf-8-sig"),
+    "unicode text": lambda: KEY.to_csv(sep="\t").encode("utf-16"),
+    "no header": lambda: KEY[::-1].to_csv(header=False),
+    "a list in the essay": lambda: KEY.mask(KEY.index == "KO10", "Because:\n1. N, then\n2. VaR, too").to_csv(),
+    "a bracketed letter": lambda: KEY.mask(KEY.index == "KO7", "(" + KEY + ")").to_csv(),
+}
+
+
+@pytest.mark.parametrize("way", SAVED)
+def test_right_answers_however_they_are_saved(grade, way):
+    assert grade(SAVED[way](), "A.CSV")[0] == 5
+
+
+def test_a_workbook_with_a_percent_cell(grade, tmp_path):
+    book = openpyxl.Workbook()
+    for row in [("question", "answer"), ("KO5", float(KEY["KO5"]) / 100), ("BJ6", int(KEY["BJ6"]))]:
+        book.active.append(row)
+    book.active["B2"].number_format = "0.00%"
+    book.save(tmp_path / "book.xlsx")
+    assert grade((tmp_path / "book.xlsx").read_bytes(), "a.xlsx")[0] == 2
+
+
+def test_a_blank_file_scores_nothing(grade):
+    assert grade(KEY.str[:0].to_csv())[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("question", "answer", "words"),
+    [
+        ("KO5", -float(KEY["KO5"]), "sign"),
+        ("KO5", float(KEY["KO5"]) / 100, "Percent and fraction"),
+        ("KO5", KEY["KO9"], "N is wrong"),
+        ("EU5", float(KEY["EU5"]) * stats.t.std(8), "not standardised"),
+        ("KO5", "=1+1", "not a number"),
+        ("KO5", "nan", "not a number"),
+        ("KO7", "A B C", "not one of the letters"),
+        ("KO5", f"1\nKO5,{KEY['KO5']}", "several different answers"),
+    ],
+)
+def test_mistakes_are_named(grade, question, answer, words):
+    points, feedback = grade(f"question,answer\n{question},{answer}\n")
+    assert points == 0 and words in feedback
+
+
+@pytest.mark.parametrize(
+    "content", [b"", b"\x00\x01", b"PK\x03\x04", b'KO5,"1\n', b"hello", b"x" * 2_000_000], ids=range(6)
+)
+def test_a_broken_submission_stops_no_other(grade, tmp_path, content):
+    shutil.copy(FOLDER / "teacher/a.csv", tmp_path / "in/a.csv")
+    assert grade(content, "b.csv")[0] == 5
+    assert pd.read_csv(tmp_path / "grades-problems.csv").id.tolist() == ["b"]
+
+
+def test_written_answers_are_listed_as_text_with_the_rubric(grade, tmp_path):
+    grade("question,answer\nKO10,=SUM(A1)\n")
+    row = pd.read_csv(tmp_path / "grades-written.csv").iloc[0]
+    assert row.answer == "'=SUM(A1)" and "doubles" in row.rubric
+
+
+def test_a_later_format_is_refused(cli, tmp_path):
+    (tmp_path / "teacher").mkdir()
+    (tmp_path / "teacher/marking.json").write_text('{"format": 99}')
+    status, _, err = cli("assignment", "grade", tmp_path, tmp_path, "--out", tmp_path / "g.csv")
+    assert status == 2 and "format 99" in err

@@ -1,0 +1,119 @@
+import gzip
+import io
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from replication.data import tables
+from replication.data.checks import suspicions
+from replication.data.history import Cleaning
+from replication.data.prices import Reading, read_history
+
+LAYOUTS = Path(__file__).parent / "layouts"
+EXPECTED = pd.read_csv(LAYOUTS / "expected.csv", index_col="date", parse_dates=True)["close"]
+
+
+def read(folder, content, **cleaning):
+    path = folder / "prices.csv"
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return read_history(path, Reading(cleaning=Cleaning(**cleaning)))
+
+
+@pytest.mark.parametrize("path", sorted(LAYOUTS.iterdir()), ids=lambda path: path.name)
+def test_every_layout_needs_no_option(cli, path):
+    status, out, err = cli("prices", path)
+    assert status == 0 and "Prices come from" in err and "Dates come from" in err
+    pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(out)), pd.read_csv(LAYOUTS / "expected.csv"))
+
+
+@given(
+    separator=st.sampled_from(",;\t|"),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
+    dates=st.sampled_from(["%Y-%m-%d", "%d.%m.%Y", "%m/%d/%Y", "%Y%m%d", "%d-%b-%y", "%B %d, %Y", "%Y/%m/%d 16:00"]),
+    marks=st.sampled_from([("", "."), (",", "."), ("", ","), (".", ","), ("\u00a0", ","), ("'", ".")]),
+    name=st.sampled_from(["Close", "Clôture", "SCHLUSSKURS", "Adj. Close"]),
+    end=st.sampled_from(["\n", "\r\n", "\r"]),
+    titled=st.booleans(),
+    backwards=st.booleans(),
+)
+def test_any_mix_of_spellings(tmp_path_factory, separator, encoding, dates, marks, name, end, titled, backwards):
+    rows = [
+        (f"{day:{dates}}", f"{close:,.2f}".translate(dict(zip(b",.", marks, strict=True))))
+        for day, close in EXPECTED.items()
+    ]
+    frame = pd.DataFrame(rows[:: -1 if backwards else 1], columns=["Date", name]).assign(Volume=7)
+    text = f"Export of 2020-02-14{end}{end}" * titled + frame.to_csv(sep=separator, index=False, lineterminator=end)
+    prices = read(tmp_path_factory.mktemp("mix"), text.encode(encoding)).prices
+    assert list(prices.items()) == list(EXPECTED.items())
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ("01/02/2020,5\n01/03/2020,6\n01/04/2020,7", ["row 2", "--date-order"]),
+        ("2020-01-02,5\n2020-01-03,6\n2020-01-03,7", ["row 4", "2020-01-03", "--duplicates"]),
+        ("2020-04-17,5\n2020-04-20,-36.98\n2020-04-21,7", ["row 3", "2020-04-20", "-36.98", "--drop-nonpositive"]),
+        ("2020-04-17,5\n2020-04-20,0\n2020-04-21,7", ["row 3", "2020-04-20", "--drop-nonpositive"]),
+        ("2020-01-02,5\n2020-01-03,six\n2020-01-06,7", ["row 3", "'six'"]),
+        ("2020-01-02,5\n2020-02-30,6\n2020-03-02,7", ["row 3", "not a date"]),
+        ('2020-01-02,5\n2020-01-03,"6\n2020-01-06,7', ["row 3", "quote"]),
+    ],
+)
+def test_a_doubt_names_its_row_and_the_way_out(cli, tmp_path, rows, words):
+    (tmp_path / "p.csv").write_text(f"date,close\n{rows}\n")
+    status, out, err = cli("prices", tmp_path / "p.csv")
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert all(word in err for word in words)
+
+
+def test_an_unchanged_price_is_a_real_day(tmp_path):
+    prices = pd.Series([20, 20, 20.1, 20, 20.1], pd.bdate_range("2020-01-06", periods=5, name="date"), name="close")
+    assert read(tmp_path, prices.to_csv()).log_returns.tolist() == pytest.approx(
+        [0, 0.004988, -0.004988, 0.004988], abs=1e-6
+    )
+
+
+@pytest.mark.parametrize("kind", ["tick", "split", "stale", "gap"])
+def test_suspicions_are_dated_and_repair_nothing(tmp_path, series_s, kind):
+    assert not suspicions(read(tmp_path, series_s.to_csv()))
+    day, last = "2017-09-07", "2017-09-28"
+    prices = series_s.copy()
+    if kind == "tick":
+        prices[day] *= 100
+    elif kind == "split":
+        prices[day:] /= 2
+    elif kind == "stale":
+        prices[day:last] = prices["2017-09-06"]
+    else:
+        prices = prices.drop(prices["2017-09-08":last].index)
+    history = read(tmp_path, prices.to_csv())
+    (found,) = suspicions(history)
+    assert found.kind == kind and day in found.text
+    assert history.prices.tolist() == prices.tolist()
+
+
+@pytest.mark.parametrize("kind", ["simple", "simple-percent"])
+def test_a_workbooks_percent_format_is_a_percent_sign(tmp_path, kind):
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["date", "return"])
+    for day, value in (("2020-01-02", 0.01234), ("2020-01-03", -0.02)):
+        book.active.append([day, value])
+        book.active.cell(book.active.max_row, 2).number_format = "0.00%"
+    book.save(buffer)
+    assert np.expm1(read(tmp_path, buffer.getvalue(), returns=kind).log_returns).tolist() == pytest.approx(
+        [0.01234, -0.02]
+    )
+
+
+@pytest.mark.parametrize("packed", [False, True])
+def test_a_file_past_the_limit_is_refused(cli, tmp_path, monkeypatch, packed):
+    monkeypatch.setattr(tables, "MAX_BYTES", 1_000_000)
+    content = b"2020-01-02,5\n" * 100_000
+    (tmp_path / "p.csv").write_bytes(gzip.compress(content) if packed else content)
+    status, _, err = cli("prices", tmp_path / "p.csv")
+    assert status == 2 and "limit of 1 MB" in err

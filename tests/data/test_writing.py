@@ -1,0 +1,65 @@
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from replication import InputError
+from replication.data import cache
+from replication.data.writing import csv_text, folder_names, write_folder, write_whole
+
+
+def contents(folder):
+    return {path.name: path.read_text() for path in folder.iterdir() if not path.name.startswith(".replication-")}
+
+
+def test_only_our_own_unedited_files_are_replaced_or_removed(tmp_path):
+    (tmp_path / "theirs").write_text("theirs")
+    write_folder(tmp_path, {"other": "1"}, "another command")
+    write_folder(tmp_path, {"a": "1", "b": "1", "c": "1"}, "test")
+    (tmp_path / "c").write_text("edited")
+    for name in ("theirs", "c", "other"):
+        with pytest.raises(InputError, match=name):
+            write_folder(tmp_path, {"a": "2", name: "2"}, "test")
+    assert contents(tmp_path)["a"] == "1"
+    write_folder(tmp_path, {"a": "2"}, "test")
+    assert contents(tmp_path) == {"theirs": "theirs", "other": "1", "a": "2", "c": "edited"}
+
+
+def test_an_interrupted_write_leaves_the_old_file(tmp_path, monkeypatch):
+    def interrupt(*arguments):
+        raise KeyboardInterrupt
+
+    write_whole(tmp_path / "a", "old")
+    monkeypatch.setattr(Path, "replace", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        write_whole(tmp_path / "a", "new")
+    assert contents(tmp_path) == {"a": "old"}
+
+
+def test_no_cell_is_a_formula():
+    frame = pd.DataFrame({"=a": ["=1+1", "@x", "-1.5", "-x"]})
+    assert csv_text(frame).split() == ["'=a", "'=1+1", "'@x", "-1.5", "'-x"]
+
+
+@given(st.lists(st.text(max_size=80) | st.sampled_from(["..", "A", "a", "a-2", "nul", "../x"]), max_size=12))
+def test_folder_names_are_plain_and_distinct(names):
+    folders = folder_names(names)
+    assert len({folder.casefold() for folder in folders}) == len(names)
+    assert not any(set(folder) & set("./\\ ") or folder == "nul" or len(folder.encode()) > 255 for folder in folders)
+
+
+def test_the_cache_follows_data_settings_and_code(tmp_path, monkeypatch):
+    monkeypatch.setenv("REPLICATION_CACHE", str(tmp_path))
+    calls = []
+
+    def run(values, setting):
+        return cache.cached("test", write_whole, [pd.Series(values), setting], lambda: calls.append(1) or len(calls))
+
+    assert [run([1, 2], 1), run([1, 2], 1), run([1, 3], 1), run([1, 2], 2)] == [1, 1, 2, 3]
+    for entry in (tmp_path / "results/test").iterdir():
+        entry.write_bytes(entry.read_bytes()[:-1])
+    assert run([1, 2], 1) == 4
+    monkeypatch.setattr(cache, "files_digest", lambda paths: "edited")
+    assert run([1, 2], 1) == 5

@@ -1,0 +1,42 @@
+"""A real Dask cluster on loopback."""
+
+import os
+
+import pandas as pd
+import pytest
+from distributed import LocalCluster
+
+from replication.core.parallel import spread, workers
+from replication.papers.jalal2004.paths import Trial, violations
+
+
+@pytest.fixture(scope="module")
+def address():
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+        yield cluster.scheduler_address
+
+
+def test_many_assets_equal_a_serial_run(cli, tmp_path, series_s, address):
+    pd.DataFrame({"a": series_s, "b": 1 / series_s, "c": series_s**2}).to_csv(tmp_path / "wide.csv")
+    for out, how in (("serial", ["--jobs", 1]), ("cluster", ["--scheduler", address])):
+        assert (
+            cli("backtest", tmp_path / "wide.csv", "--out", tmp_path / out, "--level", 0.99, "--no-render", *how)[0]
+            == 0
+        )
+    for file in (tmp_path / "serial").rglob("*.csv"):
+        assert file.read_bytes() == (tmp_path / "cluster" / file.relative_to(tmp_path / "serial")).read_bytes()
+
+
+def test_the_monte_carlo_survives_a_workers_death(tmp_path, address):
+    mark, trials = tmp_path / "died", [(Trial("sv-jumps", 1, path),) for path in range(8)]
+
+    def mortal(trial):
+        if trial.path == 3 and not mark.exists():
+            mark.touch()
+            os._exit(1)
+        return violations(trial)
+
+    with workers(scheduler=address):
+        found = spread(mortal, trials)
+    assert mark.exists()
+    pd.testing.assert_frame_equal(pd.concat(found), pd.concat(spread(violations, trials)))

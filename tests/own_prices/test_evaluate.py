@@ -1,0 +1,83 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from replication import InputError, backtest, evaluate
+
+
+def hit_series(days, on):
+    dates = pd.bdate_range("2020-01-01", periods=days)
+    loss = 0.03 * np.isin(np.arange(1, days + 1), on)
+    return pd.DataFrame({"date": dates, "model": "mine", "level": 0.99, "loss": loss, "var": 0.02, "es": 0.03})
+
+
+def statistics(tests):
+    return tests.set_index("statistic").value
+
+
+SAVED = {
+    "plain": lambda f: f.to_csv(index=False),
+    "german": lambda f: f.to_csv(index=False, sep=";", decimal=",", date_format="%d.%m.%Y"),
+    "bare": lambda f: f[["loss", "var", "level"]].to_csv(index=False),
+    "indexed": lambda f: f.drop(columns="date").to_csv(),
+    "shuffled": lambda f: f.sample(frac=1, random_state=0).to_csv(index=False),
+    "titled": lambda f: "Risk report\n\n" + f.rename(columns=str.upper).to_csv(index=False),
+    "percent": lambda f: f.assign(level="99%", var="2%", es="3%").to_csv(index=False),
+    "tail level": lambda f: f.assign(level=0.01).to_csv(index=False),
+    "returns": lambda f: f.assign(Return=-f.loss).drop(columns="loss").to_csv(index=False),
+}
+
+
+@pytest.mark.parametrize("way", SAVED)
+def test_known_answers_however_the_file_is_saved(cli, tmp_path, way):
+    (tmp_path / "f.csv").write_text(SAVED[way](hit_series(250, [50, 120, 200])))
+    assert cli("evaluate", tmp_path / "f.csv", "--out", tmp_path / "out", "--no-render")[0] == 0
+    found = statistics(pd.read_csv(tmp_path / "out/tests.csv"))
+    assert found[["lr-uc", "lr-ind", "lr-cc"]].tolist() == pytest.approx([0.094940, 0.073173, 0.168113], abs=1e-6)
+
+
+def test_without_violations_every_test_has_a_number_or_a_reason():
+    result = evaluate(hit_series(250, []))
+    found = statistics(result.tests)
+    assert found[["lr-uc", "lr-uc-p"]].tolist() == pytest.approx([5.0252, 0.0250], abs=1e-4)
+    assert {name.removesuffix("-p") for name in found.index[found.isna()] if name.endswith("-p")} == set(
+        result.undefined.test
+    )
+    assert not result.warnings
+
+
+def test_our_own_forecasts_test_alike(series_s):
+    ours = backtest(series_s, ["historical", "conditional-t"])
+    again = evaluate(ours.forecasts)
+    assert not again.warnings
+    pd.testing.assert_frame_equal(again.summary, ours.summary)
+
+
+def test_a_negative_var_is_a_named_sign_mistake():
+    frame = hit_series(250, [50]).assign(var=-0.02, es=-0.03)
+    with pytest.raises(InputError, match="sign mistake.*--negative-var"):
+        evaluate(frame)
+    assert evaluate(frame, negative_var=True).summary.violations.tolist() == [1]
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [({"var": 2.0, "es": 3.0}, "unit mistake"), ({"var": 0.0002}, "unit mistake"), ({"es": 0.01}, "ES is below VaR")],
+)
+def test_likely_mistakes_are_named(change, words):
+    assert words in " ".join(evaluate(hit_series(250, [50]).assign(**change)).warnings)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda f: f.drop(columns="level"), "--level"),
+        (lambda f: f.drop(columns="var"), "needs the columns loss and var"),
+        (lambda f: f.assign(level=5), "no confidence level"),
+        (lambda f: pd.concat([f, f[:1].assign(var=0.5)]), "position 250.*two different rows for 2020-01-01"),
+        (lambda f: f.assign(loss=np.nan), "days with both"),
+    ],
+)
+def test_bad_forecasts_are_refused(change, cause):
+    with pytest.raises(InputError, match=cause):
+        evaluate(change(hit_series(250, [50])))

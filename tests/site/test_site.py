@@ -1,0 +1,91 @@
+"""The whole site, rendered quickly without any price file."""
+
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import pandas as pd
+import pypdf
+import pytest
+
+from replication import papers
+from replication.cli import main
+from tests.pages import inspect_page
+
+PAGES = ["index", *papers.keys(), "across", "cells", "reproducibility"]
+
+
+@pytest.fixture(scope="module")
+def out(tmp_path_factory, quarto):
+    folder = tmp_path_factory.mktemp("site")
+    assert main(["render", "--quick", "--offline", "--out", str(folder)]) == 0
+    return folder
+
+
+@pytest.fixture(scope="module")
+def address(out):
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=out / "_site")) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+def test_only_the_packaged_series_is_scored(out):
+    rows = pd.read_csv(out / "results/kourouma2011.csv").query("verdict != 'input'")
+    assert ((rows.verdict == "no-data") == (rows.series != "sp500")).all()
+    assert rows.computed[rows.verdict == "no-data"].isna().all()
+    counts = rows.query("series == 'sp500' and statistic == 'violations' and model == 'unconditional-evt'")
+    assert set(counts.verdict) == {"exact"}
+
+
+@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize("served", [True, False])
+def test_every_page_is_sound(out, address, browser, name, served):
+    site = out / "_site"
+    text = inspect_page(browser, site / f"{name}.html", *[site, address] * served)
+    assert ("Quick build" in text) == (name != "cells")
+    assert ("Some prices are not at hand" in text) == (
+        name == "index" or name in papers.keys() and "no-data" in (out / f"results/{name}.csv").read_text()
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "shown"), [("cells", "tr[data-verdict]:visible"), ("kourouma2011", ".pair:not(.filtered)")]
+)
+def test_the_filter(out, browser, name, shown):
+    files = (out / "results").glob("*.csv" if name == "cells" else f"{name}.csv")
+    verdicts, page = pd.concat(map(pd.read_csv, files)).verdict, browser.new_page()
+    page.goto((out / f"_site/{name}.html").as_uri())
+    page.click("button[value=erratum]")
+    assert page.locator(shown).count() == (verdicts == "erratum").sum() > 0
+    page.click("button[value='']")
+    assert page.locator(shown).count() == len(verdicts)
+
+
+def test_a_second_build_computes_nothing(out, cli):
+    before = (out / "results/jalal2004.csv").read_bytes()
+    status, _, err = cli("build", "--quick", "--offline", "--out", out)
+    assert status == 0 and "computing" not in err
+    assert (out / "results/jalal2004.csv").read_bytes() == before
+
+
+def test_the_pdf_holds_every_paper_inside_its_margins(out, cli):
+    assert cli("render", "--quick", "--offline", "--out", out, "--to", "pdf")[0] == 0
+    texts, margin = [], 17 / 25.4 * 72
+    for page in pypdf.PdfReader(out / "_pdf/review.pdf").pages:
+        starts = []
+
+        def visit(text, matrix, text_matrix, font, size, starts=starts):
+            starts += [text_matrix[4] * matrix[0] + matrix[4]] * bool(text.strip())
+
+        texts.append(page.extract_text(visitor_text=visit))
+        assert all(margin <= start <= page.mediabox.width - margin for start in starts)
+    assert all(
+        words in " ".join(texts) for words in ("Table 5, right half", "Table 7.", "Table 1.1.", "Table 1. Violations")
+    )
+
+
+@pytest.mark.parametrize("arguments", [["nobody"], ["--paths", "1"], ["--data", "no/such/folder"], ["--jobs", "0"]])
+def test_bad_arguments_give_one_line(cli, tmp_path, arguments):
+    status, _, err = cli("build", "--out", tmp_path, *arguments)
+    assert (status, err.count("\n")) == (2, 1)
