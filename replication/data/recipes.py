@@ -36,7 +36,7 @@ def calendar(frame: pd.DataFrame, name: str) -> pd.DataFrame:
         return frame
     if name == "weekdays":
         days = pd.date_range(frame.index[0], frame.index[-1], name="date", unit="us")
-        return frame.reindex(days[days.dayofweek < 5], method="ffill")
+        return frame.reindex(days[days.day_of_week < 5], method="ffill")
     import exchange_calendars
 
     sessions = exchange_calendars.get_calendar(name, start="1980-01-01", end=f"{date.today().year}-12-31").sessions

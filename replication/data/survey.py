@@ -143,6 +143,11 @@ def _starts_data(row: Row) -> bool:
     return bool(_figures(row)) and bool(readings(first)) and not any(map(_SUMMARY.fullmatch, row.cells))
 
 
+def _carried(left: str, cell: str) -> str:
+    """A merged heading is written in its first column only."""
+    return cell or left
+
+
 def _names(table: Table, head: list[Row], rows: Sequence[Row], dates: int | None, known: Known) -> tuple[str, ...]:
     """The column names: from the row above the data that is most like a header, made distinct by the others."""
     width, some = len(table.rows[0].cells), sample(rows)
@@ -165,7 +170,7 @@ def _names(table: Table, head: list[Row], rows: Sequence[Row], dates: int | None
         names[dates] = next((r.cells[dates] for r in reversed(head) if names_dates(r.cells[dates])), "")
         names[dates] = names[dates] if len(names[dates]) < 25 else ""
     for row in reversed(head):
-        groups: list[str] = list(accumulate(row.cells, lambda left, cell: cell or left))
+        groups = list(accumulate(row.cells, _carried))
         if len({(groups[i], names[i]) for i in used}) > len({names[i] for i in used}) and any(names):
             names = [f"{groups[i]}: {name}" if i in used and name else name for i, name in enumerate(names)]
     return tuple(" ".join(name.split()) or f"column {i}" for i, name in enumerate(names, 1))

@@ -40,7 +40,7 @@ def _period_end(days: pd.Index, horizon: int) -> object:
     if not isinstance(days, pd.DatetimeIndex):
         return days[-1] + horizon
     step = days[-60:].to_series().diff().median()
-    if step > pd.Timedelta(days=4) or (days[-60:].dayofweek >= 5).mean() > 0.2:
+    if step > pd.Timedelta(days=4) or (days[-60:].day_of_week >= 5).mean() > 0.2:
         return days[-1] + horizon * step.round("D")
     return days[-1] + pd.offsets.BDay(horizon)
 

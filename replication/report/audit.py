@@ -12,7 +12,7 @@ from replication.core import backtests
 from replication.report.comparison import Comparison
 from replication.report.entries import Marked
 from replication.report.published import Printed, Published
-from replication.report.verdicts import as_decimal
+from replication.report.verdicts import as_decimal, decimals
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,7 @@ class _Row:
 
 _WORKED_WITH = ("violations", "test-length")
 Working = tuple[float, str]
+Table = tuple[int, int, int, int]
 
 
 def _binomial(row: _Row) -> Working:
@@ -81,7 +82,7 @@ def _coverage_p(row: _Row) -> Working:
     return stats.chi2.sf(statistic, 2), f"{working}; χ²(1) would give {stats.chi2.sf(statistic, 1):.3f}"
 
 
-def _transition_tables(count: int, days: int) -> Iterator[tuple[int, int, int, int]]:
+def _transition_tables(count: int, days: int) -> Iterator[Table]:
     """Every (n00, n01, n10, n11) that `count` violations in `days` can give."""
     for runs, first, last in product(range(min(count, 1), count + 1), (0, 1), (0, 1)):
         n01, n10, n11 = runs - first, runs - last, count - runs
@@ -90,20 +91,36 @@ def _transition_tables(count: int, days: int) -> Iterator[tuple[int, int, int, i
             yield n00, n01, n10, n11
 
 
-def _nearest_attainable(row: _Row, offset: float, name: str) -> Working:
+def _nearest_attainable(row: _Row, definitions: Callable[[Table], dict[str, float]]) -> Working:
+    """`definitions` names the ways to define the statistic, with what each adds to LRind for a table."""
     count, days, _ = row.trial
-    values = {table: offset + backtests.markov_statistic(*table) for table in _transition_tables(count, days)}
-    table = min(values, key=lambda table: abs(values[table] - float(row.cell.text)))
+    values = {
+        (name, table): added + backtests.markov_statistic(*table)
+        for table in _transition_tables(count, days)
+        for name, added in definitions(table).items()
+    }
+    name, table = min(values, key=lambda case: abs(values[case] - float(row.cell.text)))
     working = f"no order of {count} violations in {days} periods gives the print; the nearest is {name}"
-    return values[table], f"{working} with transitions n00, n01, n10, n11 = {', '.join(map(str, table))}"
+    return values[name, table], f"{working}, with transitions n00, n01, n10, n11 = {', '.join(map(str, table))}"
 
 
 def _coverage(row: _Row) -> Working:
+    count, days, level = row.trial
+
+    def definitions(table: Table) -> dict[str, float]:
+        later = table[1] + table[3]
+        without_first = backtests.kupiec(later, days - 1, level).statistic
+        first_day = -2 * math.log(level if later == count else 1 - level)
+        return {
+            "LRuc + LRind": backtests.kupiec(count, days, level).statistic,
+            "LRuc without the first day + LRind": without_first,
+            "the Markov chain against the nominal rate on all days": without_first + first_day,
+        }
+
     try:
         return row("lr-uc") + row("lr-ind"), f"LRuc + LRind = {row('lr-uc'):g} + {row('lr-ind'):g}"
     except LookupError:
-        kupiec = backtests.kupiec(*row.trial).statistic
-        return _nearest_attainable(row, kupiec, f"{kupiec:.4f} + LRind")
+        return _nearest_attainable(row, definitions)
 
 
 def _count(row: _Row) -> Working:
@@ -151,7 +168,7 @@ _RULES: dict[str, Callable[[_Row], Working]] = {
     "wald-p": _wald_p,
     "lr-uc": _kupiec,
     "lr-uc-p": _kupiec_p,
-    "lr-ind": lambda row: _nearest_attainable(row, 0.0, "LRind"),
+    "lr-ind": lambda row: _nearest_attainable(row, lambda table: {"LRind": 0.0}),
     "lr-cc": _coverage,
     "lr-cc-p": _coverage_p,
     "violations": _count,
@@ -168,13 +185,15 @@ def arithmetic(published: Published, cell: Printed) -> Working:
 
     Where no rule here reproduces the value in `errata.csv`, that file's reason stands in for the working.
     """
-    implied = as_decimal(cell.implied)
+    implied, printed = as_decimal(cell.implied), as_decimal(cell.text)
     try:
         value, working = _RULES[cell.key.statistic](_Row(published, cell))
     except (LookupError, ValueError):
         value, working = math.nan, ""
-    if implied is not None and abs(value - float(implied)) <= 10.0 ** int(implied.as_tuple().exponent):
-        return value, working
+    if implied is not None and printed is not None:
+        rounding = max(10.0 ** -decimals(implied), 0.25 * 10.0 ** -decimals(printed))  # the inputs are rounded too
+        if abs(value - float(implied)) <= rounding:
+            return value, working
     return math.nan, cell.reason
 
 

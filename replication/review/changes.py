@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from replication.core.errors import InputError
-from replication.data.numbers import decimal_mark, parse_number
+from replication.data.numbers import decimal_mark, readings
 from replication.data.tables import quoted, read_tables
 from replication.report.comparison import KEY_COLUMNS
 
@@ -18,6 +18,12 @@ _SAME = 1e-6  # the optimisers' precision, and what a spreadsheet keeps
 Cell = dict[str, object]
 
 
+def _value(text: str, mark: str) -> float | str:
+    """A spreadsheet may have changed the decimal mark of some columns only."""
+    found = readings(text)
+    return found.get(mark, next(iter(found.values()), text))
+
+
 def _paper_cells(path: Path) -> dict[tuple[object, ...], Cell]:
     table = read_tables(path)[0]
     header, *rows = table.rows
@@ -27,9 +33,7 @@ def _paper_cells(path: Path) -> dict[tuple[object, ...], Cell]:
     mark = decimal_mark(row.cells[names.index("computed")] for row in rows) or "."
     found: dict[tuple[object, ...], Cell] = {}
     for row in rows:
-        cell: Cell = {
-            n: text if (v := parse_number(text, mark)) is None else v for n, text in zip(names, row.cells, strict=True)
-        }
+        cell: Cell = {n: _value(text, mark) for n, text in zip(names, row.cells, strict=True)}
         if cell["verdict"] not in _RANKS:
             raise InputError(f"{table.where(row.number)}: {quoted(str(cell['verdict']))} is no verdict")
         key = (path.stem, *(f"{cell[name]:g}" if isinstance(cell[name], float) else cell[name] for name in KEY_COLUMNS))

@@ -126,5 +126,9 @@ def test_arch_agrees_once_the_start_up_is_the_same(index_returns, variance, dist
     assert at_theirs.loglik == pytest.approx(theirs.loglikelihood, abs=1e-3)
     ours = fit(index_returns, model)
     assert ours.converged
-    assert -1e-4 < ours.loglik - at_theirs.loglik < 0.05
+    assert ours.loglik - at_theirs.loglik > -1e-4
+    if variance == "tsgarch":  # arch holds alpha + beta to 1, which binds here though the persistence is lower.
+        assert theirs.params["alpha[1]"] + theirs.params["beta[1]"] == pytest.approx(1) and ours.persistence < 1
+        return
+    assert ours.loglik - at_theirs.loglik < 0.05
     assert ours.sigma == pytest.approx(theirs.conditional_volatility, rel=0.02)

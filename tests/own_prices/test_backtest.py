@@ -15,7 +15,7 @@ FAST = ["--model", "historical", "--level", "0.99", "--jobs", "1"]
 def test_the_defaults_and_both_frames(cli, tmp_path, series_s):
     series_s.to_csv(tmp_path / "s.csv")
     assert cli("backtest", tmp_path / "s.csv", "--out", tmp_path / "out", "--no-render", "--jobs", 1)[0] == 0
-    forecasts = pd.read_csv(tmp_path / "out/forecasts.csv", parse_dates=["date"], float_precision="round_trip")
+    forecasts = pd.read_csv(tmp_path / "out/forecasts.csv", parse_dates=["date"])
     result = backtest(series_s)
     pd.testing.assert_frame_equal(forecasts, result.forecasts, check_dtype=False)
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "out/tests.csv"), result.tests, check_dtype=False)

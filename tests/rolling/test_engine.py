@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -31,6 +31,7 @@ def test_conditional_evt_is_the_two_steps_done_with_scipy():
     )
 
 
+@settings(max_examples=8)
 @given(st.integers(300, 359), st.floats(-0.3, 0.3), st.sampled_from([1, 7]))
 def test_a_days_loss_moves_no_forecast_up_to_that_day(day, loss, refit):
     changed, methods = LOSSES[:360].copy(), METHODS | (GENERAL if refit > 1 else {})

@@ -12,7 +12,8 @@ from replication import papers
 from replication.cli import main
 from tests.pages import inspect_page
 
-PAGES = ["index", *papers.keys(), "across", "cells", "reproducibility"]
+KEYS = papers.keys()
+PAGES = ["index", *KEYS, "across", "cells", "reproducibility"]
 
 
 @pytest.fixture(scope="module")
@@ -45,7 +46,7 @@ def test_every_page_is_sound(out, address, browser, name, served):
     text = inspect_page(browser, site / f"{name}.html", *[site, address] * served)
     assert ("Quick build" in text) == (name != "cells")
     assert ("Some prices are not at hand" in text) == (
-        name == "index" or name in papers.keys() and "no-data" in (out / f"results/{name}.csv").read_text()
+        name == "index" or name in KEYS and "no-data" in (out / f"results/{name}.csv").read_text()
     )
 
 

@@ -50,6 +50,15 @@ def _whitening(likelihood: Likelihood, scores: Floats) -> Floats:
     return np.linalg.inv(np.linalg.cholesky(information)).T
 
 
+def _persistence_slopes(likelihood: Likelihood, x: Floats) -> Floats:
+    """Differences in x, which at a bound look inward only. Those of SLSQP, in its own coordinates, would cross it."""
+    slopes = np.empty(len(x))
+    for row, move in enumerate(1e-6 * np.eye(len(x))):
+        below, above = np.maximum(x - move, likelihood.low), np.minimum(x + move, likelihood.high)
+        slopes[row] = (likelihood.persistence(above) - likelihood.persistence(below)) / (above - below)[row]
+    return np.nan_to_num(slopes, posinf=0.0, neginf=0.0)
+
+
 def _search(likelihood: Likelihood, start: Point, cap: float | None) -> Point:
     """One run of SLSQP. Gives the best allowed point that it saw."""
     basis = _whitening(likelihood, likelihood.scores(start.x))
@@ -69,16 +78,20 @@ def _search(likelihood: Likelihood, start: Point, cap: float | None) -> Point:
             return 1e4, np.zeros_like(y)
         return start.loglik - point.loglik, -point.gradient @ basis
 
+    def inside(y: Floats) -> Floats:
+        return np.clip(start.x + basis @ y, likelihood.low, likelihood.high)
+
     def headroom(y: Floats) -> float:
-        x = np.minimum(np.maximum(start.x + basis @ y, likelihood.low), likelihood.high)
-        return max(-1.0, (cap or 0.0) - likelihood.persistence(x))
+        return max(-1.0, (cap or 0.0) - likelihood.persistence(inside(y)))
 
     constraints: list[dict[str, Any]] = [
         {"type": "ineq", "fun": lambda y: room + normals @ y, "jac": lambda y: normals}
     ]
     if cap is not None:
-        constraints.append({"type": "ineq", "fun": headroom})
-    options, ended = {"ftol": 1e-11, "maxiter": ITERATIONS, "eps": 1e-5}, True
+        constraints.append(
+            {"type": "ineq", "fun": headroom, "jac": lambda y: -_persistence_slopes(likelihood, inside(y)) @ basis}
+        )
+    options, ended = {"ftol": 1e-11, "maxiter": ITERATIONS}, True
     with suppress(_Flat):
         origin = np.zeros(len(basis))
         ended = minimize(objective, origin, jac=True, method="SLSQP", constraints=constraints, options=options).success

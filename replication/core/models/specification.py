@@ -117,7 +117,8 @@ class Model:
     def special_cases(self) -> list["Model"]:
         """The models that one restriction of the variance equation or the distribution makes of this one."""
         if self.dynamic:
-            return [replace(self, dynamic=False, shape_bounds=self.links["shape"].reach())]
+            low, high = self.links["shape"].reach()
+            return [replace(self, dynamic=False, shape_bounds=(max(low, self.law.bounds["shape"][0]), high))]
         cases = [replace(self, variance=name) for name in self.equation.nests]
         if self.shape_bounds is None:
             cases += [replace(self, distribution=name) for name in self.law.nests]
