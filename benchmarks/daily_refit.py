@@ -3,14 +3,13 @@
 OMP_NUM_THREADS=1 python -m benchmarks.daily_refit
 """
 
-import time
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from benchmarks import _peer
+from benchmarks._clock import timed
 from replication.core.arrays import Floats
 from replication.core.processes import Garch
 from replication.core.rolling import METHODS, roll
@@ -19,11 +18,6 @@ from replication.data.library import Library
 WINDOW, K, LEVEL = 1000, 100, 0.99
 DAYS = 4000
 STRETCHES, STRETCH = 8, 40  # The peer is timed on evenly spaced stretches of the same days.
-
-
-def timed(work: Callable[[], Floats]) -> tuple[Floats, float]:
-    start = time.process_time()
-    return work(), time.process_time() - start
 
 
 def ours(losses: Floats, method: str) -> Floats:

@@ -51,6 +51,8 @@ def shown(row: Compared) -> str:
     # One more digit where the printed ones would make the verdict look wrong.
     looks_equal = as_decimal(rounded.replace("−", "-")) == printed
     misleading = looks_equal != (row.verdict == "exact") and row.verdict not in ("input", "no-data")
+    # A whole printed number would also hide that ours is a fraction, such as a multiplier of 3.5 beside a printed 4.
+    misleading |= not digits and isinstance(value, float) and not value.is_integer()
     return number(value, f".{digits + 1}f") if misleading else rounded
 
 

@@ -17,7 +17,7 @@ class Verdict(NamedTuple):
 
 VERDICTS = {
     "input": Verdict(
-        "·", "The cell restates the design: a window, threshold, date or expected count. It is in no score."
+        "◇", "The cell restates the design: a window, threshold, date or expected count. It is in no score."
     ),
     "no-data": Verdict("∅", "The series is not at hand. A stand-in's value is shown in italics and never scored."),
     "consistent": Verdict(

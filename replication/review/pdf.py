@@ -20,6 +20,8 @@ def _chapter(name: str, page: str) -> tuple[int, str]:
     body = _RAW_HTML.sub("", body).replace("{#", f"{{#{name}-").replace("](#", f"](#{name}-")
     body = re.sub(r"\]\(([\w-]+)\.qmd#", r"](#\1-", body)
     body = re.sub(r"\]\(([\w-]+)\.qmd\)", r"](#\1)", body)
+    # Typst gives a bare label to whatever stands before it, so each gets an invisible element of its own.
+    body = re.sub(r"\[\]\{#([\w-]+)\}", r"`#metadata(none) <\1>`{=typst}", body)
     subtitle = f"*{about['subtitle']}*" if "subtitle" in about else ""
     return int(about["order"]), f"{{{{< pagebreak >}}}}\n\n# {about['title']} {{#{name}}}\n\n{subtitle}\n{body}"
 

@@ -11,6 +11,7 @@ format:
     html-math-method: mathml
     toc: true
     toc-depth: 2
+    toc-expand: true
     toc-location: left
     anchor-sections: true
     grid:

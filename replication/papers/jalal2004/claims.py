@@ -42,7 +42,7 @@ def _clean_runs(rows: pd.DataFrame, p: str) -> float:
 
 def _never_rejected(rows: pd.DataFrame) -> Finding:
     share, tests = _clean_runs(rows, "binomial-p"), len(rows) // rows.path.nunique()
-    return Finding.judge(share > 0.5, f"None of the {tests} tests rejects in {share:.0%} of our runs.", "one-path")
+    return Finding.judge(share > 0.5, f"In {share:.0%} of our runs, none of the {tests} tests rejects.", "one-path")
 
 
 def _recovered(study: Study) -> Finding:
@@ -82,7 +82,7 @@ def claims(study: Study) -> dict[str, Finding]:
         ),
         "J7": Finding.judge(
             centred > 0.5,
-            f"No test rejects in {uncentred:.0%} of our runs as published, and in {centred:.0%} correctly centred.",
+            f"As published {uncentred:.0%} of our runs have no rejection; correctly centred, {centred:.0%}.",
             "shortfall",
             as_published=uncentred > 0.5,
         ),

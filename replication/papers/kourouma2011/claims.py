@@ -6,6 +6,7 @@ import pandas as pd
 
 from replication.papers.kourouma2011.design import SERIES
 from replication.papers.kourouma2011.study import Study
+from replication.report import text
 from replication.report.cells import Cells, Finding, by_statistic
 
 Rule = Callable[[pd.DataFrame], pd.Series]
@@ -76,6 +77,10 @@ def claims(study: Study) -> dict[str, Finding]:
         words = (
             f"{what} in {theirs.sum()} of {len(theirs)} cases as published, and {ours.sum()} of {len(ours)} corrected."
         )
+        if (~theirs).sum() == 1 and theirs.index.names == published.index.names:
+            ((series, days, level),) = theirs.index[~theirs]
+            name = study.inputs.series[series].label
+            words += f" As published the exception is the {days}-day {text.level(level)} VaR of {name}."
         return Finding.judge(bool(ours.all()), words, anchor, as_published=bool(theirs.all()), complete=complete)
 
     def every(cases: pd.Series, what: str, anchor: str) -> Finding:
