@@ -4,6 +4,7 @@ Commands import their work inside the function, so that `--help` loads neither n
 """
 
 import importlib
+import io
 import pkgutil
 import sys
 from collections.abc import Sequence
@@ -29,6 +30,8 @@ def _application() -> typer.Typer:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command. Bad input gives status 2 and a one-line cause."""
     arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A name that the terminal cannot show must not end a finished run.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         return int(_application()(arguments, prog_name="replication", standalone_mode=False) or 0)
     except InputError as error:

@@ -1,6 +1,7 @@
 """Forecasts made by another tool: from a table to tested cases, with likely mistakes named."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
@@ -12,8 +13,7 @@ from replication.data.history import MAX_DAYS, day_text
 from replication.data.layout import listed
 from replication.data.survey import Spelling, survey
 from replication.data.tables import quoted, words
-from replication.own_prices.forecasting import tested
-from replication.own_prices.results import Backtest, Case
+from replication.own_prices.results import Backtest, Case, tested
 
 Where = Callable[[int], str]
 MOST_CASES = 1000
@@ -74,6 +74,21 @@ def _with_levels(rows: pd.DataFrame, level: float | None, where: Where, notes: l
     return rows
 
 
+def _with_models(rows: pd.DataFrame, where: Where, notes: list[str]) -> pd.DataFrame:
+    """Names that differ only in case, Unicode form or a final stop are one model, under its commonest spelling."""
+    if (missing := rows["model"].eq("")).all():
+        return rows.assign(model="model")
+    if missing.any():
+        raise InputError(f"{where(rows['at'][missing].iloc[0])}: the model is missing; fill it in")
+    usual: dict[str, str] = {}
+    meant = {
+        name: usual.setdefault(unicodedata.normalize("NFKC", name).casefold().strip().rstrip("."), name)
+        for name in rows["model"].value_counts().index
+    }
+    notes += [f"Model {quoted(name)} is read as {quoted(read)}." for name, read in meant.items() if name != read]
+    return rows.assign(model=rows["model"].map(meant))
+
+
 def _checked(rows: pd.DataFrame, name: str, where: Where) -> pd.DataFrame:
     """The days of one case, oldest first."""
 
@@ -121,8 +136,7 @@ def judge(rows: pd.DataFrame, level: float | None, negative_var: bool, where: Wh
     if negative_var:
         rows[["var", "es"]] *= -1
     rows = _with_levels(rows.dropna(subset=["loss", "var"], how="all"), level, where, notes)
-    if rows["model"].eq("").any():
-        raise InputError(f"{where(rows['at'][rows['model'].eq('')].iloc[0])}: the model is missing; fill it in")
+    rows = _with_models(rows, where, notes)
     groups = rows.groupby(["model", "level"], sort=False)
     if not 0 < groups.ngroups <= MOST_CASES:
         raise InputError(f"the forecasts hold {groups.ngroups:,} pairs of model and level; give 1 to {MOST_CASES:,}")

@@ -6,20 +6,13 @@ import numpy as np
 import pandas as pd
 
 from replication.core.errors import InputError
-from replication.core.parallel import spread
 from replication.core.rolling import Forecast, aggregate, roll
 from replication.data.checks import suspicions
 from replication.data.history import History
 from replication.data.tables import quoted
 from replication.own_prices.design import Design
-from replication.own_prices.results import Backtest, Case
+from replication.own_prices.results import Backtest, Case, tested
 from replication.report.text import counted
-
-
-def tested(cases: Iterable[Case], notes: Iterable[str], warnings: Iterable[str]) -> Backtest:
-    cases = list(cases)
-    outcomes = spread(Case.run_tests, [(case,) for case in cases], "testing")
-    return Backtest(tuple(notes), tuple(warnings), dict(zip(cases, outcomes, strict=True)))
 
 
 def period_losses(history: History, design: Design) -> pd.Series:

@@ -1,12 +1,19 @@
 """A user's results as files: the tables as CSV, and the page for Quarto."""
 
+import pandas as pd
+
 from replication.data.history import History
 from replication.data.writing import csv_text
 from replication.own_prices import exhibits
 from replication.own_prices.design import Design
 from replication.own_prices.forecasting import period_losses
 from replication.own_prices.results import FEWEST_EXPECTED, Backtest
+from replication.report import text
+from replication.report.entries import Marked
+from replication.report.labels import label
 from replication.report.pages import Files, fill
+
+REPORT = "report.html"
 
 
 def data_files(result: Backtest, forecasts: bool = True) -> Files:
@@ -58,3 +65,26 @@ def report_page(page: str, name: str, result: Backtest, made: tuple[History, Des
         "samples": exhibits.filtered(period_losses(*made)) if made else {},
     }
     return fill("backtest.qmd.j2", page, context)
+
+
+def summary_page(rows: pd.DataFrame) -> Files:
+    """The page across assets, from the rows of `summary.csv`."""
+    done, stopped = rows[rows.error == ""], rows[rows.error != ""]
+    passed = done.assign(passes=done.verdict == "passes").pivot_table("passes", "model", "level", "sum", sort=False)
+    top = done[done.level == done.level.max()]
+    assets = []
+    for (name, folder), own in top.groupby(["series", "folder"], sort=False):
+        row = {
+            "Series": Marked(name, href=f"{folder}/{REPORT}"),
+            "Days": int(own.days.max()),
+            "Checks": int(own.warnings.max()),
+        }
+        cells = zip(own.model[: exhibits.MOST_PLOTS], own.next_var, own.verdict, strict=False)
+        assets.append(row | {label(m): Marked(var, exhibits.verdict_mark(verdict).tone) for m, var, verdict in cells})
+    context = {
+        "assets": pd.DataFrame(assets),
+        "level": done.level.max(),
+        "passed": passed.rename(index=label, columns=text.level).rename_axis(None),
+        "stopped": stopped[["series", "error"]].set_axis(["Series", "Why it has no report"], axis=1),
+    }
+    return fill("assets.qmd.j2", "summary", context)

@@ -14,17 +14,15 @@ from replication.data.history import History
 from replication.data.prices import Reading, file_label, find_series
 from replication.data.survey import Spelling
 from replication.data.writing import csv_text, folder_names, ledger_of, write_folder, written_names
-from replication.own_prices import exhibits, forecasting, pages
+from replication.own_prices import forecasting, pages
 from replication.own_prices.design import Design
 from replication.own_prices.elsewhere import judge_file
+from replication.own_prices.pages import REPORT
 from replication.report import text
-from replication.report.entries import Marked
-from replication.report.labels import label
-from replication.report.pages import Files, fill
+from replication.report.pages import Files
 from replication.report.quarto import render_html, require_quarto
 
 MOST_SERIES = 1000
-REPORT = "report.html"
 _OWNER = "backtest"
 _TABLES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".xls", ".gz", ".zip"}
 _AT_ONCE = 24  # series that are held in memory and rendered together
@@ -39,7 +37,6 @@ class _Asset:
     files: Files = field(default_factory=dict)
     page: Files = field(default_factory=dict)
     remarks: Sequence[str] = ()
-    warnings: int = 0
     summary: pd.DataFrame | None = None
     error: str = ""
 
@@ -53,7 +50,9 @@ def _compute(history: History | InputError, design: Design, page: str) -> _Asset
     except InputError as error:
         return _Asset(error=str(error))
     report = pages.report_page(page, history.name, result, (history, design)) if page else {}
-    return _Asset(pages.data_files(result), report, pages.remarks(result), len(result.warnings), result.summary)
+    return _Asset(
+        pages.data_files(result), report, pages.remarks(result), result.summary.assign(warnings=len(result.warnings))
+    )
 
 
 def _attempt(read: Callable[[], History]) -> History | InputError:
@@ -96,56 +95,36 @@ def _write(out: Path, files: Files, page: Files, keep: tuple[str, ...] = ()) -> 
     write_folder(out, files | rendered, _OWNER, keep=keep)
 
 
-def _summary_page(rows: pd.DataFrame, warnings: dict[str, int]) -> Files:
-    done, stopped = rows[rows.error == ""], rows[rows.error != ""]
-    passed = done.assign(passes=done.verdict == "passes").pivot_table("passes", "model", "level", "sum", sort=False)
-    top = done[done.level == done.level.max()]
-    assets = []
-    for (name, folder), own in top.groupby(["series", "folder"], sort=False):
-        row = {
-            "Series": Marked(name, href=f"{folder}/{REPORT}"),
-            "Days": int(own.days.max()),
-            "Checks": warnings[folder],
-        }
-        cells = zip(own.model[: exhibits.MOST_PLOTS], own.next_var, own.verdict, strict=False)
-        assets.append(row | {label(m): Marked(var, exhibits.verdict_mark(verdict).tone) for m, var, verdict in cells})
-    context = {
-        "assets": pd.DataFrame(assets),
-        "level": done.level.max(),
-        "passed": passed.rename(index=label, columns=text.level).rename_axis(None),
-        "stopped": stopped[["series", "error"]].set_axis(["Series", "Why it has no report"], axis=1),
-    }
-    return fill("assets.qmd.j2", "summary", context)
+def _batch(sources: dict[str, Source], out: Path, design: Design, render: bool, label: str) -> list[pd.DataFrame]:
+    """Write each source's results into the folder that it is keyed by, and give its rows of the summary."""
+    tasks = [(_attempt(read), design, f"asset-{n}" * render) for n, (_, read) in enumerate(sources.values())]
+    assets = spread(_compute, tasks, label)
+    waiting = {name: content for asset in assets for name, content in asset.page.items()}
+    rendered, parts = render_html(waiting) if waiting else {}, []
+    for n, ((folder, (name, _)), asset) in enumerate(zip(sources.items(), assets, strict=True)):
+        error, report = asset.error, {REPORT: rendered[f"asset-{n}.html"]} if asset.page else {}
+        try:
+            if not error or ledger_of(out / folder, _OWNER).exists():  # A series that now fails loses its old results.
+                write_folder(out / folder, asset.files | report, _OWNER)
+        except InputError as refusal:
+            error = str(refusal)
+        for line in [error] if error else asset.remarks:
+            tell(f"{name!r}: {line}")
+        own = pd.DataFrame(index=[0]) if error or asset.summary is None else asset.summary
+        parts.append(own.assign(series=name, folder="" if error else folder, error=error))
+    return parts
 
 
 def _many(sources: list[Source], out: Path, design: Design, render: bool) -> None:
-    folders, parts, warnings = folder_names([name for name, _ in sources]), [], {}
-    for first in range(0, len(sources), _AT_ONCE):
-        batch = range(first, min(first + _AT_ONCE, len(sources)))
-        tasks = [(_attempt(sources[n][1]), design, f"asset-{n}" * render) for n in batch]
-        assets = spread(_compute, tasks, f"series {first + 1} to {batch.stop} of {len(sources)}")
-        waiting = {name: content for asset in assets for name, content in asset.page.items()}
-        rendered = render_html(waiting) if waiting else {}
-        for n, asset in zip(batch, assets, strict=True):
-            name, folder, error = sources[n][0], out / folders[n], asset.error
-            try:
-                if not error or ledger_of(folder, _OWNER).exists():  # A series that now fails loses its old results.
-                    write_folder(
-                        folder, asset.files | ({REPORT: rendered[f"asset-{n}.html"]} if asset.page else {}), _OWNER
-                    )
-            except InputError as refusal:
-                error = str(refusal)
-            for line in [error] if error else asset.remarks:
-                tell(f"{name!r}: {line}")
-            own = pd.DataFrame(index=[0]) if error or asset.summary is None else asset.summary
-            parts.append(own.assign(series=name, folder="" if error else folders[n], error=error))
-            warnings[folders[n]] = asset.warnings
+    placed, parts = list(zip(folder_names(name for name, _ in sources), sources, strict=True)), []
+    for first in range(0, len(placed), _AT_ONCE):
+        label = f"{len(sources)} series, from number {first + 1}"
+        parts += _batch(dict(placed[first : first + _AT_ONCE]), out, design, render, label)
     rows = pd.concat(parts, ignore_index=True)
     rows = rows[["series", "folder", *rows.columns.drop(["series", "folder", "error"]), "error"]].convert_dtypes()
     stopped = int((rows.error != "").sum())
-    _write(
-        out, {"summary.csv": csv_text(rows)}, _summary_page(rows, warnings) if render and stopped < len(sources) else {}
-    )
+    page = pages.summary_page(rows) if render and stopped < len(sources) else {}
+    _write(out, {"summary.csv": csv_text(rows)}, page)
     if stopped:
         raise InputError(f"{stopped} of {len(sources)} series have no results; {out / 'summary.csv'} says why")
 

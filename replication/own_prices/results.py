@@ -1,6 +1,6 @@
 """Series of forecasts with their tests, whoever made them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +9,7 @@ import pandas as pd
 
 from replication.core import backtests
 from replication.core.backtests import Outcome
+from replication.core.parallel import spread
 
 ZONES = ("green", "yellow", "red")
 DECIDING = ("lr-uc", "lr-cc")
@@ -126,3 +127,9 @@ class Backtest:
     def _repr_html_(self) -> str:
         checks = pd.DataFrame({"Check": self.warnings}).to_html(index=False) if self.warnings else ""
         return self.summary.round(5).to_html(index=False, na_rep="–") + checks
+
+
+def tested(cases: Iterable[Case], notes: Iterable[str], warnings: Iterable[str]) -> Backtest:
+    cases = list(cases)
+    outcomes = spread(Case.run_tests, [(case,) for case in cases], "testing")
+    return Backtest(tuple(notes), tuple(warnings), dict(zip(cases, outcomes, strict=True)))

@@ -19,9 +19,8 @@ Cell = dict[str, object]
 
 
 def _value(text: str, mark: str) -> float | str:
-    """A spreadsheet may have changed the decimal mark of some columns only."""
     found = readings(text)
-    return found.get(mark, next(iter(found.values()), text))
+    return found.get(mark, next(iter(found.values()), text.lower()))
 
 
 def _paper_cells(path: Path) -> dict[tuple[object, ...], Cell]:
@@ -30,10 +29,10 @@ def _paper_cells(path: Path) -> dict[tuple[object, ...], Cell]:
     names = [name.lower() for name in header.cells]
     if missing := [name for name in (*KEY_COLUMNS, "computed", "verdict") if name not in names]:
         raise InputError(f"{path} has no column {missing[0]}, so it is no result file")
-    mark = decimal_mark(row.cells[names.index("computed")] for row in rows) or "."
+    marks = [decimal_mark(row.cells[i] for row in rows) or "." for i in range(len(names))]
     found: dict[tuple[object, ...], Cell] = {}
     for row in rows:
-        cell: Cell = {n: _value(text, mark) for n, text in zip(names, row.cells, strict=True)}
+        cell: Cell = dict(zip(names, map(_value, row.cells, marks), strict=True))
         if cell["verdict"] not in _RANKS:
             raise InputError(f"{table.where(row.number)}: {quoted(str(cell['verdict']))} is no verdict")
         key = (path.stem, *(f"{cell[name]:g}" if isinstance(cell[name], float) else cell[name] for name in KEY_COLUMNS))

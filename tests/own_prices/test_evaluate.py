@@ -23,6 +23,7 @@ SAVED = {
     "shuffled": lambda f: f.sample(frac=1, random_state=0).to_csv(index=False),
     "titled": lambda f: "Risk report\n\n" + f.rename(columns=str.upper).to_csv(index=False),
     "percent": lambda f: f.assign(level="99%", var="2%", es="3%").to_csv(index=False),
+    "mixed case": lambda f: f.assign(model=["MINE"] + ["mine"] * 249).to_csv(index=False),
     "tail level": lambda f: f.assign(level=0.01).to_csv(index=False),
     "returns": lambda f: f.assign(Return=-f.loss).drop(columns="loss").to_csv(index=False),
 }
