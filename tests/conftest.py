@@ -8,6 +8,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 from scipy.stats import norm
 
+pytest.register_assert_rewrite("tests.pages")
+
 settings.register_profile(
     "seeded", derandomize=True, max_examples=30, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )

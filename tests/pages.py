@@ -8,7 +8,7 @@ from urllib.request import url2pathname
 
 PHONE = {"width": 375, "height": 700}
 _OVERFLOWING = """() => [...document.querySelectorAll("main *, body > *")]
-    .filter(e => !e.closest(".scroll, math[display=block]") && e.getBoundingClientRect().right > innerWidth + 1)
+    .filter(e => !e.parentElement.closest(".scroll, math") && e.getBoundingClientRect().right > innerWidth + 1)
     .map(e => e.outerHTML.slice(0, 80))"""
 
 

@@ -5,7 +5,7 @@ import hashlib
 import importlib.metadata
 import pickle
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import fields, is_dataclass
 from functools import cache
@@ -29,7 +29,9 @@ def files_digest(paths: Iterable[Path]) -> str:
     return hashlib.sha256(b"".join(hashlib.sha256(content).digest() for content in contents)).hexdigest()
 
 
-def _imported_files(source: Path) -> Iterator[Path]:
+@cache
+def _imported_files(source: Path) -> list[Path]:
+    found: list[Path] = []
     for node in ast.walk(ast.parse(source.read_bytes())):
         if isinstance(node, ast.ImportFrom):
             root = source.parents[node.level - 1] if node.level else PACKAGE.parent
@@ -40,17 +42,18 @@ def _imported_files(source: Path) -> Iterator[Path]:
         else:
             continue
         candidates = (file for name in names for file in (name.with_suffix(".py"), name / "__init__.py"))
-        yield from (file for file in candidates if file.is_relative_to(PACKAGE) and file.is_file())
+        found += (file for file in candidates if file.is_relative_to(PACKAGE) and file.is_file())
+    return found
 
 
-def _code_digest(module: str) -> str:
-    """A digest of the core, of a module, and of all that it imports from this package, directly or not."""
+def _sources(module: str) -> frozenset[Path]:
+    """The core, a module, and all that it imports from this package, directly or not."""
     found, waiting = set(), [Path(str(sys.modules[module].__file__))]
     while waiting:
         if (source := waiting.pop()) not in found:
             found.add(source)
             waiting.extend(_imported_files(source))
-    return files_digest({*found, PACKAGE / "core"})
+    return frozenset({*found, PACKAGE / "core"})
 
 
 @cache
@@ -75,7 +78,7 @@ def _content(value: object) -> object:
 
 def cached(name: str, code: Callable[..., Any], arguments: object, compute: Callable[[], Result]) -> Result:
     """`compute()`, or its stored result if `arguments`, the source behind `code` and the libraries are unchanged."""
-    key = repr([_code_digest(code.__module__), library_versions(), sys.version, _content(arguments)])
+    key = repr([files_digest(_sources(code.__module__)), library_versions(), sys.version, _content(arguments)])
     path = cache_folder() / "results" / name / hashlib.sha256(key.encode()).hexdigest()
     with suppress(Exception):  # An entry that is missing or damaged, in whatever way, is computed again.
         stored = path.read_bytes()

@@ -3,9 +3,9 @@
 import importlib
 import pkgutil
 
-from replication.papers._paper import Inputs, Like, Paper, Settings
+from replication.papers._paper import Inputs, Like, Paper, Settings, Study
 
-__all__ = ["Inputs", "Like", "Paper", "Settings", "discover", "keys", "load"]
+__all__ = ["Inputs", "Like", "Paper", "Settings", "Study", "keys", "load"]
 
 
 def keys() -> list[str]:
@@ -14,7 +14,3 @@ def keys() -> list[str]:
 
 def load(key: str) -> Paper:
     return importlib.import_module(f"{__name__}.{key}").PAPER
-
-
-def discover() -> dict[str, Paper]:
-    return {key: load(key) for key in keys()}

@@ -20,15 +20,8 @@ from replication.core.describe import autocorrelations
 from replication.report.cells import Fragility
 
 # The Okabe-Ito palette, which stays distinct under colour blindness.
-BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY = COLOURS = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#E69F00",
-    "#CC79A7",
-    "#56B4E9",
-    "#999999",
-)
+BLUE, RED, SKY, GREY = "#0072B2", "#D55E00", "#56B4E9", "#999999"
+COLOURS = (BLUE, RED, "#009E73", "#E69F00", "#CC79A7", SKY, GREY)
 DASHES = ("-", "--", "-.", ":")
 _STYLE: dict[Any, Any] = {
     "font.size": 9,

@@ -11,11 +11,12 @@ import pandas as pd
 
 from replication import papers
 from replication.core.errors import InputError
+from replication.core.parallel import spread
 from replication.data.cache import cached, files_digest
 from replication.data.library import Library, PriceSeries
 from replication.data.locations import PACKAGE, RESOURCES
 from replication.data.writing import csv_text
-from replication.papers import Inputs, Paper, Settings
+from replication.papers import Inputs, Paper, Settings, Study
 from replication.report.audit import audit_table
 from replication.report.cells import Finding, Fragility, Status
 from replication.report.comparison import Comparison, compare
@@ -104,10 +105,8 @@ def _fragility(fragility: Fragility | None) -> dict[str, object]:
     return {"chart": fragility_chart(fragility), "summary": summary}
 
 
-def _review(key: str, paper: Paper, inputs: Inputs) -> Review:
-    published = read_published(RESOURCES / "papers" / key)
-    timed = computed(key, paper.compute, inputs)
-    study = timed.result
+def _review(key: str, inputs: Inputs, timed: Timed[Study]) -> Review:
+    paper, published, study = papers.load(key), read_published(RESOURCES / "papers" / key), timed.result
     comparison = compare(published, study.cells, inputs.series.values())
     findings, headline = paper.claims(study), paper.headline(study)
     context = {
@@ -134,7 +133,15 @@ def gather(paper: Paper, library: Library, settings: Settings) -> Inputs:
     return Inputs(series, whole, settings)
 
 
-def review(key: str, library: Library, settings: Settings) -> Review:
-    paper = papers.load(key)
-    inputs = gather(paper, library, settings)
-    return presented(key, inputs, lambda: _review(key, paper, inputs))
+def _cached_review(key: str, inputs: Inputs, timed: Timed[Study]) -> Review:
+    return presented(key, [inputs, timed.seconds], lambda: _review(key, inputs, timed))
+
+
+def reviews(keys: Iterable[str], library: Library, settings: Settings) -> list[Review]:
+    """The papers are computed in turn, each on all workers, and then drawn side by side."""
+    tasks = []
+    for key in keys:
+        paper = papers.load(key)
+        inputs = gather(paper, library, settings)
+        tasks.append((key, inputs, computed(key, paper.compute, inputs)))
+    return sorted(spread(_cached_review, tasks, "drawing"), key=lambda review: review.published.order)

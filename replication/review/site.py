@@ -11,8 +11,8 @@ from replication.data.writing import ledger_of, write_folder
 from replication.papers import Settings
 from replication.report.pages import TEMPLATES, Files, assets
 from replication.report.quarto import render_pdf, require_quarto, run_quarto
+from replication.review import paper_page
 from replication.review.overview import overview_pages
-from replication.review.paper_page import review
 from replication.review.pdf import one_document
 
 _OWNER = "site"
@@ -29,7 +29,7 @@ def _chosen(keys: Sequence[str]) -> list[str]:
 def _project(keys: Sequence[str], out: Path, library: Library, settings: Settings) -> Files:
     if out.is_file():
         raise InputError(f"{out} is a file; the output needs a folder")
-    reviews = sorted((review(key, library, settings) for key in _chosen(keys)), key=lambda one: one.published.order)
+    reviews = paper_page.reviews(_chosen(keys), library, settings)
     files = overview_pages(reviews, library, settings, across=not keys) | assets("page.css", "filter.html")
     for one in reviews:
         files |= one.files

@@ -3,11 +3,14 @@ website:
   search: false
   sidebar:
     style: floating
+    title: false  # its link leads to the folder when the site is opened as files
+    header: "**Tail risk, replicated**"
     contents: [index.qmd, auto: "/*.qmd"]
 format:
   html:
     css: assets/page.css
     include-after-body: assets/filter.html
+    embed-resources: true  # a page opened as a file may not load Quarto's scripts from other files
     html-math-method: mathml
     toc: true
     toc-depth: 2

@@ -2,7 +2,6 @@ import math
 
 import pytest
 
-from replication import papers
 from replication.data.locations import RESOURCES
 from replication.report.audit import arithmetic
 from replication.report.cells import Key, Simulated
@@ -39,5 +38,5 @@ def test_the_rules(statistic, printed, implied, value, count_is_close, expected)
 def test_the_audit_derives_every_erratum_from_the_print(key):
     published = read_published(RESOURCES / "papers" / key)
     errata = [cell for cell in published.cells if cell.implied]
-    assert key in papers.discover() and errata
+    assert errata
     assert [cell for cell in errata if math.isnan(arithmetic(published, cell)[0])] == []

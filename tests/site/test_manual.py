@@ -19,7 +19,7 @@ def blocks(page):
     return re.findall(r"```(bash|python)\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
 
 
-@pytest.mark.parametrize("page", filter(blocks, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
 def test_the_examples_run(cli, tmp_path, monkeypatch, series_s, quarto, page):
     monkeypatch.chdir(tmp_path)
     series_s.to_csv("prices.csv")

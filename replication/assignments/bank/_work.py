@@ -3,6 +3,7 @@
 import warnings
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -137,3 +138,16 @@ class Ewma:
     @property
     def hits(self) -> Flags:
         return self.loss > self.var
+
+
+@dataclass(frozen=True)
+class FitAndForecast(Prices):
+    """Prices of which the first `days` returns are to be fitted, with a forecast to test."""
+
+    days: int
+    ewma: Ewma
+
+    @classmethod
+    def draw(cls, rng: np.random.Generator, supplied: pd.Series | None) -> Self:
+        prices = Prices(price_table(rng, supplied))
+        return cls(prices.table, int(rng.integers(1000, DAYS)), Ewma.draw(prices.returns, rng))

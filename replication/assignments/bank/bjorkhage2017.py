@@ -1,15 +1,13 @@
 """GARCH filtering, conditional EVT and coverage tests."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 from matplotlib.figure import Figure
 from scipy import stats
 
 from replication.assignments.bank import _work
-from replication.assignments.bank._work import Ewma, Fitted, Prices, both_fits, price_table
+from replication.assignments.bank._work import Fitted, both_fits
 from replication.assignments.course import Assignment, Rng
 from replication.assignments.items import Item, choice, number, written
 from replication.core import backtests
@@ -19,11 +17,7 @@ from replication.core.tails import fit_tail, pareto_var
 from replication.report import figures
 
 
-@dataclass(frozen=True)
-class Work(Prices):
-    days: int
-    ewma: Ewma
-
+class Work(_work.FitAndForecast):
     @property
     def conventions(self) -> str:
         return (
@@ -34,11 +28,6 @@ class Work(Prices):
     @cached_property
     def fits(self) -> tuple[Fitted, Fitted]:
         return both_fits(self.returns[: self.days], Model())
-
-
-def draw(rng: Rng, supplied: pd.Series | None) -> Work:
-    prices = Prices(price_table(rng, supplied))
-    return Work(prices.table, int(rng.integers(1000, _work.DAYS)), Ewma.draw(prices.returns, rng))
 
 
 @figures.chart
@@ -58,7 +47,7 @@ ASSIGNMENT = Assignment(
         "test the number and the timing of violations",
     ),
     minutes=180,
-    draw=draw,
+    draw=Work.draw,
     plot=plot,
     caption="Autocorrelations of the squares, before and after the filter.",
     starter=_work.STARTER,

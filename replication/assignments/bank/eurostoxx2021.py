@@ -1,6 +1,5 @@
 """Choosing a variance equation and a distribution, and testing VaR and ES."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +8,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 from replication.assignments.bank import _work
-from replication.assignments.bank._work import DAYS, Ewma, Fitted, Prices, both_fits, price_table
+from replication.assignments.bank._work import DAYS, Fitted, both_fits
 from replication.assignments.course import Assignment, Rng
 from replication.assignments.items import Item, choice, number, written
 from replication.core import backtests
@@ -21,11 +20,7 @@ MODELS = [Model("constant", variance, law) for variance in ("garch", "gjr") for 
 GARCH_T, GJR_T = MODELS[1], MODELS[3]
 
 
-@dataclass(frozen=True)
-class Work(Prices):
-    days: int
-    ewma: Ewma
-
+class Work(_work.FitAndForecast):
     @property
     def conventions(self) -> str:
         return (
@@ -38,11 +33,6 @@ class Work(Prices):
     @cached_property
     def fits(self) -> dict[Model, tuple[Fitted, Fitted]]:
         return {model: both_fits(self.returns[: self.days], model) for model in MODELS}
-
-
-def draw(rng: Rng, supplied: pd.Series | None) -> Work:
-    prices = Prices(price_table(rng, supplied))
-    return Work(prices.table, int(rng.integers(1000, DAYS)), Ewma.draw(prices.returns, rng))
 
 
 @figures.chart
@@ -65,7 +55,7 @@ ASSIGNMENT = Assignment(
         "tell a better fit from a better forecast",
     ),
     minutes=180,
-    draw=draw,
+    draw=Work.draw,
     plot=plot,
     caption="The losses against the EWMA forecast.",
     starter=_work.STARTER,

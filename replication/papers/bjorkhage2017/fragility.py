@@ -49,9 +49,8 @@ def _outcomes(whole: Floats, days: int, extensions: Mapping[str, Forecast]) -> d
 
 
 def fragility(inputs: Inputs, extensions: Mapping[str, Mapping[str, Forecast]]) -> Fragility:
-    tasks = [
-        (inputs.whole[key].losses.to_numpy(), len(inputs.series[key].losses), extensions[key]) for key in inputs.real
-    ]
+    keys = inputs.real[:2] if inputs.settings.quick else inputs.real
+    tasks = [(inputs.whole[key].losses.to_numpy(), len(inputs.series[key].losses), extensions[key]) for key in keys]
     outcomes: dict[Choice, list[bool]] = {}
     for found in spread(_outcomes, tasks, "bjorkhage2017: fragility"):
         for choice, passed in found.items():

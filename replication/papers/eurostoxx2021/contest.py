@@ -12,7 +12,7 @@ from replication.core.parallel import spread
 from replication.core.rolling import Forecast, roll
 from replication.data.library import PriceSeries
 from replication.papers._paper import Settings
-from replication.papers.eurostoxx2021.design import ACD, GRID, LEVELS, METHODS, QUICK_REFIT, REFIT, WINDOW
+from replication.papers.eurostoxx2021.design import ACD, GRID, GROSS, LEVELS, METHODS, QUICK_REFIT, REFIT, WINDOW
 
 Fits = dict[Model, Fit]
 SCORES = ("quantile", "fz0")
@@ -62,13 +62,17 @@ def judge(forecasts: dict[str, Forecast], years: Floats, level: float, seed: int
         outcomes = quantile_tests(hits, var, level, years, seed)
         outcomes["es-bootstrap"] = backtests.mcneil_frey(loss, var, es, forecast.sigma[:-1], seed=seed)
         rows[name] = backtests.coverage_cells(hits, level) | {f"{k}-p": test.best_p for k, test in outcomes.items()}
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def rank(forecasts: dict[str, Forecast], level: float, seed: int) -> pd.DataFrame:
     paths = {name: forecast.at(level) for name, forecast in forecasts.items()}
     scores = {
         "quantile": {name: backtests.quantile_loss(*path[:2], level) for name, path in paths.items()},
         "fz0": {name: backtests.fz0_loss(*path, level) for name, path in paths.items()},
     }
     ranks = [backtests.rank(scores[score], seed).add_prefix(f"{score}-") for score in SCORES]
-    return pd.concat([pd.DataFrame.from_dict(rows, orient="index"), *ranks], axis=1)
+    return pd.concat(ranks, axis=1)
 
 
 def contest(series: PriceSeries, settings: Settings) -> Contest:
@@ -77,8 +81,11 @@ def contest(series: PriceSeries, settings: Settings) -> Contest:
     windows = spread(fit_all, [(-values[end - WINDOW : end],) for end in ends], f"eurostoxx2021: {series.label}")
     ready = {model: [fits[model] for fits in windows] for model in GRID + ACD}
     forecasts = roll(values, METHODS, levels=LEVELS, window=WINDOW, refit=refit, fits=ready)
-    years = year_dummies(losses.index[WINDOW:])
-    results = spread(judge, [(forecasts, years, level, settings.seed) for level in LEVELS])
+    results = spread(rank, [(forecasts, level, settings.seed) for level in LEVELS])
+    if series.key == GROSS:  # The price index is there to check the ranking only.
+        years = year_dummies(losses.index[WINDOW:])
+        tests = spread(judge, [(forecasts, years, level, settings.seed) for level in LEVELS])
+        results = [ranks.join(tested) for ranks, tested in zip(results, tests, strict=True)]
     dated = [(f"{losses.index[end - 1]:%Y-%m-%d}", fits) for end, fits in zip(ends, windows, strict=True)]
     return Contest(
         losses=losses.iloc[WINDOW:],

@@ -11,7 +11,7 @@ DISTRIBUTIONS = ("normal", "t", "skew-t", "ged", "skew-ged", "sgt")
 LEVELS = (0.95, 0.975, 0.99)
 RANKED_LEVEL = 0.975  # Basel's level for ES
 WINDOW, REFIT, YEAR = 2500, 252, 252
-QUICK_REFIT = 6 * REFIT
+QUICK_REFIT = 13 * REFIT
 LAGS = 20
 
 
