@@ -1,13 +1,12 @@
 website:
-  title: Tail risk, replicated
   search: false
   sidebar:
     style: floating
-    title: false  # its link leads to the folder when the site is opened as files
-    header: "**Tail risk, replicated**"
+    header: "**Tail risk, replicated**"  # a site title would link to the folder when pages are opened as files
     contents: [index.qmd, auto: "/*.qmd"]
 format:
   html:
+    title-prefix: Tail risk, replicated
     css: assets/page.css
     include-after-body: assets/filter.html
     embed-resources: true  # a page opened as a file may not load Quarto's scripts from other files

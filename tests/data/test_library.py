@@ -18,7 +18,7 @@ def test_each_recipe_gives_the_reference_series(raw_prices, expected_prices, key
     expected = pd.read_csv(expected_prices / f"{key}.csv", index_col=0, parse_dates=True).iloc[:, 0]
     prices = Library(raw_prices).load(key).prices
     assert list(prices.index) == list(expected.index)
-    assert np.allclose(prices, expected, rtol=1e-6, atol=0)
+    assert np.allclose(prices, expected, rtol=1e-10, atol=0)
 
 
 def test_without_files_only_the_packaged_series_is_at_hand(cli, tmp_path):

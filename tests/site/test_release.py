@@ -48,7 +48,10 @@ def checkout(tmp_path):
 
 def test_a_fifth_paper_renders_and_changes_no_existing_file(checkout):
     run(sys.executable, "-m", "replication", "new-paper", "fifth2030", cwd=checkout)
+    (checkout / ".venv/library/results").mkdir(parents=True)
+    (checkout / ".venv/library/results/theirs.csv").touch()
     run(sys.executable, "-m", "replication", "render", "fifth2030", cwd=checkout)
+    assert [path.name for path in (checkout / "_site").rglob("*.csv")] == ["fifth2030.csv"]
     added = ["papers/fifth2030/", "replication/papers/fifth2030.py", "templates/fifth2030.qmd.j2"]
     assert run("git", "status", "--short", cwd=checkout).splitlines() == [f"?? {name}" for name in added]
     assert pd.read_csv(checkout / "results/fifth2030.csv").verdict.notna().tolist() == [True, True]

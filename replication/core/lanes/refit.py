@@ -73,7 +73,7 @@ def refit_daily(returns: Floats, model: Model, window: int, plan: Plan | None = 
     peaks = np.full((len(returns) - window + 1, CURVATURE), np.nan)
     returns, retried = np.append(returns, np.zeros(WIDTH - 1)), np.zeros(len(peaks), bool)
     pool, reached = np.zeros((FOLLOWED + 1, COLUMNS)), np.zeros((FOLLOWED, WIDTH, COLUMNS))
-    plan = plan or Plan(cold_starts(form, _STARTS), 16, 64, 0.5, 20.0)
+    plan = plan or Plan(cold_starts(form, _STARTS), soonest=16, latest=32, jolt=0.5, margin=20.0)
     follow(returns, form, plan, new_windows(window), new_ascent(), pool, reached, peaks, retried)
     return Refits(returns, window, form, peaks, retried)
 
