@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from numbers import Integral
 from typing import Any, TypeVar
 
 from joblib import Parallel, delayed, parallel_config
@@ -18,8 +19,8 @@ _INSIDE = ContextVar("inside a task", default=False)
 @contextmanager
 def workers(jobs: int = 1, scheduler: str | None = None) -> Iterator[None]:
     """Let `spread` use `jobs` processes (-1 for one per core), or the Dask cluster at `scheduler`."""
-    if jobs < 1 and jobs != -1:
-        raise InputError(f"jobs={jobs}: give a positive number of processes, or -1 for one per core")
+    if not isinstance(jobs, Integral) or (jobs < 1 and jobs != -1):
+        raise InputError(f"jobs={jobs!r}: give a positive number of processes, or -1 for one per core")
     if scheduler is None:
         with parallel_config(backend="loky", n_jobs=jobs, inner_max_num_threads=1, max_nbytes=None):
             yield

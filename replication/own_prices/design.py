@@ -41,7 +41,7 @@ def _whole(name: str, value: object, least: int = 1) -> int:
 
 
 def _levels(levels: Iterable[float] | float) -> tuple[float, ...]:
-    given = list(levels) if isinstance(levels, Iterable) else [levels]
+    given = list(levels) if isinstance(levels, Iterable) and not isinstance(levels, str) else [levels]
     for level in given:
         if not isinstance(level, Real) or not 0.5 <= float(level) < 1:
             raise InputError(f"level {level!r}: give a confidence level from 0.5 to below 1, such as 0.99 for 99%")
@@ -87,6 +87,8 @@ def choose(
         raise InputError(f"side {side!r}: give long or short")
     if like is not None and like not in papers.keys():  # noqa: SIM118
         raise InputError(f"there is no paper {like!r}; the papers are {', '.join(papers.keys())}")
+    if threshold is not None and not isinstance(threshold, Real):
+        raise InputError(f"threshold {threshold!r}: give a loss as a number, such as 0.02")
     horizon = _whole("horizon", horizon)
     base = papers.Like({name: MODELS[name] for name in DEFAULT_MODELS}, DEFAULT_LEVELS, _WINDOW)
     base = base if like is None else papers.load(like).like

@@ -1,5 +1,6 @@
 """The tables and figures of a user's report."""
 
+from collections.abc import Mapping
 from math import sqrt
 
 import pandas as pd
@@ -31,6 +32,11 @@ def _decision(outcome: Outcome) -> Marked:
     return Marked("too low", "bad") if outcome.rejected else Marked("not rejected")
 
 
+def _rejections(outcomes: Mapping[str, Outcome]) -> Marked:
+    decided = [outcome.rejected for outcome in outcomes.values() if not outcome.undefined]
+    return Marked(f"{decided.count(True)} of {len(decided)}", href="#tests") if decided else Marked(None)
+
+
 def outcome_table(result: Backtest) -> pd.DataFrame:
     rows = result.summary
     table = pd.DataFrame(
@@ -41,6 +47,7 @@ def outcome_table(result: Backtest) -> pd.DataFrame:
             "Expected": rows.expected,
             "The VaR": rows.verdict.map(verdict_mark),
             "The ES": [_decision(outcomes["es-bootstrap"]) for outcomes in result._outcomes.values()],
+            "Tests that reject": [_rejections(outcomes) for outcomes in result._outcomes.values()],
         }
     ).set_axis(pd.MultiIndex.from_arrays([rows.level.map(text.level), rows.model.map(label)], names=["", ""]))
     return table.iloc[rows.level.argsort(kind="stable")].dropna(axis=1, how="all")

@@ -39,7 +39,8 @@ def soundness(fits: Mapping[str, Mapping[str, int]], checks: Mapping[str, pd.Dat
             "Windows against arch": len(check),
             "Least gain": check.gain.min(),
             "Largest gain": check.gain.max(),
-            "Largest gap in σ": (check.sigma / check.arch_sigma - 1).abs().max(),
+            "Median gap in σ": check.gap.median(),
+            "Largest gap in σ": check.gap.max(),
         }
         for name, check in checks.items()
     }

@@ -74,7 +74,8 @@ class Paper:
     """A replication. `compute` never sees the print; `present` gives the template's variables.
 
     `claims` judges each claim by its id. `headline` is the main finding in a sentence or two, from this run's numbers.
-    `sources` names, for the reproducibility page, the function behind each table and figure.
+    `sources` names, for the reproducibility page, the function behind each table and figure. `approximate` are the
+    series whose prices are only near the paper's; the first page also scores the paper without them.
     """
 
     series: tuple[str, ...]
@@ -84,3 +85,4 @@ class Paper:
     headline: Callable[[Any], str]
     present: Callable[[Any, Comparison], dict[str, Any]]
     sources: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
+    approximate: tuple[str, ...] = ()

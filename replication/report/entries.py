@@ -8,7 +8,7 @@ from replication.report.cells import Simulated
 from replication.report.comparison import Compared
 from replication.report.published import Cause
 from replication.report.text import escape, number, typst_string
-from replication.report.verdicts import VERDICTS, as_decimal, decimals
+from replication.report.verdicts import VERDICTS, as_decimal, decimals, verdict
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ _SIGNS = {"good": "✓\u00a0", "bad": "✗\u00a0", "warn": "!\u00a0"}
 
 
 def shown(row: Compared) -> str:
-    """Our value at the precision of the print."""
+    """Our value at the precision of the print, or with the further digits that its verdict rests on."""
     printed, value = as_decimal(row.printed.text), row.value
     if printed is None:
         return number(value, ".3g") if not isinstance(value, Simulated) else number(value.median, ".3g")
@@ -47,13 +47,13 @@ def shown(row: Compared) -> str:
     if isinstance(value, Simulated):
         median, low, high = (number(end, f".{digits}f") for end in (value.median, value.low, value.high))
         return f"{median} [{low}, {high}]"
-    rounded = number(value, f".{digits}f")
-    # One more digit where the printed ones would make the verdict look wrong.
-    looks_equal = as_decimal(rounded.replace("−", "-")) == printed
-    misleading = looks_equal != (row.verdict == "exact") and row.verdict not in ("input", "no-data")
-    # A whole printed number would also hide that ours is a fraction, such as a multiplier of 3.5 beside a printed 4.
-    misleading |= not digits and isinstance(value, float) and not value.is_integer()
-    return number(value, f".{digits + 1}f") if misleading else rounded
+    if not isinstance(value, str):
+        digits += not digits and value % 1 != 0  # such as a multiplier of 3.5 beside a printed 4
+        digits += row.verdict == "erratum" and abs(value) < 10.0**-digits  # a print of 0.6 for 0.06
+        judged = verdict(row.printed, value)
+        agreeing = (n for n in range(digits, digits + 3) if verdict(row.printed, round(value, n)) == judged)
+        digits = next(agreeing, digits + 3)
+    return number(value, f".{digits}f")
 
 
 def _pair(row: Compared, causes: Sequence[Cause], bracketed: bool) -> Written:

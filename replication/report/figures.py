@@ -113,7 +113,8 @@ def fragility_chart(fragility: Fragility) -> Figure:
     choices = list(dict.fromkeys(variation.choice for variation in variations))
     colours = [(BLUE, SKY)[choices.index(variation.choice) % 2] for variation in variations]
     bars = axes.barh(range(len(shares)), shares, color=[RED, *colours[1:]], height=0.7)
-    axes.bar_label(bars, [f"{variation.survived} of {variation.cases}" for variation in variations], padding=3)
+    counts = [f"{variation.survived} of {variation.cases}" for variation in variations]
+    axes.bar_label(bars, counts, padding=3, bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.5})
     axes.axvline(shares[0], color=RED, linestyle="--", linewidth=0.8, zorder=0)
     axes.set_yticks(range(len(shares)), [f"{variation.choice}: {variation.setting}" for variation in variations])
     axes.set_xticks(np.linspace(0, 1, 5))

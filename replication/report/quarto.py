@@ -23,7 +23,10 @@ def find_quarto() -> str | None:
 def require_quarto() -> str:
     if quarto := find_quarto():
         return quarto
-    raise InputError("rendering needs Quarto, which is not on the PATH; get it from https://quarto.org/docs/download/")
+    raise InputError(
+        "rendering needs Quarto, which is not on the PATH; get it from https://quarto.org/docs/download/, "
+        "or get the numbers alone with --no-render (for the site, with `replication build`)"
+    )
 
 
 def quarto_version() -> str:

@@ -18,6 +18,7 @@ from replication.report.comparison import Comparison, score_table
 from replication.report.entries import Marked, shown
 from replication.report.pages import Files, fill
 from replication.report.quarto import quarto_version
+from replication.report.text import listing
 from replication.report.verdicts import VERDICTS
 from replication.review.across_page import across_page
 from replication.review.paper_page import TONES, Review, ledger
@@ -33,9 +34,20 @@ def _outcomes(reviews: Sequence[Review]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def _scores(reviews: Sequence[Review]) -> pd.DataFrame:
+    """A row for each paper, and another without its approximate series, so that those don't blur the rest."""
+    groups = {}
+    for band, cells_of in (("All cells", Comparison.select), ("Violation counts alone", Comparison.counts)):
+        for review in reviews:
+            comparison, approximate = review.comparison, papers.load(review.published.key).approximate
+            groups[band, review.published.name] = rows = cells_of(comparison)
+            if approximate:
+                name = f"… without {listing(comparison.name('series', key) for key in approximate)}"
+                groups[band, name] = [row for row in rows if row.printed.key.series not in approximate]
+    return score_table({name: rows for name, rows in groups.items() if rows})
+
+
 def _index(reviews: Sequence[Review], settings: Settings, across: str) -> Files:
-    groups = {("All cells", review.published.name): list(review.comparison.rows) for review in reviews}
-    groups |= {("Violation counts alone", review.published.name): review.comparison.counts() for review in reviews}
     ledgers = {r.published.name: ledger(r.published, r.findings, f"{r.published.key}.html") for r in reviews}
     context = {
         "reviews": reviews,
@@ -43,7 +55,7 @@ def _index(reviews: Sequence[Review], settings: Settings, across: str) -> Files:
         "across": across,
         "cells": [row for review in reviews for row in review.comparison.rows],
         "outcomes": _outcomes(reviews),
-        "scores": score_table({name: rows for name, rows in groups.items() if rows}),
+        "scores": _scores(reviews),
         "ledger": pd.concat({name: claims.set_index("") for name, claims in ledgers.items()}),
     }
     return fill("index.qmd.j2", "index", context)

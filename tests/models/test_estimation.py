@@ -255,3 +255,16 @@ NOISE = np.random.default_rng(0).standard_normal(200)
 def test_bad_input_is_named(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize(("variance", "distribution"), [("tsgarch", "ged"), ("tgarch", "normal"), ("egarch", "t")])
+def test_kinks_leave_the_standard_errors_of_the_mean_as_they_are(variance, distribution):
+    """Right models of one series know its mean about equally well, with or without |e| in them."""
+    truth = {"mu": 0.0, "ar1": 0.0, "omega": 0.03, "alpha": 0.08, "beta": 0.89, "shape": 8.0}
+    for seed in range(8):
+        sample = simulate(Model(distribution="t"), truth, 3000, np.random.default_rng(seed))
+        smooth, kinked = (
+            fit(sample, Model(variance=name, distribution=distribution)).standard_errors()
+            for name in ("garch", variance)
+        )
+        assert (kinked["mu"], kinked["ar1"]) == pytest.approx((smooth["mu"], smooth["ar1"]), rel=0.2)

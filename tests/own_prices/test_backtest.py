@@ -106,6 +106,9 @@ def test_like_a_paper(series_s, paper, count):
         ({"window": 2.5}, "whole number"),
         ({"models": "acd-skew-t"}, "refit interval"),
         ({"like": "nobody"}, "no paper"),
+        ({"levels": "0.99"}, "level '0.99'"),
+        ({"threshold": "2%"}, "as a number"),
+        ({"jobs": None}, "number of processes"),
     ],
 )
 def test_bad_choices_are_named(series_s, options, cause):

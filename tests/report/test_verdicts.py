@@ -5,6 +5,8 @@ import pytest
 from replication.data.locations import RESOURCES
 from replication.report.audit import arithmetic
 from replication.report.cells import Key, Simulated
+from replication.report.comparison import Compared
+from replication.report.entries import shown
 from replication.report.published import Printed, read_published
 from replication.report.verdicts import verdict
 
@@ -40,3 +42,20 @@ def test_the_audit_derives_every_erratum_from_the_print(key):
     errata = [cell for cell in published.cells if cell.implied]
     assert errata
     assert [cell for cell in errata if math.isnan(arithmetic(published, cell)[0])] == []
+
+
+@pytest.mark.parametrize(
+    ("printed", "value", "expected"),
+    [
+        ("0.13", 0.1251, "0.13"),
+        ("0.009", 0.00979, "0.0098"),
+        ("0.07", 0.0571, "0.057"),
+        ("-0.0024", -0.002498, "−0.002498"),
+        ("0.13", 0.31, "0.31"),
+        ("4", 3.5, "3.5"),
+        ("0.13", math.nan, "–"),
+    ],
+)
+def test_our_value_has_the_digits_that_its_verdict_needs(printed, value, expected):
+    cell = Printed("1", Key("mean"), printed)
+    assert shown(Compared(cell, value, verdict(cell, value))) == expected

@@ -59,4 +59,5 @@ def test_a_warm_start_is_as_good_as_many_cold_ones(samples, sample, distribution
 def test_never_worse_than_archs_estimate(variance):
     losses, model = Library().load("sp500").losses.to_numpy(), Model(variance=variance)
     forecast = roll(losses, {"": Method(model, Parametric())}, levels=[0.99])[""]
-    assert against_arch(losses, forecast, model, WINDOW, 25).gain.min() >= -1e-4
+    check = against_arch(losses, forecast, model, WINDOW, 25)
+    assert check.gain.min() >= -1e-4 and check.gap.median() < 0.002

@@ -25,6 +25,7 @@ CLEAR_CLUSTERING = 25.0
 """Unless some start is this much likelier than a constant variance, the likelihood may have several summits."""
 
 Start = Fit | Mapping[str, float]
+_DEFAULT = Model()
 
 
 def _cold_start(likelihood: Likelihood, alpha: float, beta: float) -> dict[str, float]:
@@ -110,13 +111,15 @@ def _fit_dynamic(returns: Floats, model: Model, starts: Sequence[Start]) -> Fit:
     return _result(likelihood, returns, summits, retried=not all(point.converged for point in summits[:1]))
 
 
-def fit(returns: Any, model: Model, starts: Iterable[Start] = ()) -> Fit:
-    """Estimate a model by maximum likelihood. The result does not depend on the units of the returns.
+def fit(returns: Any, model: Model = _DEFAULT, starts: Iterable[Start] = ()) -> Fit:
+    """Estimate a model, by default a normal AR(1)-GARCH(1,1), by maximum likelihood. The returns may be in any unit.
 
     `starts` are earlier fits, of this model or another, or parameters by name. The search begins at the likeliest of
     them, so a model is never less likely than a special case given as a start. Without starts, or if that search
     fails, several of the model's own are tried. A fit that still fails comes back with `converged` false.
     """
+    if not isinstance(model, Model):
+        raise InputError(f"model={model!r}: give a Model, such as Model(variance='gjr', distribution='t')")
     returns = checked_returns(returns, MIN_RETURNS)
     if np.std(returns) <= 1e-10 * np.abs(returns).max():
         raise InputError(

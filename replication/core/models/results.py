@@ -13,9 +13,29 @@ from replication.core.models.inputs import checked_returns
 from replication.core.models.likelihood import Likelihood, Path, filter_coefficients
 from replication.core.models.parameters import value_and_jacobian
 from replication.core.models.recursions import step
-from replication.core.models.specification import Model
+from replication.core.models.specification import MEANS, Model
 
 ON_BOUND = 1e-7
+_NARROW, _KINKED = 0.01, 0.02
+
+
+def _curvature(likelihood: Likelihood, x: Floats, free: np.ndarray, errors: Floats, room: Floats) -> Floats:
+    """The negative Hessian in the `free` parameters, by steps that are a share of their rough standard `errors`.
+
+    A model with |e| has a kink in its mean wherever a shock is zero, and its maximum often sits on one. Narrow steps
+    measure that kink. Where a step of a whole standard error gives another curvature, it is the one that counts.
+    """
+
+    def changes(position: int, share: float) -> Floats:
+        move = np.eye(len(x))[free[position]] * (size := min(share * errors[position], room[position]))
+        return (likelihood(x - move)[1] - likelihood(x + move)[1])[free] / (2 * size)
+
+    curvature = np.reshape([changes(position, _NARROW) for position in range(len(free))], (len(free), len(free)))
+    mean = [position for position, row in enumerate(free) if likelihood.names[row] in MEANS["ar1"]]
+    wide = {position: changes(position, 1.0) for position in mean}
+    if any(abs(curvature[i, i] - row[i]) > _KINKED * abs(row[i]) for i, row in wide.items()):
+        curvature[mean] = list(wide.values())
+    return (curvature + curvature.T) / 2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -95,12 +115,7 @@ class Fit:
         scores = likelihood.scores(x)
         room = np.minimum(x - likelihood.low, likelihood.high - x)
         free = np.flatnonzero((room > ON_BOUND) & scores.any(axis=1))
-        # Steps of a fixed share of a standard error average over the kinks of |e| and suit any parameter's size.
-        steps = np.minimum(0.01 / np.linalg.norm(scores[free], axis=1), room[free])
-        moves = np.eye(len(x))[free] * steps[:, None]
-        changes = [(likelihood(x - move)[1] - likelihood(x + move)[1])[free] for move in moves]
-        curvature = np.reshape(changes, (len(free), len(free))) / (2 * steps[:, None])
-        curvature = (curvature + curvature.T) / 2
+        curvature = _curvature(likelihood, x, free, 1 / np.linalg.norm(scores[free], axis=1), room[free])
         if not np.isfinite(curvature).all() or np.any(np.linalg.eigvalsh(curvature) <= 0):
             return errors
         covariance = np.linalg.inv(curvature)

@@ -54,7 +54,10 @@ class Tail:
 
 def finite_losses(losses: ArrayLike) -> Floats:
     """`losses` as a fresh one-dimensional array, or an `InputError` naming the first that is not a finite number."""
-    values = np.array(losses, dtype=np.float64)
+    try:
+        values = np.array(losses, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"losses must be numbers: {error}") from None
     if values.ndim != 1:
         raise InputError(f"losses have shape {values.shape}: give one series")
     if (bad := np.flatnonzero(~np.isfinite(values))).size:

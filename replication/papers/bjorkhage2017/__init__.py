@@ -29,11 +29,12 @@ def present(results: study.Study, comparison: Comparison) -> dict[str, Any]:
 
 PAPER = Paper(
     series=design.SERIES,
-    like=Like(design.DESCRIBED, design.LEVELS, design.WINDOW),
+    like=Like(design.PUBLISHED | design.DESCRIBED, design.LEVELS, design.WINDOW),
     compute=study.compute,
     claims=claims.claims,
     headline=claims.headline,
     present=present,
+    approximate=design.APPROXIMATE,
     sources={
         "Table 2": study.sample_cells,
         "Table 3": study.ljung_box_cells,

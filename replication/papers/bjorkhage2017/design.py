@@ -25,7 +25,7 @@ PUBLISHED = {
     "conditional-evt-t": Method(_ESTIMATED_T, TAIL),
     "unconditional-evt": Method(None, TAIL),
 }
-DESCRIBED = PUBLISHED | {"conditional-t": Method(_FIXED_T, Parametric()), "conditional-evt-t": Method(_FIXED_T, TAIL)}
+DESCRIBED = {"conditional-t": Method(_FIXED_T, Parametric()), "conditional-evt-t": Method(_FIXED_T, TAIL)}
 
 # Section 7. EGARCH has no daily refit in vector lanes, so it and its rival are refitted monthly.
 NO_AR = Method(Model(mean="constant"), TAIL)

@@ -29,7 +29,7 @@ def degrees_of_freedom(study: Study) -> pd.DataFrame:
     rows = {}
     for case, (run, level) in _cases(study).items():
         row: dict[tuple[str, str], object] = {("", "Expected"): len(run.losses) * (1 - level)}
-        for model in ("conditional-t", "conditional-evt-t"):
+        for model in run.described:
             for version, forecasts in (("As published", run.published), ("As described", run.described)):
                 row[label(model), version] = tested_count(forecasts[model].hits(level), level, "binomial", "lr-uc")
         shapes = run.published["conditional-t"].parameters["shape"]
