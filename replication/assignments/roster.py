@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from replication.core.errors import InputError
-from replication.data.tables import quoted, read_tables, words
+from replication.data.grid import quoted, words
+from replication.data.tables import read_tables
 from replication.data.writing import DEVICE_NAME
 
 MOST_STUDENTS, _LONGEST_NAME = 1000, 200
@@ -50,7 +51,7 @@ def read_roster(path: Path) -> list[Student]:
         raise InputError(f"{table.where(header.number)} has {len(ids)} columns of ids; keep one")
     students: dict[str, Student] = {}
     for row in rows:
-        id_ = unicodedata.normalize("NFC", row.cells[ids[0]])
+        id_ = re.sub(r"^(\d+)\.0$", r"\1", unicodedata.normalize("NFC", row.cells[ids[0]]))  # as pandas saves 12
         spilled = row.cells[header.filled :] if names == [header.filled - 1] else ()  # an unquoted "Doe, Jane"
         name = " ".join(", ".join(filter(None, [*(row.cells[i] for i in names[:1]), *spilled])).split())
         fault = id_fault(id_) or ("is listed twice, in one letter case or another" if same_id(id_) in students else "")

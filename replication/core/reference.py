@@ -22,7 +22,7 @@ def arch_estimate(returns: Floats, model: Model) -> dict[str, float]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         peer = arch_model(_PERCENT * returns, mean="ar", lags=1, o=int(model.variance == "gjr"), rescale=False)
-        first_variance = np.nanmean(peer.fit(disp="off", show_warning=False).resid ** 2)
+        first_variance = float(np.nanmean(peer.fit(disp="off", show_warning=False).resid ** 2))
         values = peer.fit(disp="off", show_warning=False, backcast=first_variance).params.tolist()
     names = [name for name in ("mu", "ar1", "omega", "alpha", "gamma", "beta") if name in model.names]
     units = {"mu": _PERCENT, "omega": _PERCENT**2}

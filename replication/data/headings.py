@@ -1,9 +1,10 @@
 """What a column's name says about its content, in the languages of the larger exchanges."""
 
 import re
+from collections.abc import Mapping, Sequence
 from enum import IntEnum
 
-from replication.data.tables import words
+from replication.data.grid import words
 
 
 class Role(IntEnum):
@@ -26,12 +27,18 @@ _DATE = _any_word(
 )
 _RETURN = _any_word(r"ret retx dlyret \w*returns? logret rendite rendement rendimiento avkastning change chg pct r")
 _OTHER = _any_word(
-    r"open opening high low vol volume\w* volym bid\w* ask\w* offer dividends? splits? gains turnover trades traded "
-    r"average avg vwap shares shrout cap interest openint prev\w* change chg pct variation var factor count quantity "
-    r"adj(?:open|high|low|volume) year month weekday week id no nr row permno permco gvkey code unnamed "
+    r"time opening vol volume\w* volym bid\w* ask\w* offer splits? gains turnover trades traded "
+    r"avg vwap shares shrout interest openint prev\w* change chg pct variation var count quantity dividend.yield "
+    r"adj(?:open|high|low|volume) weekday week id no nr row permno permco gvkey code unnamed "
     r"eroffnung\w* erster hoch tief stuck\w* umsatz vortag ouverture ouv haut bas apertura abertura maxim[oa] "
     r"minim[oa] massimo abning høj lav omsætning hogsta lagsta otwarcie najwyzszy najnizszy wolumen "
     r"открытие откр макс мин объем 开盘价? 最高价? 最低价? 成交[量额] 始値 高値 安値 出来高"
+)
+# Alone these name another field, but they also occur in names such as Small Cap or Dow Jones Industrial Average.
+_OTHER_OR_ASSET = _any_word(r"open high low average cap dividends? factor year month day")
+_FILLER = _any_word(
+    r"\d+ the of per in daily total net gross market mkt unit index share stock spot amount "
+    r"usd eur gbp gbx jpy chf sek dkk nok cad aud cny inr"
 )
 _CLOSE = _any_word(
     r"(?:adj)?close\w* closing last settle settlement schluss\w* zuletzt letzter cloture dernier cierre ultimo "
@@ -59,19 +66,48 @@ def names_assets(name: str) -> bool:
     return bool(_ASSET.search(_plain(name)))
 
 
+def _subject(plain: str) -> str:
+    """The words that name an asset rather than a field: `gold` for Gold Price, and none for Market Cap."""
+    for vocabulary in (_OTHER_OR_ASSET, _ADJUSTED, _CLOSE, _PRICE, _FILLER):
+        plain = vocabulary.sub("", plain)
+    return " ".join(plain.split())
+
+
+def is_of(name: str, ticker: str) -> bool:
+    """Whether a column is this ticker's, as `AAPL`, `AAPL: Close` and `AAPL.Close` are."""
+    field = _plain(name.removeprefix(ticker))
+    return name == ticker or (name.startswith(ticker) and not field[:1].isdigit() and not _subject(field))
+
+
 def price_role(name: str) -> Role:
     """How well a column of this name serves as the price. In `LOW.Close`, the ticker does not count."""
     plain = _plain(re.sub(r"^[A-Z0-9^.=-]+(?:[._]|: )(?=[A-Z][a-z])", "", name))
     if _OTHER.search(plain) or "%" in name or (_RETURN.fullmatch(plain.removeprefix("log ").removeprefix("daily "))):
         return Role.OTHER
+    if _OTHER_OR_ASSET.search(plain):
+        return Role.OTHER if not _subject(plain) else Role.CLOSE if _CLOSE.search(plain) else Role.UNKNOWN
     for pattern, role in ((_ADJUSTED, Role.ADJUSTED), (_CLOSE, Role.CLOSE), (_PRICE, Role.PRICE)):
         if pattern.search(plain):
             return role
     return Role.UNKNOWN
 
 
+def best_columns(names: Sequence[str], roles: Mapping[int, Role]) -> list[int]:
+    """The columns with the best role. Where none is plainly a close or the price, each asset has its own best."""
+    best, subjects = max(roles.values(), default=Role.OTHER), {i: _subject(_plain(names[i])) for i in roles}
+    if best is Role.OTHER:
+        return []
+    if best >= Role.CLOSE or any(role is Role.PRICE and not subjects[i] for i, role in roles.items()):
+        return [i for i, role in roles.items() if role is best]
+    tickers = () if "high" in map(_plain, names) else ("LOW", "OPEN")
+    tops: dict[str, Role] = {}
+    for i, role in roles.items():
+        tops[subjects[i]] = max(role, tops.get(subjects[i], Role.UNKNOWN))
+    return [i for i, role in roles.items() if role is tops[subjects[i]] or names[i] in tickers]
+
+
 def return_role(name: str) -> Role:
     """How well a column of this name serves as the return."""
     if _RETURN.search(_plain(name)):
-        return Role.PRICE if re.search(r"retx|change|chg", name, re.IGNORECASE) else Role.CLOSE
+        return Role.CLOSE if re.search(r"retx|change|chg", name, re.IGNORECASE) else Role.ADJUSTED
     return Role.UNKNOWN if price_role(name) is Role.UNKNOWN or _plain(name) == "value" else Role.OTHER

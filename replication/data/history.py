@@ -9,7 +9,7 @@ import pandas as pd
 
 from replication.core.arrays import Flags
 from replication.core.errors import InputError
-from replication.data.tables import quoted
+from replication.data.grid import quoted
 
 MAX_DAYS = 100_000
 RETURN_KINDS = ("log", "simple", "log-percent", "simple-percent")
@@ -52,6 +52,8 @@ def day_text(day: object) -> str:
 def clean(name: str, values: pd.Series, cleaning: Cleaning, where: Callable[[int], str], notes: list[str]) -> History:
     """Check `values`, which stand in their source's order. `where(i)` names the source's position i in messages."""
     frame = pd.DataFrame({"value": values.to_numpy(), "position": np.arange(len(values))}, index=values.index)
+    if (cleaning.start or cleaning.end) and not isinstance(values.index, pd.DatetimeIndex):
+        raise InputError(f"{quoted(name)} has no dates, so it takes no start or end")
     if cleaning.start:
         frame = frame[frame.index >= pd.Timestamp(cleaning.start)]
     if cleaning.end:

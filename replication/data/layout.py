@@ -2,20 +2,22 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
+import pandas as pd
 
 from replication.core.arrays import Floats
 from replication.core.errors import InputError
 from replication.data.dates import date_readings
+from replication.data.grid import Row, Table, quoted, words
 from replication.data.numbers import decimal_mark, is_missing, parse_number, readings
-from replication.data.tables import Row, Table, quoted, words
 
 Item = TypeVar("Item")
+_INFINITE = re.compile(r"[-+]?(inf|infinity|∞)", re.IGNORECASE)
 
 
 def listed(names: Sequence[str]) -> str:
@@ -46,9 +48,21 @@ class Layout:
     names: tuple[str, ...]
     rows: tuple[Row, ...]
     date_column: int | None
-    dates: tuple[date, ...]  # empty without a date column
+    dates: tuple[date, ...] | tuple[int, ...]  # numbers if the file counts its days; empty without a date column
     decimal: str | None  # as the user gave it
     notes: tuple[str, ...]
+
+    @property
+    def index(self) -> pd.Index:
+        """The rows' dates or day numbers, or else their positions from 1."""
+        if self.dates and isinstance(self.dates[0], date):
+            return pd.DatetimeIndex(self.dates).as_unit("us")
+        return pd.Index(self.dates or range(1, len(self.rows) + 1))
+
+    def part(self, positions: Sequence[int]) -> "Layout":
+        """Some of the data rows."""
+        dates: Any = self.dates and tuple(self.dates[i] for i in positions)
+        return replace(self, rows=tuple(self.rows[i] for i in positions), dates=dates)
 
     def where(self, position: int) -> str:
         """The start of a message about one data row."""
@@ -65,12 +79,14 @@ class Layout:
         return column != self.date_column and figures > len(said) / 2
 
     def numbers(self, column: int) -> Floats:
-        """One column's numbers, with NaN for a placeholder. Any other cell is an error."""
+        """One column's numbers, with NaN for a placeholder; they may be infinite. Any other cell is an error."""
         cells = self.cells(column)
         mark = self.decimal or decimal_mark(cells) or self._usual_mark or self._undecided_mark(cells)
         values = np.array([parse_number(cell, mark) if cell else None for cell in cells], dtype=float)
         for position in np.flatnonzero(np.isnan(values)).tolist():
-            if not is_missing(cell := cells[position]):
+            if _INFINITE.fullmatch(cell := cells[position]):
+                values[position] = -np.inf if cell[0] == "-" else np.inf
+            elif not is_missing(cell):
                 fault = f"does not have the column's decimal mark {mark!r}" if readings(cell) else "is not a number"
                 raise InputError(
                     f"{self.where(position)}: {quoted(cell)} in {column_text(self.names[column])} {fault}; "

@@ -1,7 +1,7 @@
 """A user's file of prices or returns: which series it holds, and each of them as a `History`."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from replication.core.errors import InputError
-from replication.data.headings import Role, names_assets, price_role, return_role
+from replication.data.grid import quoted, words
+from replication.data.headings import Role, best_columns, is_of, names_assets, price_role, return_role
 from replication.data.history import Cleaning, History, clean
 from replication.data.layout import Layout, column_text, find_name, listed
 from replication.data.survey import Spelling, survey
-from replication.data.tables import quoted, words
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,7 +21,7 @@ class Reading:
     """Everything that can be said about how to read a file."""
 
     columns: tuple[str, ...] = ()  # names or numbers; none lets the names decide
-    asset: str | None = None  # one ticker of a table that stacks several
+    asset: str | None = None  # one ticker of a table that holds several
     spelling: Spelling = field(default_factory=Spelling)
     cleaning: Cleaning = field(default_factory=Cleaning)
 
@@ -33,12 +33,13 @@ def file_label(path: Path) -> str:
 
 def find_series(path: Path, reading: Reading) -> list[tuple[str, Callable[[], History]]]:
     """The name of each series in a file, with the call that reads it, so that one bad series stops no other."""
-    layout = survey(path, reading.spelling)
+    layout = survey(path, reading.spelling, undated=reading.cleaning.returns is not None)
     chosen = [find_name(name, layout.names, path.name) for name in reading.columns]
     columns = list(dict.fromkeys(chosen)) or _best_columns(layout, reading.cleaning.returns is not None)
+    headed = [i for i in columns if reading.asset and is_of(layout.names[i], reading.asset)]
     found: list[tuple[str, Callable[[], History]]] = []
-    for asset, part in _assets(layout, reading.asset).items():
-        for column in columns:
+    for asset, part in _assets(layout, None if headed else reading.asset).items():
+        for column in headed or columns:
             name = f"{asset} {layout.names[column] if len(columns) > 1 else ''}".strip() or file_label(path)
             found.append((name, partial(_history, name, part, column, columns, reading.cleaning)))
     return found
@@ -68,14 +69,13 @@ def _best_columns(layout: Layout, returns: bool) -> list[int]:
     roles = {i: role_of(name) for i, name in enumerate(layout.names) if layout.holds_figures(i)}
     if len(roles) > 1:
         roles |= {i: Role.OTHER for i, role in roles.items() if role is Role.UNKNOWN and _is_label(layout, i)}
-    best = max(roles.values(), default=Role.OTHER)
-    if best is Role.OTHER:
+    if not (columns := best_columns(layout.names, roles)):
         kind, hint = ("returns", "") if returns else ("closing prices", ", and --returns log or simple for returns")
         raise InputError(
             f"{layout.table.name} has no filled column named like {kind} among {listed(layout.names)}; "
             f"give --column NAME{hint}"
         )
-    return [i for i, role in roles.items() if role is best]
+    return columns
 
 
 def _assets(layout: Layout, wanted: str | None) -> dict[str, Layout]:
@@ -88,15 +88,9 @@ def _assets(layout: Layout, wanted: str | None) -> dict[str, Layout]:
         for position, cell in enumerate(layout.cells(column)):
             positions.setdefault(cell, []).append(position)
         if wanted in positions or (wanted is None and 1 < len(positions) <= len(layout.rows) / 2):
-            return {
-                asset: replace(
-                    layout, rows=tuple(layout.rows[i] for i in own), dates=tuple(layout.dates[i] for i in own)
-                )
-                for asset, own in positions.items()
-                if wanted in (None, asset)
-            }
+            return {asset: layout.part(own) for asset, own in positions.items() if wanted in (None, asset)}
     if wanted is not None:
-        raise InputError(f"{layout.table.name} has no column of tickers that holds {quoted(wanted)}")
+        raise InputError(f"{layout.table.name} has no ticker {quoted(wanted)}, in a column or as a heading")
     return {"": layout}
 
 
@@ -110,4 +104,4 @@ def _history(name: str, layout: Layout, column: int, taken: list[int], cleaning:
         notes.append(f"Dropped the minus sign of {midpoints:,} price(s): in CRSP's PRC it marks a bid-ask midpoint.")
     if cleaning.returns and cleaning.returns.endswith("percent"):  # A percent sign has divided its cell already.
         values = values * np.where(["%" in cell for cell in layout.cells(column)], 100, 1)
-    return clean(name, pd.Series(values, pd.DatetimeIndex(layout.dates).as_unit("us")), cleaning, layout.where, notes)
+    return clean(name, pd.Series(values, layout.index), cleaning, layout.where, notes)

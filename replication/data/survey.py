@@ -2,17 +2,17 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 from pathlib import Path
 
 from replication.core.errors import InputError
 from replication.data.dates import counted_date, date_readings, read_dates, typical_step
+from replication.data.grid import Row, Table, quoted, words
 from replication.data.headings import Role, names_dates, price_role
 from replication.data.layout import Layout, column_text, find_name, listed, sample
 from replication.data.numbers import MARKS, readings
-from replication.data.tables import Row, Table, quoted, read_tables, words
+from replication.data.tables import read_tables
 
 _TITLE_ROWS = 40  # how far above the data a header is looked for
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|gesamt|mean|average|count|min|max):?", re.IGNORECASE)
@@ -44,8 +44,10 @@ def survey(path: Path, spelling: Spelling, *, known: Known = _is_price_name, und
         tables = [table for table, size in zip(tables, sizes, strict=True) if size >= min(max(sizes), 10)]
     if len(tables) > 1 and max(sizes):
         raise InputError(f"{path.name} has data on the sheets {listed([t.sheet for t in tables])}; give --sheet NAME")
-    table = tables[0]
+    table = _joined_dates(tables[0])
     column, counted = _date_column(table, spelling.date_column, known)
+    if len(table.rows) < 2:
+        raise InputError(f"{table.name} has only one row; it needs a row for each day")
     if column is None and not undated:
         raise InputError(
             f"{table.name} has no column of dates above rows of figures; it needs one, such as 2020-01-31 or "
@@ -53,16 +55,44 @@ def survey(path: Path, spelling: Spelling, *, known: Known = _is_price_name, und
         )
     head, rows, notes = _split(table, column, counted)
     names = _names(table, head, rows, column, known)
-    dates: list[date] = []
-    if column is not None:
-        cells = [row.cells[column] for row in rows]
-        if counted:
-            dates, order = [day for cell in cells if (day := counted_date(cell))], "serial numbers or Unix time (UTC)"
-        else:
-            dates, order = read_dates(cells, spelling.date_order, lambda i: table.where(rows[i].number))
-        sheet = f" of sheet {quoted(table.sheet)}" if table.sheet else ""
-        notes.insert(0, f"Dates come from {column_text(names[column])}{sheet}, read as {order}.")
-    return Layout(table, names, tuple(rows), column, tuple(dates), spelling.decimal, tuple(notes))
+    layout = Layout(table, names, tuple(rows), column, (), spelling.decimal, tuple(notes))
+    return _numbered(layout) if column is None else _dated(layout, column, counted, spelling.date_order)
+
+
+def _dated(layout: Layout, column: int, counted: bool, order: str | None) -> Layout:
+    cells, sheet = layout.cells(column), layout.table.sheet
+    if counted:
+        dates, order = [day for cell in cells if (day := counted_date(cell))], "serial numbers or Unix time (UTC)"
+    else:
+        dates, order = read_dates(cells, order, layout.where)
+    source = column_text(layout.names[column]) + (f" of sheet {quoted(sheet)}" if sheet else "")
+    return replace(layout, dates=tuple(dates), notes=(f"Dates come from {source}, read as {order}.", *layout.notes))
+
+
+def _numbered(layout: Layout) -> Layout:
+    """Without dates, a column that is named like them may count the days. One that holds other text is an error."""
+    for column in (i for i, name in enumerate(layout.names) if names_dates(name)):
+        cells = layout.cells(column)
+        if all(cell.isdecimal() and len(cell) < 16 for cell in cells):
+            note = f"The rows are ordered by the numbers in {column_text(layout.names[column])}."
+            return replace(layout, date_column=column, dates=tuple(map(int, cells)), notes=(note, *layout.notes))
+        if cells[0] and not readings(cells[0]):
+            raise InputError(f"{layout.where(0)}: {quoted(cells[0])} is not a date; correct or remove the column")
+    return replace(layout, notes=("There are no dates, so the rows are taken as oldest first.", *layout.notes))
+
+
+def _joined_dates(table: Table) -> Table:
+    """Columns named year, month and day become one column of dates, unless there is one already."""
+    for number, header in enumerate(table.rows[:_TITLE_ROWS]):
+        names = [cell.lower() for cell in header.cells]
+        if {"year", "month", "day"} <= set(names) and "date" not in names:
+            year, month, day = map(names.index, ("year", "month", "day"))
+            rows = [Row(row.number, (*row.cells, "date" * (row is header))) for row in table.rows[: number + 1]]
+            for row in table.rows[number + 1 :]:
+                written = "-".join(filter(None, (row.cells[year], row.cells[month], row.cells[day])))
+                rows.append(Row(row.number, (*row.cells, written)))
+            return replace(table, rows=tuple(rows))
+    return table
 
 
 def _figures(row: Row, besides: int | None = None) -> int:
@@ -98,7 +128,8 @@ def _date_column(table: Table, wanted: str | None, known: Known) -> tuple[int | 
         counts = [day for row in table.rows[:500] if (day := counted_date(row.cells[i]))]
         steps = [(b - a).days for a, b in pairwise(counts)]
         in_order = bool(steps) and (min(steps) >= 0 or max(steps) <= 0) and 1 <= typical_step(counts) <= 7
-        if len(counts) > min(len(table.rows), 500) / 3 and (in_order or any(names_dates(r.cells[i]) for r in top)):
+        named, taken = (any(test(row.cells[i]) for row in top) for test in (names_dates, known))
+        if len(counts) > min(len(table.rows), 500) / 3 and (named or (in_order and not taken)):
             return i, True
     return None, False
 

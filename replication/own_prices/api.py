@@ -8,8 +8,8 @@ import pandas as pd
 from replication.core.errors import InputError
 from replication.core.parallel import workers
 from replication.data.dates import date_readings, read_dates
+from replication.data.grid import quoted
 from replication.data.history import Cleaning, clean
-from replication.data.tables import quoted
 from replication.own_prices import elsewhere, forecasting
 from replication.own_prices.design import choose
 from replication.own_prices.results import Backtest
@@ -106,8 +106,6 @@ def backtest(
         variance=variance, distribution=distribution, k=k, threshold=threshold, like=like,
     )  # fmt: skip
     values = _numbers(prices).set_axis(_days(prices.index))
-    if (start or end) and not isinstance(values.index, pd.DatetimeIndex):
-        raise InputError("start and end need prices that are indexed by date")
     cleaning = Cleaning(returns=returns, start=_day("start", start), end=_day("end", end))
     history = clean("prices" if prices.name is None else str(prices.name), values, cleaning, _position, [])
     with workers(jobs):
@@ -137,6 +135,4 @@ def evaluate(forecasts: pd.DataFrame, level: float | None = None, *, negative_va
     rows = pd.DataFrame(
         {role: c.to_numpy() for role, c in values.items()}, None if dates is None else _days(pd.Index(dates))
     )
-    if dates is not None and not isinstance(rows.index, pd.DatetimeIndex):
-        rows = rows.sort_index(kind="stable")
     return elsewhere.judge(rows, level, negative_var, _position, [])

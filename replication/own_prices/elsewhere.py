@@ -3,16 +3,17 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
+from numbers import Real
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from replication.core.errors import InputError
+from replication.data.grid import quoted, words
 from replication.data.history import MAX_DAYS, day_text
 from replication.data.layout import listed
 from replication.data.survey import Spelling, survey
-from replication.data.tables import quoted, words
 from replication.own_prices.results import Backtest, Case, tested
 
 Where = Callable[[int], str]
@@ -31,8 +32,14 @@ _VALUES = ("loss", "var", "es", "sigma", "pit")
 
 
 def _role(name: str) -> str | None:
-    plain = " ".join(words(name))
-    return next((role for role, pattern in _NAMES.items() if re.fullmatch(pattern, plain)), None)
+    """A key of `_NAMES`. A VaR or ES whose name holds its level, as `VaR 99%` does, is such as "var 0.99"."""
+    number = re.search(r"(\d+(?:[.,_]\d+)?) ?(%?)", name)
+    plain = " ".join(words(name.replace(number[0], " ", 1) if number else name))
+    role = next((role for role, pattern in _NAMES.items() if re.fullmatch(pattern, plain)), None)
+    if not number:
+        return role
+    value = float(re.sub("[,_]", ".", number[1])) / (100 if number[2] else 1)
+    return f"{role} {level}" if role in ("var", "es") and (level := _meant(value)) else None
 
 
 def roles(names: Sequence[str], source: str) -> dict[str, int]:
@@ -43,21 +50,38 @@ def roles(names: Sequence[str], source: str) -> dict[str, int]:
             raise InputError(f"{source} has two columns for {role}, {listed([names[found[role]], name])}; keep one")
         if role:
             found[role] = position
-    if "var" not in found or not {"loss", "return"} & set(found):
+    if not any(role.startswith("var") for role in found) or not {"loss", "return"} & set(found):
         raise InputError(
-            f"{source} needs the columns loss and var, and has {listed(names)}; for several levels or models, "
-            "stack the rows and add the columns level and model"
+            f"{source} needs the columns loss and var (or such as var 99%), and has {listed(names)}; "
+            "for several models, stack the rows and add the column model"
         )
     return found
 
 
-def _confidence(value: float, where: str) -> float:
+def _meant(value: float) -> float | None:
     """A level written as 0.99, as 99 or as the tail probability 0.01."""
     level = value / 100 if 50 <= value < 100 else 1 - value if value < 0.5 else value
-    if not 0.5 <= level < 1:
-        given = "the level is missing" if np.isnan(value) else f"{value:g} is no confidence level"
-        raise InputError(f"{where}: {given}; write one such as 0.99")
-    return round(level, 12)
+    return round(level, 12) if 0.5 <= level < 1 else None
+
+
+def _confidence(value: float, where: str) -> float:
+    if isinstance(value, Real) and (level := _meant(float(value))):
+        return level
+    given = "the level is missing" if pd.isna(value) else f"{value} is no confidence level"
+    raise InputError(f"{where}: {given}; write one such as 0.99")
+
+
+def _stacked(rows: pd.DataFrame) -> pd.DataFrame:
+    """Columns of VaR and ES for each level, as rows with a level."""
+    levels = [name.removeprefix("var ") for name in rows if name.startswith("var ")]
+    if "var" in rows or not levels:
+        return rows
+    if "es" in rows and len(levels) > 1:
+        raise InputError("there is a VaR column for each level but one ES column; add its level to its name")
+    return pd.concat(
+        rows.assign(level=float(q), var=rows[f"var {q}"], es=rows.get(f"es {q}", rows.get("es", np.nan)))
+        for q in levels
+    )
 
 
 def _with_levels(rows: pd.DataFrame, level: float | None, where: Where, notes: list[str]) -> pd.DataFrame:
@@ -128,8 +152,9 @@ def _doubts(case: Case, name: str) -> Iterator[str]:
 
 
 def judge(rows: pd.DataFrame, level: float | None, negative_var: bool, where: Where, notes: list[str]) -> Backtest:
-    """Test rows whose columns are named by `roles`, and whose index is the date or else the position."""
-    rows = rows.assign(at=np.arange(len(rows)), es=rows.get("es", np.nan), model=rows.get("model", "model"))
+    """Test rows whose columns are named by `roles`, and whose index is the date, a day number or else the position."""
+    rows = _stacked(rows.assign(at=np.arange(len(rows))))
+    rows = rows.assign(es=rows.get("es", np.nan), model=rows.get("model", "model"))
     if "loss" not in rows:
         rows["loss"] = 0.0 - rows["return"]
         notes.append("There is no column of losses, so they are the returns with the sign changed.")
@@ -144,7 +169,11 @@ def judge(rows: pd.DataFrame, level: float | None, negative_var: bool, where: Wh
     warnings: list[str] = []
     for (model, confidence), own in groups:
         name = f"{quoted(model)} at {confidence:g}"
-        dated = own if isinstance(own.index, pd.DatetimeIndex) else own.set_axis(range(1, len(own) + 1))
+        dated = (
+            own
+            if isinstance(own.index, pd.DatetimeIndex)
+            else own.sort_index(kind="stable").set_axis(range(1, len(own) + 1))
+        )
         cases.append(Case(model, confidence, _checked(dated, name, where)))
         warnings += _doubts(cases[-1], name)
     return tested(cases, notes, warnings)
@@ -156,6 +185,4 @@ def judge_file(path: Path, spelling: Spelling, level: float | None, negative_var
         role: layout.cells(position) if role == "model" else layout.numbers(position)
         for role, position in roles(layout.names, path.name).items()
     }
-    rows = pd.DataFrame(columns, pd.DatetimeIndex(layout.dates) if layout.dates else None)
-    notes = [*layout.notes] + ["There are no dates, so the rows are taken as oldest first."] * (not layout.dates)
-    return judge(rows, level, negative_var, layout.where, notes)
+    return judge(pd.DataFrame(columns, layout.index), level, negative_var, layout.where, [*layout.notes])

@@ -6,8 +6,9 @@ from pathlib import Path
 import pandas as pd
 
 from replication.core.errors import InputError
+from replication.data.grid import quoted
 from replication.data.numbers import decimal_mark, readings
-from replication.data.tables import quoted, read_tables
+from replication.data.tables import read_tables
 from replication.report.comparison import KEY_COLUMNS
 
 # A cell that loses its data or vanishes is worse off than one that agreed, but not than one that differed.

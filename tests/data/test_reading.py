@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from replication.data import tables
 from replication.data.checks import suspicions
 from replication.data.history import Cleaning
-from replication.data.prices import Reading, read_history
+from replication.data.prices import Reading, find_series, read_history
 
 LAYOUTS = Path(__file__).parent / "layouts"
 EXPECTED = pd.read_csv(LAYOUTS / "expected.csv", index_col="date", parse_dates=True)["close"]
@@ -117,3 +117,47 @@ def test_a_file_past_the_limit_is_refused(cli, tmp_path, monkeypatch, packed):
     (tmp_path / "p.csv").write_bytes(gzip.compress(content) if packed else content)
     status, _, err = cli("prices", tmp_path / "p.csv")
     assert status == 2 and "limit of 1 MB" in err
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Year,Month,Day,Close", "{day.year},{day.month},{day.day},{close}"),
+        ("Date          Adj Close   Volume", "{day:%d %b %Y}   {close:,.2f}   123"),
+        ("Date,  Close", "{day:%F},  {close}"),
+        ("Date Close", "{day:%F} {close:7.2f}"),
+        ("open_time,open,close,volume,close_time", "{stamp}000,1.5,{close},3,{stamp}999"),
+        ("Date,Dow Jones Industrial Average", "{day:%F},{close}"),
+        ("Date,Gold High,Gold Price,Gold Volume,Market Cap", "{day:%F},1.5,{close},3,4.5"),
+        ("Date,Name,Close", "{day:%F},padded\0,{close}"),
+    ],
+)
+def test_other_exports(tmp_path, header, row):
+    rows = (row.format(day=day, close=close, stamp=int(day.timestamp())) for day, close in EXPECTED.items())
+    assert list(read(tmp_path, "\n".join([header, *rows])).prices.items()) == list(EXPECTED.items())
+
+
+@pytest.mark.parametrize(
+    ("assets", "fields"),
+    [
+        (["S&P 500", "Dow Jones Industrial Average", "Small Cap", "Gold Price", "High Yield"], ["Volume", "Year"]),
+        (["AAPL", "LOW", "OPEN"], []),
+        (["Gold Close", "Small Cap Close"], ["Gold Open", "Small Cap Open"]),
+        (["A.Adjusted", "B.Adjusted"], ["A.Close", "A.High", "B.Close", "B.High"]),
+    ],
+)
+def test_a_wide_table_loses_no_asset_and_gains_no_field(tmp_path, assets, fields):
+    pd.DataFrame(dict.fromkeys(fields + assets, EXPECTED)).to_csv(tmp_path / "wide.csv")
+    assert [name for name, _ in find_series(tmp_path / "wide.csv", Reading())] == assets
+
+
+def test_a_ticker_above_its_columns_can_be_chosen(tmp_path):
+    table = pd.concat({"Close": pd.DataFrame({"A": 1.5, "A.B": EXPECTED * 2, "B": EXPECTED})}, axis=1)
+    table.to_csv(tmp_path / "wide.csv")
+    assert read_history(tmp_path / "wide.csv", Reading(asset="B")).prices.tolist() == EXPECTED.tolist()
+    assert set(read_history(tmp_path / "wide.csv", Reading(asset="A")).prices) == {1.5}
+
+
+@pytest.mark.parametrize("content", ["r\n0.01\n-0.02\n0.03", "0.01\n-0.02\n0.03", "day;r\n3;0,03\n1;0,01\n2;-0,02"])
+def test_returns_need_no_dates(tmp_path, content):
+    assert read(tmp_path, content, returns="log").log_returns.to_dict() == {1: 0.01, 2: -0.02, 3: 0.03}

@@ -26,6 +26,13 @@ SAVED = {
     "mixed case": lambda f: f.assign(model=["MINE"] + ["mine"] * 249).to_csv(index=False),
     "tail level": lambda f: f.assign(level=0.01).to_csv(index=False),
     "returns": lambda f: f.assign(Return=-f.loss).drop(columns="loss").to_csv(index=False),
+    "level in the name": lambda f: f.drop(columns="level").rename(columns={"var": "VaR (99%)"}).to_csv(index=False),
+    "numbered days": lambda f: f.assign(date=range(250)).sample(frac=1, random_state=0).to_csv(index=False),
+    "money like serial dates": lambda f: (
+        f.drop(columns=["date", "es"]).assign(loss=1e6 * f.loss, var=range(20000, 20250)).to_csv(index=False)
+    ),
+    "an infinite ES": lambda f: f.assign(es=np.inf).to_csv(index=False),
+    "padded with NUL": lambda f: f.assign(model="mine\0").to_csv(index=False, escapechar="\\"),
 }
 
 
@@ -82,3 +89,16 @@ def test_likely_mistakes_are_named(change, words):
 def test_bad_forecasts_are_refused(change, cause):
     with pytest.raises(InputError, match=cause):
         evaluate(change(hit_series(250, [50])))
+
+
+def test_a_column_for_each_level(series_s):
+    long = backtest(series_s, "historical", [0.95, 0.975]).forecasts.assign(model="model")
+    wide = long.pivot(index=["date", "loss"], columns="level", values=["var", "es"])
+    wide = wide.set_axis(["VaR95", "var_0.975", "ES 5%", "CVaR 97,5 %"], axis=1).reset_index()
+    pd.testing.assert_frame_equal(evaluate(wide).tests, evaluate(long).tests)
+
+
+def test_dates_that_cannot_be_read_are_not_ignored(cli, tmp_path):
+    hit_series(250, [50]).assign(date="2020 Q1").to_csv(tmp_path / "f.csv", index=False)
+    status, _, err = cli("evaluate", tmp_path / "f.csv", "--out", tmp_path / "out", "--no-render")
+    assert status == 2 and "row 2: '2020 Q1' is not a date" in err
