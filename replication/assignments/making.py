@@ -1,16 +1,16 @@
 """From a roster to an assignment folder."""
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from xml.etree.ElementTree import Element
 
 import numpy as np
 import pandas as pd
 
 from replication.assignments import moodle, sheets
 from replication.assignments.bank._work import DAYS
-from replication.assignments.course import draw_parts
+from replication.assignments.course import Part, draw_parts
 from replication.assignments.marking import MARKING, Record, marking_text, read_marking
 from replication.assignments.roster import Student, same_id
 from replication.core.errors import InputError
@@ -19,22 +19,21 @@ from replication.data.writing import excel_text, write_folder
 from replication.report.pages import Files
 
 FEWEST_PRICES = DAYS + 1000  # leaves room for slices that differ
+_AT_ONCE = 50  # students whose sheets are held in memory together
 
 
 @dataclass(frozen=True)
 class _Version:
     record: Record
     files: Files
-    clozes: dict[str, Element | None]
+    parts: list[Part]
 
 
 def _answers(answers: dict[str, str]) -> str:
     return excel_text(pd.DataFrame({"question": list(answers), "answer": list(answers.values())}))
 
 
-def _version(
-    student: Student, chosen: dict[str, list[str]], seed: int, prices: pd.Series | None, render: bool
-) -> _Version:
+def _version(student: Student, chosen: dict[str, list[str]], seed: int, prices: pd.Series | None) -> _Version:
     try:
         parts = draw_parts(chosen, seed, student.id, prices)
     except InputError as error:
@@ -44,18 +43,27 @@ def _version(
         raise InputError(
             f"{unanswerable[0]} has no answer on the data drawn for {student.id}; leave it out, or change --seed"
         )
-    own, key = f"students/{student.id}", f"teacher/{student.id}"
+    own = f"students/{student.id}"
     data = {f"{own}/{part.data_name}": part.data for part in parts}
     files: Files = {
         **data,
         f"{own}/answers.csv": _answers(dict.fromkeys(items, "")),
         f"{own}/starter.ipynb": sheets.notebook(parts),
-        f"{key}.csv": _answers({name: item.answer for name, item in items.items()}),
+        f"teacher/{student.id}.csv": _answers({name: item.answer for name, item in items.items()}),
     }
-    for stem, solved in ((f"{own}/sheet", False), (key, True)) if render else ():
-        files[f"{stem}.html"], files[f"{stem}.pdf"] = sheets.render_sheet(student, parts, solved)
     digest = hashlib.sha256("".join(data.values()).encode()).hexdigest()
-    return _Version(Record(*student, digest, items), files, {p.key: moodle.cloze(student.id, p) for p in parts})
+    return _Version(Record(*student, digest, items), files, parts)
+
+
+def _sheets(student: Student, parts: list[Part]) -> Files:
+    files: Files = {}
+    for stem, solved in ((f"students/{student.id}/sheet", False), (f"teacher/{student.id}", True)):
+        files[f"{stem}.html"], files[f"{stem}.pdf"] = sheets.render_sheet(student, parts, solved)
+    return files
+
+
+def _write(out: Path, groups: Iterable[Files]) -> None:
+    write_folder(out, {name: content for files in groups for name, content in files.items()}, "assignment", prune=False)
 
 
 def _merged(earlier: list[Record], records: list[Record], out: Path) -> list[Record]:
@@ -80,11 +88,12 @@ def make(
             f"the series has {len(prices):,} prices, and {FEWEST_PRICES:,} are needed to cut different slices"
         )
     earlier = read_marking(out) if (out / MARKING).exists() else []
-    versions = spread(_version, [(student, chosen, seed, prices, render) for student in students], "students")
-    files: Files = {MARKING: marking_text(_merged(earlier, [version.record for version in versions], out))}
-    for version in versions:
-        files |= version.files
-    for key, names in chosen.items():
-        items = {name: versions[0].record.items[name] for name in names}
-        files[f"teacher/moodle-{key}.xml"] = moodle.quiz(key, (version.clozes[key] for version in versions), items)
-    write_folder(out, files, "assignment", prune=False)
+    versions = spread(_version, [(student, chosen, seed, prices) for student in students], "students")
+    marking = marking_text(_merged(earlier, [version.record for version in versions], out))
+    _write(out, [{MARKING: marking}, *(version.files for version in versions)])
+    drawn = [(student, version.parts) for student, version in zip(students, versions, strict=True)]
+    for position, key in enumerate(chosen):
+        quiz = moodle.quiz({student.id: parts[position] for student, parts in drawn})
+        _write(out, [{f"teacher/moodle-{key}.xml": quiz}])
+    for first in range(0, len(drawn), _AT_ONCE) if render else ():
+        _write(out, spread(_sheets, drawn[first : first + _AT_ONCE], f"sheets, from number {first + 1}"))

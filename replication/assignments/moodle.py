@@ -6,12 +6,13 @@ questions, which are the same for all, stand in a category of their own.
 
 import base64
 import re
-from collections.abc import Iterable
+from collections.abc import Mapping
 from html import escape
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 from replication.assignments.course import Part
+from replication.assignments.formulas import as_html
 from replication.assignments.items import Item
 from replication.assignments.sheets import prompt
 
@@ -38,20 +39,17 @@ def _field(item: Item) -> str:
     return f"{{1:NUMERICAL:={span(item.low, item.high)}{wrong}}}"
 
 
-def cloze(student: str, part: Part) -> Element | None:
-    """None if the part has only written questions."""
+def _cloze(student: str, part: Part) -> Element:
     scored = {name: item for name, item in part.items.items() if item.points}
-    if not scored:
-        return None
     question = Element("question", type="cloze")
     _text(question, "name", f"{part.key}, version {student}")
     link = f'<a href="@@PLUGINFILE@@/{part.data_name}">{part.data_name}</a>'
-    lines = [f"<p>Data: {link}. {escape(part.work.conventions)}</p>"]
-    lines += [f"<p><b>{name}.</b> {escape(prompt(item))}<br>{_field(item)}</p>" for name, item in scored.items()]
+    lines = [f"<p>Data: {link}. {as_html(part.work.conventions)}</p>"]
+    lines += [f"<p><b>{name}.</b> {as_html(prompt(item))}<br>{_field(item)}</p>" for name, item in scored.items()]
     body = _text(question, "questiontext", "\n".join(lines), format="html")
     attached = SubElement(body, "file", name=part.data_name, path="/", encoding="base64")
     attached.text = base64.b64encode(part.data.encode()).decode()
-    solutions = "\n".join(f"<p><b>{name}.</b> {escape(item.solution)}</p>" for name, item in scored.items())
+    solutions = "\n".join(f"<p><b>{name}.</b> {as_html(item.solution)}</p>" for name, item in scored.items())
     _text(question, "generalfeedback", solutions, format="html")
     return question
 
@@ -68,11 +66,12 @@ def _essay(name: str, item: Item) -> Element:
     return question
 
 
-def quiz(key: str, versions: Iterable[Element | None], items: dict[str, Item]) -> bytes:
-    """One assignment's file, from every student's `cloze` and anyone's items."""
-    root = Element("quiz")
-    essays = [_essay(name, item) for name, item in items.items() if not item.points]
-    for category, questions in ((key, [v for v in versions if v is not None]), (f"{key} written", essays)):
+def quiz(versions: Mapping[str, Part]) -> bytes:
+    """One assignment's file, from each student's version of it, by id."""
+    root, first = Element("quiz"), next(iter(versions.values()))
+    essays = [_essay(name, item) for name, item in first.items.items() if not item.points]
+    clozes = [_cloze(student, part) for student, part in versions.items() if len(essays) < len(part.items)]
+    for category, questions in ((first.key, clozes), (f"{first.key} written", essays)):
         if questions:
             _text(SubElement(root, "question", type="category"), "category", f"$course$/{category}")
             root.extend(questions)

@@ -2,18 +2,21 @@
 
 import base64
 import json
+import re
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 import typst
 
+from replication.assignments import formulas
 from replication.assignments.course import Part
 from replication.assignments.items import Item
 from replication.assignments.roster import Student
 from replication.report.pages import TEMPLATES, html_page
 
+Typeset = Callable[[str], object]
 INSTRUCTIONS = (
     "Your data is in the CSV files beside this sheet, and starter.ipynb loads it. Write your answers into answers.csv: "
     "a number with at least four significant digits, one letter, or a few sentences. Hand that file in as {id}.csv. "
@@ -26,43 +29,44 @@ def prompt(item: Item) -> str:
     return item.text + (f" Answer in {item.unit}." if item.unit else "")
 
 
-def _question(name: str, item: Item, solved: bool) -> dict[str, Any]:
-    shown = {"name": name, "text": prompt(item), "options": [f"{k}. {v}" for k, v in item.lettered.items()]}
+def _question(name: str, item: Item, solved: bool, typeset: Typeset) -> dict[str, Any]:
+    shown = {"name": name, "text": typeset(prompt(item)), "options": [f"{k}. {v}" for k, v in item.lettered.items()]}
     answer = {
-        "number": f"{item.answer} (accepted from {item.low:.5g} to {item.high:.5g})",
-        "choice": " or ".join(item.accepted),
+        "number": f"{item.answer} (accepted from {item.low:.5g} to {item.high:.5g}).",
+        "choice": " or ".join(item.accepted) + ".",
         "written": "A good answer makes these points:",
     }[item.kind]
-    return shown | {"solution": {"answer": answer, "working": item.solution, "rubric": item.rubric} if solved else None}
+    solution = {"answer": answer, "working": typeset(item.solution), "rubric": item.rubric}
+    return shown | {"solution": solution if solved else None}
 
 
-def _document(student: Student, parts: Sequence[Part], solved: bool) -> dict[str, Any]:
+def _part(part: Part, solved: bool, typeset: Typeset) -> dict[str, Any]:
+    definitions = re.split(r"(?<=\.) (?=“)", f"Data: {part.data_name}. {part.work.conventions}")
+    return {
+        "title": part.assignment.title,
+        "about": f"You will learn to {'; to '.join(part.assignment.goals)}. Expect about {part.minutes} minutes.",
+        "conventions": [typeset(definition) for definition in definitions],
+        "questions": [_question(name, item, solved, typeset) for name, item in part.items.items()],
+        "plot": {"file": f"{part.key}.png", "caption": part.assignment.caption} if solved else None,
+    }
+
+
+def _document(student: Student, parts: Sequence[Part], solved: bool, typeset: Typeset) -> dict[str, Any]:
     """All the text of a sheet. Both templates take it as data, so none of it can act as markup."""
     return {
         "title": f"{'Worked solution' if solved else 'Assignment'}: Value at Risk and Expected Shortfall",
         "student": f"{student.name} ({student.id})" if student.name else student.id,
         "instructions": "For the lecturer only." if solved else INSTRUCTIONS.format(id=student.id),
-        "parts": [
-            {
-                "title": part.assignment.title,
-                "about": f"You will learn to {'; to '.join(part.assignment.goals)}. Expect about "
-                "{part.minutes} minutes.",
-                "conventions": f"Data: {part.data_name}. {part.work.conventions}",
-                "questions": [_question(name, item, solved) for name, item in part.items.items()],
-                "plot": {"file": f"{part.key}.png", "caption": part.assignment.caption} if solved else None,
-            }
-            for part in parts
-        ],
+        "parts": [_part(part, solved, typeset) for part in parts],
     }
 
 
 def render_sheet(student: Student, parts: Sequence[Part], solved: bool) -> tuple[str, bytes]:
     """The sheet as self-contained HTML and as PDF; with `solved`, the worked solution."""
-    document = _document(student, parts, solved)
     plots = {f"{part.key}.png": part.assignment.plot(part.work) for part in parts if solved}
-    html = html_page(
-        "sheet.html.j2", document | {"plots": {n: base64.b64encode(png).decode() for n, png in plots.items()}}
-    )
+    embedded = {name: base64.b64encode(png).decode() for name, png in plots.items()}
+    html = html_page("sheet.html.j2", _document(student, parts, solved, formulas.as_html) | {"plots": embedded})
+    document = _document(student, parts, solved, formulas.runs)
     with tempfile.TemporaryDirectory(prefix="replication-") as folder:
         for name, content in (plots | {"sheet.typ": (TEMPLATES / "assets/sheet.typ").read_bytes()}).items():
             Path(folder, name).write_bytes(content)

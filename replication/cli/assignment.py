@@ -41,6 +41,8 @@ def make(
         series = history.prices
     with workers(jobs):
         making.make(students, chosen, seed, out, series, not no_render)
+    if abs(seed) < 10**8:
+        print("Check: a student who tries every short seed can make the keys; nine digits are safer.", file=sys.stderr)
     print(f"Hand out the folders in {out / 'students'}, and keep {out / 'teacher'}.", file=sys.stderr)
 
 

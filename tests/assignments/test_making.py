@@ -9,6 +9,7 @@ import pypdf
 import pytest
 
 from replication.assignments.course import assignments
+from replication.assignments.formulas import as_html
 from replication.assignments.grading import mark
 from replication.assignments.marking import read_marking
 from replication.assignments.roster import read_roster
@@ -85,6 +86,8 @@ def test_sheets_keep_names_as_text_and_reveal_nothing(made, browser):
     sheets = [inspect_page(browser, own / "sheet.html"), pdf_text(own / "sheet.pdf")]
     solutions = [inspect_page(browser, made / "teacher/s1.html"), pdf_text(made / "teacher/s1.pdf")]
     assert all(NAME in text for text in sheets + solutions)
+    assert all(len(re.findall(r"Expect\s+about\s+\d+\s+minutes", text)) == 4 for text in sheets)
+    assert not any(re.search(r"[{}^]|\w\[", text.replace(NAME, "")) for text in sheets + solutions)
     handed = " ".join([*sheets, (own / "starter.ipynb").read_text("utf-8"), (own / "answers.csv").read_text()])
     telling = [item.answer for item in record.items.values() if item.kind == "number" and len(item.answer) > 5]
     assert all(answer in text for answer in telling for text in solutions)
@@ -136,3 +139,12 @@ def test_a_bad_id_is_refused_before_anything_is_written(tmp_path, capsys, ids):
 def test_rosters_as_people_save_them(tmp_path, content):
     (tmp_path / "r.csv").write_bytes(content)
     assert read_roster(tmp_path / "r.csv") == [("007", "Doe, Å")]
+
+
+def test_ids_that_were_saved_as_floats(tmp_path):
+    (tmp_path / "r.csv").write_text("id\n1001.0\n1.05\n")
+    assert [student.id for student in read_roster(tmp_path / "r.csv")] == ["1001", "1.05"]
+
+
+def test_formulas_are_set_with_scripts_and_minus_signs():
+    assert as_html("1-day: e[t-1]^1.5 - x^(-ξ)") == "1-day: e<sub>t−1</sub><sup>1.5</sup> − x<sup>−ξ</sup>"

@@ -66,7 +66,7 @@ ASSIGNMENT = Assignment(
 def skewness(work: Work, rng: Rng) -> Item:
     found = describe(work.returns[: work.days])
     return number(
-        f"Compute the skewness m3 / m2^1.5 of the first n = {work.days:,} returns, from central "
+        f"Compute the skewness m[3] / m[2]^1.5 of the first n = {work.days:,} returns, from central "
         "moments that divide by n.",
         found["skewness"],
         f"Under normality its standard error would be √(6 / n) = {found['skewness-se']:.3f}.",
@@ -93,7 +93,8 @@ def likelihood_ratio(work: Work, rng: Rng) -> Item:
     return number(
         "With t shocks, compute the likelihood ratio statistic of GJR against GARCH: twice the gain in log-likelihood.",
         2 * gains,
-        f"The 5% critical value of χ²(1) is {stats.chi2.ppf(0.95, 1):.2f}.",
+        f"The log-likelihoods are {work.fits[GJR_T][0].loglik:.3f} and {work.fits[GARCH_T][0].loglik:.3f}. The 5% "
+        f"critical value of χ²(1) is {stats.chi2.ppf(0.95, 1):.2f}.",
         margin=0.2,
         mistakes={"The factor 2 is missing.": gains},
     )

@@ -39,7 +39,7 @@ class Work:
             f"with probability {p.stay_turbulent:g}. “The EVT VaR” of a path uses its first N = {WINDOW} losses: u is "
             f"the next below the {self.k} largest, a generalised Pareto law (shape ξ, scale β) is "
             "fitted by maximum likelihood to "
-            "the Nu excesses strictly above u, and VaR = u + (β / ξ) ((0.05 N / Nu)^(-ξ) - 1). It is "
+            "the N[u] excesses strictly above u, and VaR = u + (β / ξ) ((0.05 N / N[u])^(-ξ) - 1). It is "
             f"held fixed, and a violation is a loss strictly above it among the path's last {TESTED}."
         )
 

@@ -31,7 +31,7 @@ class Work(Prices):
         return (
             f"{RETURNS} “The sample” is the first N = {ESTIMATION:,} losses, and “the test year” the last "
             f"{DAYS - ESTIMATION}. “The tail” is a generalised Pareto law with shape ξ and scale β, fitted by maximum "
-            f"likelihood to the excesses L - u of the sample's Nu losses strictly above u = {self.threshold:g}."
+            f"likelihood to the excesses L - u of the sample's N[u] losses strictly above u = {self.threshold:g}."
         )
 
     @property
@@ -91,9 +91,9 @@ ASSIGNMENT = Assignment(
 def excess_kurtosis(work: Work, rng: Rng) -> Item:
     kurtosis = describe(work.sample)["kurtosis"]
     return number(
-        "Compute the excess kurtosis of the sample, m4 / m2² - 3, from central moments that divide by N.",
+        "Compute the excess kurtosis of the sample, m[4] / m[2]² - 3, from central moments that divide by N.",
         kurtosis,
-        f"The ratio m4 / m2² is {kurtosis + 3:.4f}, where a normal law has 3.",
+        f"The ratio m[4] / m[2]² is {kurtosis + 3:.4f}, where a normal law has 3.",
         mistakes={"This is the kurtosis itself: subtract 3.": kurtosis + 3},
     )
 
@@ -129,7 +129,7 @@ def tail_shape(work: Work, rng: Rng) -> Item:
     return number(
         "Fit the tail and give its shape ξ, which is positive for a heavy tail.",
         work.tail.shape,
-        f"Nu = {work.tail.exceedances}, and scipy.stats.genpareto.fit(excesses, floc=0) gives β = "
+        f"N[u] = {work.tail.exceedances}, and scipy.stats.genpareto.fit(excesses, floc=0) gives β = "
         f"{work.tail.scale:.4f}.",
         margin=0.003,
     )
@@ -138,9 +138,9 @@ def tail_shape(work: Work, rng: Rng) -> Item:
 @ASSIGNMENT.question("KO5")
 def tail_var(work: Work, rng: Rng) -> Item:
     return number(
-        f"Compute the tail's VaR at q = {work.level:g}: u + (β / ξ) ((N (1 - q) / Nu)^(-ξ) - 1).",
+        f"Compute the tail's VaR at q = {work.level:g}: u + (β / ξ) ((N (1 - q) / N[u])^(-ξ) - 1).",
         work.tail.var(work.level),
-        f"A loss exceeds u with probability Nu / N = {work.tail.exceedances / ESTIMATION:.4f}.",
+        f"A loss exceeds u with probability N[u] / N = {work.tail.exceedances / ESTIMATION:.4f}.",
         unit="percent",
         mistakes={WRONG_N: pareto_var(*work.as_published)},
     )
@@ -151,7 +151,7 @@ def tail_es(work: Work, rng: Rng) -> Item:
     var = work.tail.var(work.level)
     return number(
         f"Compute the tail's ES at q = {work.level:g}: (VaR + β - ξ u) / (1 - ξ), where "
-        "VaR = u + (β / ξ) ((N (1 - q) / Nu)^(-ξ) - 1).",
+        "VaR = u + (β / ξ) ((N (1 - q) / N[u])^(-ξ) - 1).",
         work.tail.es(work.level),
         f"With VaR = {var:.4f}, the excess over it is again generalised Pareto, and ES adds its mean.",
         unit="percent",
@@ -191,7 +191,7 @@ def published_var(work: Work, rng: Rng) -> Item:
     positive = int(np.sum(work.sample > 0))
     return number(
         f"The paper's tables come out if N is the number of strictly positive losses in the sample. Compute "
-        f"u + (β / ξ) ((N (1 - q) / Nu)^(-ξ) - 1) at q = {work.level:g} with that N.",
+        f"u + (β / ξ) ((N (1 - q) / N[u])^(-ξ) - 1) at q = {work.level:g} with that N.",
         pareto_var(*work.as_published),
         f"N is now {positive}, so this is really the VaR at {1 - (1 - work.level) * positive / ESTIMATION:.2%}.",
         unit="percent",
