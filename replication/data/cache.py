@@ -18,7 +18,7 @@ from replication.data.locations import PACKAGE, cache_folder
 from replication.data.writing import write_whole
 
 Result = TypeVar("Result")
-LIBRARIES = ("numpy", "scipy", "pandas", "numba", "arch", "statsmodels", "matplotlib", "jinja2")
+LIBRARIES = ("numpy", "scipy", "pandas", "numba", "arch", "matplotlib", "jinja2")
 _KEPT_PER_NAME = 8
 
 

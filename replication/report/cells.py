@@ -81,11 +81,11 @@ class Finding:
 
         With some series missing (`complete=False`), a counter-example still refutes a claim, but nothing confirms it.
         """
-        if holds:
-            return cls("holds" if complete else "can't be tested", evidence, anchor)
-        if as_published:
-            return cls("holds only as published" if complete else "can't be tested", evidence, anchor)
-        return cls("fails", evidence, anchor)
+        if not (holds or as_published):
+            return cls("fails", evidence, anchor)
+        if not complete:
+            return cls("can't be tested", f"{evidence} The other series are not at hand.", anchor)
+        return cls("holds" if holds else "holds only as published", evidence, anchor)
 
     @classmethod
     def every(cls, cases: ArrayLike, what: str, anchor: str, *, complete: bool = True) -> "Finding":

@@ -90,6 +90,11 @@ def robustness(study: Study) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
+def rejecting(contest: Contest, model: str) -> list[str]:
+    """The tests that reject one model at the ranked level."""
+    return [name for test, name in TESTS.items() if contest.results.loc[RANKED_LEVEL, model][test] < 0.05]
+
+
 def passes(contest: Contest) -> pd.DataFrame:
     """How many models pass each test."""
     passed = (contest.results[list(TESTS)] >= 0.05).rename(columns=TESTS)

@@ -80,7 +80,7 @@ def claims(study: Study) -> dict[str, Finding]:
         if (~theirs).sum() == 1 and theirs.index.names == published.index.names:
             ((series, days, level),) = theirs.index[~theirs]
             name = study.inputs.series[series].label
-            words += f" As published the exception is the {days}-day {text.level(level)} VaR of {name}."
+            words += f" Our run as published has one exception, the {days}-day {text.level(level)} VaR of {name}."
         return Finding.judge(bool(ours.all()), words, anchor, as_published=bool(theirs.all()), complete=complete)
 
     def every(cases: pd.Series, what: str, anchor: str) -> Finding:
