@@ -183,7 +183,7 @@ def _count_gap(printed: Printed, counts: Mapping[Key, Printed], computed: Cells)
 
 def _cause(published: Published, printed: Printed, value: Value, gap: str, series: PriceSeries | None) -> Cause:
     known = next((cause for cause in published.causes if cause.applies(printed.key)), None)
-    if gap in ("close", "far") and printed.key.statistic in {*BUILT_ON_COUNT, "basel-multiplier"}:
+    if gap in ("close", "far") and printed.key.statistic in {*BUILT_ON_COUNT, "basel-multiplier", "es-v"}:
         return OTHER_COUNT
     if known:
         return known

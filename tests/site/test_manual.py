@@ -40,7 +40,7 @@ def test_the_examples_run(cli, tmp_path, monkeypatch, series_s, quarto, page):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_links_resolve(page):
     for name, anchor in re.findall(r"\]\(([\w./-]+)#?([\w-]*)\)", page.read_text("utf-8")):
-        assert (page.parent / name).is_file(), name
+        assert (page.parent / name).stat().st_size, name
         assert not anchor or f"# {anchor.replace('-', ' ')}\n" in (page.parent / name).read_text("utf-8").lower()
 
 
