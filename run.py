@@ -5,6 +5,7 @@ Further arguments go to `replication render` or to pytest. This file uses the st
 
 import hashlib
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -14,7 +15,6 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 COMMANDS = VENV / ("Scripts" if os.name == "nt" else "bin")
-QUARTO_HOME = ROOT / ".tools" / "quarto"
 PATH = os.pathsep.join([str(COMMANDS), os.environ.get("PATH", "")])
 
 
@@ -46,20 +46,29 @@ def install_project(extra: str) -> None:
 
 def quarto_works() -> bool:
     quarto = shutil.which("quarto", path=PATH)
-    return quarto is not None and subprocess.run([quarto, "--version"], capture_output=True).returncode == 0
+    # `quarto --version` alone answers even where the programs that Quarto runs are missing.
+    return quarto is not None and subprocess.run([quarto, "pandoc", "--version"], capture_output=True).returncode == 0
+
+
+def quarto_home(root: Path) -> Path:
+    """Inside the checkout, unless its path has a space or the like, which conda-forge's scripts leave unquoted."""
+    if re.search(r"""[\s'"()&;$]""", str(root)):
+        return Path.home() / ".cache" / "replication" / f"quarto-{hashlib.sha256(bytes(root)).hexdigest()[:8]}"
+    return root / ".tools" / "quarto"
 
 
 def quarto_from_conda(manager: str) -> bool:
     """conda-forge's Quarto works only inside its own environment, so `.venv` gets a command that enters it."""
-    say(f"installing Quarto from conda-forge into {QUARTO_HOME}")
-    shutil.rmtree(QUARTO_HOME, ignore_errors=True)
-    if not succeeds(manager, "create", "-qy", "-p", QUARTO_HOME, "--override-channels", "-c", "conda-forge", "quarto"):
+    home = quarto_home(ROOT)
+    say(f"installing Quarto from conda-forge into {home}")
+    shutil.rmtree(home, ignore_errors=True)
+    if not succeeds(manager, "create", "-qy", "-p", home, "--override-channels", "-c", "conda-forge", "quarto"):
         return False
     if os.name == "nt":
-        enter = subprocess.list2cmdline([manager, "run", "-p", QUARTO_HOME, QUARTO_HOME / "Library/bin/quarto.cmd"])
+        enter = subprocess.list2cmdline([manager, "run", "-p", home, home / "Library/bin/quarto.cmd"])
         (COMMANDS / "quarto.cmd").write_text(f"@{enter} %*\n")
     else:
-        enter = shlex.join([manager, "run", "-p", str(QUARTO_HOME), str(QUARTO_HOME / "bin/quarto")])
+        enter = shlex.join([manager, "run", "-p", str(home), str(home / "bin/quarto")])
         (COMMANDS / "quarto").write_text(f'#!/bin/sh\nexec {enter} "$@"\n')
         (COMMANDS / "quarto").chmod(0o755)
     return quarto_works()

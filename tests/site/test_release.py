@@ -5,11 +5,13 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from replication.data.locations import RESOURCES
+from run import quarto_home
 
 SOURCES = [
     "replication",
@@ -103,3 +105,9 @@ def test_an_installed_package_renders(checkout, tmp_path, origin):
         path=target,
     )
     assert 'class="pair exact"' in (tmp_path / "site/_site/kourouma2011.html").read_text("utf-8")
+
+
+def test_quarto_is_never_installed_under_a_name_with_a_space(monkeypatch):
+    monkeypatch.setattr(Path, "home", lambda: Path("/home"))
+    assert quarto_home(Path("/plain")).is_relative_to("/plain")
+    assert quarto_home(Path("/my files/copy")).is_relative_to("/home")
