@@ -10,6 +10,8 @@ import tempfile
 import time
 from pathlib import Path
 
+from benchmarks._clock import megabytes
+
 STUDENTS = 200
 
 
@@ -22,7 +24,7 @@ def measure(what: str, arguments: str, folder: str, caches: str) -> None:
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"`replication {arguments}` failed")
-    peak = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    peak = megabytes(usage.ru_maxrss)
     print(f"{what:<36}{time.perf_counter() - start:>6.0f} s{peak:>8,.0f} MB", flush=True)
 
 

@@ -4,7 +4,6 @@ OMP_NUM_THREADS=1 python -m benchmarks.scaling
 """
 
 import resource
-import sys
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -12,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks._clock import timed
+from benchmarks._clock import megabytes, timed
 from replication import backtest
 from replication.cli import main as command
 from replication.core.processes import Garch
@@ -32,7 +31,7 @@ def simulate(paths: int) -> list[pd.DataFrame]:
 
 
 def report(what: str, seconds: float) -> None:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    peak = megabytes(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
     print(f"{what:<44}{seconds:>8.1f} s, peak so far {peak:,.0f} MB")
 
 

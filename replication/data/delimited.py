@@ -81,8 +81,10 @@ def _separator(text: str) -> str:
 
 def _is_aligned(text: str) -> bool:
     """Whether runs of spaces alone part every line into as many columns, whose cells may hold single spaces."""
+    if re.search(r"[\t;|]|\D,\S", text[:10_000]):
+        return False
     gaps = (len(_ALIGNED.findall(line)) for line in io.StringIO(text, newline=None) if line.strip())
-    first = 0 if re.search(r"[\t;|]|\D,\S", text[:10_000]) else next(gaps, 0)
+    first = next(gaps, 0)
     return first > 0 and all(count == first for count in gaps)
 
 

@@ -72,6 +72,11 @@ class Layout:
         """One column's text."""
         return [row.cells[column] for row in self.rows]
 
+    def whole_numbers(self, column: int) -> tuple[int, ...]:
+        """One column's numbers if every cell is a short run of digits, else none."""
+        cells = self.cells(column)
+        return tuple(map(int, cells)) if all(cell.isdecimal() and len(cell) < 16 for cell in cells) else ()
+
     def holds_figures(self, column: int) -> bool:
         """Whether most cells of the column that say anything have digits and are no dates."""
         said = sample([cell for cell in self.cells(column) if cell and not is_missing(cell)])

@@ -58,10 +58,8 @@ def read_history(path: Path, reading: Reading) -> History:
 
 def _is_label(layout: Layout, column: int) -> bool:
     """Whether a column only counts the rows or repeats one whole number."""
-    cells = layout.cells(column)
-    if len(cells) < 3 or not all(cell.isdecimal() and len(cell) < 16 for cell in cells):
-        return False
-    return set(np.diff([int(cell) for cell in cells]).tolist()) in ({0}, {1}, {-1})
+    numbers = layout.whole_numbers(column)
+    return len(numbers) >= 3 and set(np.diff(numbers).tolist()) in ({0}, {1}, {-1})
 
 
 def _best_columns(layout: Layout, returns: bool) -> list[int]:

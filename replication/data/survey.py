@@ -72,12 +72,11 @@ def _dated(layout: Layout, column: int, counted: bool, order: str | None) -> Lay
 def _numbered(layout: Layout) -> Layout:
     """Without dates, a column that is named like them may count the days. One that holds other text is an error."""
     for column in (i for i, name in enumerate(layout.names) if names_dates(name)):
-        cells = layout.cells(column)
-        if all(cell.isdecimal() and len(cell) < 16 for cell in cells):
+        if numbers := layout.whole_numbers(column):
             note = f"The rows are ordered by the numbers in {column_text(layout.names[column])}."
-            return replace(layout, date_column=column, dates=tuple(map(int, cells)), notes=(note, *layout.notes))
-        if cells[0] and not readings(cells[0]):
-            raise InputError(f"{layout.where(0)}: {quoted(cells[0])} is not a date; correct or remove the column")
+            return replace(layout, date_column=column, dates=numbers, notes=(note, *layout.notes))
+        if (first := layout.rows[0].cells[column]) and not readings(first):
+            raise InputError(f"{layout.where(0)}: {quoted(first)} is not a date; correct or remove the column")
     return replace(layout, notes=("There are no dates, so the rows are taken as oldest first.", *layout.notes))
 
 
@@ -126,10 +125,12 @@ def _date_column(table: Table, wanted: str | None, known: Known) -> tuple[int | 
         return written[0], False
     for i in columns:
         counts = [day for row in table.rows[:500] if (day := counted_date(row.cells[i]))]
+        if len(counts) <= min(len(table.rows), 500) / 3:
+            continue
         steps = [(b - a).days for a, b in pairwise(counts)]
         in_order = bool(steps) and (min(steps) >= 0 or max(steps) <= 0) and 1 <= typical_step(counts) <= 7
         named, taken = (any(test(row.cells[i]) for row in top) for test in (names_dates, known))
-        if len(counts) > min(len(table.rows), 500) / 3 and (named or (in_order and not taken)):
+        if named or (in_order and not taken):
             return i, True
     return None, False
 

@@ -85,8 +85,8 @@ def choose(
     """The arguments are those of `replication.backtest`. What is given overrides the paper that `like` names."""
     if side not in ("long", "short"):
         raise InputError(f"side {side!r}: give long or short")
-    if like is not None and like not in papers.keys():  # noqa: SIM118
-        raise InputError(f"there is no paper {like!r}; the papers are {', '.join(papers.keys())}")
+    if like is not None:
+        papers.checked(like)
     if threshold is not None and not isinstance(threshold, Real):
         raise InputError(f"threshold {threshold!r}: give a loss as a number, such as 0.02")
     horizon = _whole("horizon", horizon)

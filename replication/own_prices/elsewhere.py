@@ -169,12 +169,9 @@ def judge(rows: pd.DataFrame, level: float | None, negative_var: bool, where: Wh
     warnings: list[str] = []
     for (model, confidence), own in groups:
         name = f"{quoted(model)} at {confidence:g}"
-        dated = (
-            own
-            if isinstance(own.index, pd.DatetimeIndex)
-            else own.sort_index(kind="stable").set_axis(range(1, len(own) + 1))
-        )
-        cases.append(Case(model, confidence, _checked(dated, name, where)))
+        if not isinstance(own.index, pd.DatetimeIndex):
+            own = own.sort_index(kind="stable").set_axis(range(1, len(own) + 1))
+        cases.append(Case(model, confidence, _checked(own, name, where)))
         warnings += _doubts(cases[-1], name)
     return tested(cases, notes, warnings)
 

@@ -3,13 +3,21 @@
 import importlib
 import pkgutil
 
+from replication.core.errors import InputError
 from replication.papers._paper import Inputs, Like, Paper, Settings, Study
 
-__all__ = ["Inputs", "Like", "Paper", "Settings", "Study", "keys", "load"]
+__all__ = ["Inputs", "Like", "Paper", "Settings", "Study", "checked", "keys", "load"]
 
 
 def keys() -> list[str]:
     return [module.name for module in pkgutil.iter_modules(__path__) if not module.name.startswith("_")]
+
+
+def checked(key: str) -> str:
+    """The key, if a paper has it."""
+    if key not in (known := keys()):
+        raise InputError(f"there is no paper {key!r}; the papers are {', '.join(known)}")
+    return key
 
 
 def load(key: str) -> Paper:

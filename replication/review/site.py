@@ -20,10 +20,7 @@ PDF = "_pdf/review.pdf"
 
 
 def _chosen(keys: Sequence[str]) -> list[str]:
-    known = papers.keys()
-    if unknown := [key for key in keys if key not in known]:
-        raise InputError(f"there is no paper {unknown[0]!r}; the papers are {', '.join(known)}")
-    return list(dict.fromkeys(keys)) or known
+    return list(dict.fromkeys(map(papers.checked, keys))) or papers.keys()
 
 
 def _project(keys: Sequence[str], out: Path, library: Library, settings: Settings) -> Files:

@@ -38,9 +38,8 @@ class Parametric:
 
     def estimate(self, batch: Batch, outcomes: Floats, levels: Floats) -> Standardised:
         law = models.DISTRIBUTIONS[batch.law or "normal"]
-        days = slice(
-            None if any(np.ptp(values) for values in batch.law_parameters) else 1
-        )  # one quantile may serve all
+        law_varies = any(np.ptp(values) for values in batch.law_parameters)
+        days = slice(None if law_varies else 1)  # one quantile may serve all
         parameters = [
             values[days, None] if name != "shape" or self.shape is None else self.shape
             for name, values in zip(law.names, batch.law_parameters, strict=True)
