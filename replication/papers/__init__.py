@@ -1,8 +1,9 @@
 """The replicated papers, one package each. A package defines `PAPER`, and its name is the paper's key.
 
-The four papers share one layout. To see how a number was made, start with the first two modules:
+The four papers share one layout. To see how a number was made, start with the first three modules:
 
 - `design` holds the paper's models, windows and levels, with the place in the paper that states each.
+- `conventions` declares the switches of that design: what the paper states or we infer, and which are mistakes.
 - `study` computes tables of results from prices or simulated paths. It never sees a published number.
 - `fragility` repeats the main comparison with one of the authors' choices changed at a time.
 - `published_tables` arranges those results as the paper's tables, for comparison cell by cell.

@@ -1,6 +1,7 @@
 """Computations that the papers share: checks of a forecast, of the fits behind it and of a paper's conclusion."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,7 @@ from replication.runs.interface import tidy
 Choice = tuple[str, str]
 """A variation of a paper's design: what is varied and its new setting, such as ("Window", "500 days")."""
 
-AS_PUBLISHED: Choice = ("Design", "as published")
+OWN_DESIGN: Choice = ("Design", "the paper's own")
 
 
 def passes_coverage_tests(hits: Flags, level: float, tests: Iterable[str]) -> bool:
@@ -30,6 +31,22 @@ def passes_coverage_tests(hits: Flags, level: float, tests: Iterable[str]) -> bo
     """
     row = backtests.coverage_cells(hits, level)
     return all(PAPERS_P_VALUE.passes(row, test) for test in tests)
+
+
+def backtest_cells(hits: Flags, level: float) -> dict[str, float]:
+    """Return `backtests.coverage_cells`, with the number of `days` and of back-to-back violations (`pairs`).
+
+    A claim's margin needs these two.
+    """
+    *_, pairs = backtests.transitions(hits)
+    return {**backtests.coverage_cells(hits, level), "days": len(hits), "pairs": pairs}
+
+
+def stacked(tables: Mapping[Any, pd.DataFrame], key: str) -> pd.DataFrame:
+    """Join tables of the same form, with their names in `tables` as a first key that is called `key`."""
+    table = pd.concat(tables, names=[key])
+    has_own_key = table.index.names[-1] is not None
+    return table if has_own_key else table.droplevel(-1)
 
 
 def fit_counts(forecasts: Sequence[Forecast]) -> dict[str, int]:
@@ -86,7 +103,7 @@ def fragility_table(outcomes: Mapping[Choice, Sequence[bool]]) -> pd.DataFrame:
     """Count, for each variation of the design, the cases in which the paper's main conclusion survives.
 
     Args:
-        outcomes: For each variation, whether the conclusion holds in each case. `AS_PUBLISHED` must come first.
+        outcomes: For each variation, whether the conclusion holds in each case. `OWN_DESIGN` must come first.
     """
     rows = (
         {"choice": choice, "setting": setting, "survived": int(sum(survives)), "cases": len(survives)}

@@ -4,8 +4,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from replication.core.rolling import Method
+from replication.report.audit import OwnRule, Relation
 from replication.report.cells import Cells, Finding, Numbers
 from replication.report.comparison import Comparison
+from replication.report.coverage import Independence, textbook_independence
+from replication.runs.conventions import Convention
 from replication.runs.interface import Computation
 from replication.runs.results import Results
 
@@ -48,10 +51,13 @@ class Paper:
     Attributes:
         computation: The first stage, from prices to tables.
         like: The design that `replication backtest --like` takes.
-        cells: Our value for every row of `published.csv`.
-        claims: A finding for every row of `claims.csv`, by its id.
+        cells: Our value for every row of `published.csv`. It gets the results of one variant of the design at a time.
+        claims: A finding for every row of `claims.csv`, by its id. It too gets one variant at a time.
         headline: The numbers of the main finding, for the macro `headline` in `templates/<paper>.findings.j2`.
         page: The variables of `templates/<paper>.qmd.j2`: named numbers, tables, and figures drawn from tables.
+        conventions: The switches of the paper's design.
+        independence: The paper's formula of Christoffersen's independence statistic, if it is not the textbook's.
+        audit_rules: What the audit checks in this paper, besides the rules for all papers.
         daily_figures: The figures that the record keeps as images, by their anchor.
         sources: The function behind each table and figure, for the reproducibility page.
         approximate: The series whose prices only approximate the paper's. The first page also gives a score
@@ -62,9 +68,12 @@ class Paper:
     computation: Computation
     like: Like
     cells: Callable[[Results], Cells]
-    claims: Callable[[Results], dict[str, Finding]]
-    headline: Callable[[Results], Numbers | str]
+    claims: Callable[[Results, Comparison], dict[str, Finding]]
+    headline: Callable[[Results, Comparison], Numbers | str]
     page: Callable[[Results, Comparison], Mapping[str, object]]
+    conventions: tuple[Convention, ...] = ()
+    independence: Independence = textbook_independence
+    audit_rules: tuple[Relation | OwnRule, ...] = ()
     daily_figures: Mapping[str, DailyFigure] = field(default_factory=dict)
     sources: Mapping[str, Callable[..., object]] = field(default_factory=dict)
     approximate: tuple[str, ...] = ()

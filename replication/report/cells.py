@@ -73,7 +73,9 @@ class ClaimOutcome(StrEnum):
 
     HOLDS = "holds"
     HOLDS_AS_PUBLISHED = "holds only as published"  # and fails once the paper's mistakes are corrected
-    FAILS = "fails"
+    FAILS = "fails"  # by a margin
+    INCONCLUSIVE = "inconclusive"  # It is decided by less than that margin.
+    NOT_REPRODUCED = "not reproduced"  # It is contradicted only through cells whose difference we cannot show.
     UNTESTABLE = "can't be tested"
 
 
@@ -101,7 +103,7 @@ class Finding:
     def judge(
         cls, holds: bool, evidence: Numbers | str, anchor: str, *, as_published: bool = False, complete: bool = True
     ) -> "Finding":
-        """Return the finding on a claim.
+        """Return the finding on a claim that needs no margin. `outcomes.judge` allows for one.
 
         Args:
             holds: Whether the claim's rule is met by the corrected method.
@@ -117,22 +119,8 @@ class Finding:
         return cls(ClaimOutcome.HOLDS if holds else ClaimOutcome.HOLDS_AS_PUBLISHED, evidence, anchor)
 
     @classmethod
-    def all_of(cls, cases: ArrayLike, anchor: str, **others: float | str) -> "Finding":
-        """Return the finding on a claim about every case. Without any case, the claim can't be tested.
-
-        Args:
-            cases: For each case, whether it is as the paper claims.
-            anchor: The table or section that shows the evidence.
-            **others: Further evidence, besides the number of `cases` and how many of them are `met`.
-        """
-        met = np.asarray(cases, dtype=bool)
-        if met.size == 0:
-            return cls.without_data(anchor)
-        return cls.judge(bool(met.all()), {"met": int(met.sum()), "cases": met.size, **others}, anchor)
-
-    @classmethod
     def every(cls, cases: ArrayLike, what: str, anchor: str, *, complete: bool = True) -> "Finding":
-        """Do as `all_of`, but give the evidence as a sentence that ends in `what`. Papers of version 0.1 use this."""
+        """Judge a claim about every case, with a sentence that ends in `what`. Papers of version 0.1 use this."""
         met = np.asarray(cases, dtype=bool)
         if met.size == 0:
             return cls.without_data(anchor)

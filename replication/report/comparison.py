@@ -10,18 +10,16 @@ import pandas as pd
 
 from replication.datasets.series import Fidelity
 from replication.report import text
+from replication.report.alternatives import Alternative
 from replication.report.cells import Key, Simulated, Value
+from replication.report.decisions import Decision
 from replication.report.labels import label
-from replication.report.published import Cause, PrintedCell, Published
-from replication.report.verdicts import AGREEING, SCORED, Verdict
+from replication.report.published import Cause, Evidence, PrintedCell, Published
+from replication.report.verdicts import SCORED, Verdict
 from replication.runs.results import Source
 
 _KEY_FIELDS = ["series", "horizon", "model", "level", "statistic"]
 KEY_COLUMNS = ["table", *_KEY_FIELDS]
-
-# The two sections of a scorecard.
-ALL_CELLS = "All cells"
-COUNTS_ALONE = "Violation counts alone"
 
 
 @dataclass(frozen=True)
@@ -35,6 +33,7 @@ class ComparedCell:
         cause: Why they differ, if the verdict is that they do.
         part: The series, or the simulation, that our value comes from.
         source: Whether our value was computed in this run or taken from the record.
+        decision: For a test, whether ours decides as the published one does.
     """
 
     printed: PrintedCell
@@ -43,6 +42,17 @@ class ComparedCell:
     cause: Cause | None = None
     part: str = ""
     source: Source = Source.COMPUTED
+    decision: Decision | None = None
+
+    @property
+    def evidence(self) -> Evidence | None:
+        """How well the cause is established, if the cell differs."""
+        return self.cause.evidence if self.cause else None
+
+    @property
+    def is_simulated(self) -> bool:
+        """Whether our value is a distribution over simulated paths."""
+        return isinstance(self.value, Simulated)
 
     @property
     def anchor(self) -> str:
@@ -79,7 +89,7 @@ def _result_frame(rows: Iterable[ComparedCell]) -> pd.DataFrame:
 
 
 def _matches(row: ComparedCell, conditions: Mapping[str, object]) -> bool:
-    fields = {"table": row.printed.table, "verdict": row.verdict, **row.printed.key._asdict()}
+    fields = {"table": row.printed.table, "verdict": row.verdict, "evidence": row.evidence, **row.printed.key._asdict()}
     for name, wanted in conditions.items():
         allowed = wanted if isinstance(wanted, list | tuple) else [wanted]
         if fields[name] not in allowed:
@@ -95,11 +105,13 @@ class Comparison:
         published: The content of the paper's folder.
         rows: The cells, in the order of `published.csv`.
         fidelity: The fidelity of each price series, by key.
+        alternatives: What else was tried against the published numbers.
     """
 
     published: Published
     rows: tuple[ComparedCell, ...]
     fidelity: Mapping[str, Fidelity | str]
+    alternatives: tuple[Alternative, ...] = ()
 
     @cached_property
     def frame(self) -> pd.DataFrame:
@@ -108,13 +120,18 @@ class Comparison:
 
     @cached_property
     def frame_with_sources(self) -> pd.DataFrame:
-        """The rows of `results/<paper>/cells.csv`: every cell, with its source."""
-        return _result_frame(self.rows).assign(source=[str(row.source) for row in self.rows])
+        """The rows of `results/<paper>/cells.csv`: every cell, with its source, decision and evidence."""
+        return _result_frame(self.rows).assign(
+            source=[str(row.source) for row in self.rows],
+            decision=[str(row.decision or "") for row in self.rows],
+            evidence=[str(row.evidence or "") for row in self.rows],
+        )
 
     @cached_property
     def cause_counts(self) -> Counter[Cause]:
-        """The number of cells that have each cause, in order of first appearance."""
-        return Counter(row.cause for row in self.rows if row.cause)
+        """The number of cells that have each cause, from the best evidence to the worst."""
+        causes = [row.cause for row in self.rows if row.cause]
+        return Counter(sorted(causes, key=lambda cause: list(Evidence).index(cause.evidence)))
 
     @cached_property
     def causes(self) -> list[Cause]:
@@ -125,7 +142,7 @@ class Comparison:
         """Return the cells that meet all conditions, as in `select(table="4", level=[0.95, 0.99])`.
 
         Args:
-            **conditions: For `table`, `verdict` or any field of `Key`, a value or a list of allowed values.
+            **conditions: For `table`, `verdict`, `evidence` or any field of `Key`, a value or a list of allowed values.
         """
         return [row for row in self.rows if _matches(row, conditions)]
 
@@ -222,34 +239,3 @@ class Comparison:
         labels = [(self.name("table", row.printed.table), self.describe(row.printed.key)) for row in rows]
         index = pd.MultiIndex.from_tuples(labels, names=["Where", "What"])
         return pd.DataFrame({"Published, with ours below": [(row,) for row in rows]}, index=index)
-
-    def scores(self) -> pd.DataFrame:
-        """Return the paper's scorecard: the verdicts of all cells and of the violation counts, in all and by series."""
-        all_series = dict.fromkeys(row.printed.key.series for row in self.rows if row.printed.key.series)
-        groups = {}
-        for section, select in ((ALL_CELLS, self.select), (COUNTS_ALONE, self.counts)):
-            groups[section, "All series"] = select()
-            for series in all_series:
-                fidelity = self.fidelity.get(self.published.derived.get(series, series), "simulated")
-                groups[section, f"{self.name('series', series)} ({fidelity})"] = select(series=series)
-        return score_table(groups)
-
-
-def score_table(groups: Mapping[tuple[str, str], Sequence[ComparedCell]]) -> pd.DataFrame:
-    """Count the verdicts in groups of cells.
-
-    Args:
-        groups: The cells of each row of the table, by its section and its name. An empty group gets no row.
-
-    Returns:
-        A column for each verdict that occurs, and the column `agree` with the share of the scored cells that agree.
-    """
-    verdicts = [*SCORED, Verdict.NO_DATA, Verdict.INPUT]
-    counts = {name: Counter(cell.verdict for cell in cells) for name, cells in groups.items() if cells}
-    frame = pd.DataFrame(
-        [[count[verdict] for verdict in verdicts] for count in counts.values()],
-        index=pd.MultiIndex.from_tuples(list(counts)),
-        columns=verdicts,
-    )
-    share_agreeing = frame[list(AGREEING)].sum(axis=1) / frame[list(SCORED)].sum(axis=1)
-    return frame.loc[:, frame.any()].assign(agree=share_agreeing)

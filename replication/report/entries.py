@@ -8,12 +8,11 @@ from typing import NamedTuple
 from replication.core.backtests.decision import rejects
 from replication.report.cells import Simulated
 from replication.report.comparison import ComparedCell
-from replication.report.published import Cause
+from replication.report.published import Cause, Evidence
 from replication.report.text import escape, number, typst_string
 from replication.report.verdicts import MARKS, Verdict, as_decimal, decimals, judge_cell
 from replication.runs.results import Source
 
-_LEAST_P_VALUE_DECIMALS = 2
 _MOST_EXTRA_DECIMALS = 3
 
 
@@ -81,8 +80,7 @@ def format_ours(cell: ComparedCell) -> str:
     printed = as_decimal(cell.printed.text)
     if printed is None:
         return number(value.median if isinstance(value, Simulated) else value, ".3g")
-    is_p_value = cell.printed.key.statistic.endswith("-p")
-    digits = max(decimals(printed), _LEAST_P_VALUE_DECIMALS if is_p_value else 0)
+    digits = max(decimals(cell.printed.key.statistic, printed), 0)
     if isinstance(value, Simulated):
         spec = f".{digits}f"
         return f"{number(value.median, spec)} [{number(value.low, spec)}, {number(value.high, spec)}]"
@@ -96,12 +94,15 @@ def _pair_html(cell: ComparedCell, printed: str, ours: str, cause_number: str) -
     superscript = ""
     if cell.cause:
         target = f"cause-{cause_number}"
-        title += f": {cell.cause.title}"
+        classes += f" {cell.cause.evidence}"
+        title += f" ({cell.cause.evidence}): {cell.cause.title}"
         superscript = f"<sup>{cause_number}</sup>"
-    elif cell.printed.implied:
+    elif cell.printed.reason:
         target = f"audit-{cell.anchor}"
     else:
         target = "verdicts"
+    if cell.decision:
+        title += f"; {cell.decision} decision"
     if cell.source == Source.RECORDED:
         classes += " recorded"
         title += " (recorded)"
@@ -125,7 +126,8 @@ def _render_pair(cell: ComparedCell, causes: Sequence[Cause], in_brackets: bool)
         printed = f"({printed})"
         ours = f"({ours})"
     cause_number = str(causes.index(cell.cause) + 1) if cell.cause else ""
-    texts = (cell.verdict, printed, MARKS[cell.verdict], cause_number, ours)
+    shade = Evidence.INHERITED if cell.evidence == Evidence.INHERITED else cell.verdict
+    texts = (shade, printed, MARKS[cell.verdict], cause_number, ours)
     recorded = "true" if cell.source == Source.RECORDED else "false"
     typst = f"pair({', '.join(map(typst_string, texts))}, recorded: {recorded})"
     return Rendered(_pair_html(cell, printed, ours, cause_number), typst, length=0)

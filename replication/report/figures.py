@@ -137,23 +137,36 @@ def plot_normal_quantiles(axes: Axes, values: ArrayLike, title: str) -> None:
     plot_quantiles(axes, theoretical, observed, title, "Normal")
 
 
-@chart
-def fragility_chart(variations: Sequence[Variation]) -> Figure:
-    """Draw a bar for each variation, with the share of cases in which the conclusion survives.
-
-    The first variation is the paper's own design, and is drawn in red. The colour of the others alternates by choice.
-    """
-    figure, (axes,) = panels(height=0.9 + 0.23 * len(variations))
-    shares = [variation.survived / variation.cases for variation in variations]
+def _plot_survival(axes: Axes, variations: Sequence[Variation]) -> None:
+    shares = np.array([variation.survived / variation.cases for variation in variations])
+    low, high = np.array([stats.binomtest(one.survived, one.cases).proportion_ci() for one in variations]).T
     choices = list(dict.fromkeys(variation.choice for variation in variations))
     choice_colours = dict(zip(choices, cycle((BLUE, SKY))))
     colours = [RED, *(choice_colours[variation.choice] for variation in variations[1:])]
-    bars = axes.barh(range(len(shares)), shares, color=colours, height=0.7)
-    counts = [f"{variation.survived} of {variation.cases}" for variation in variations]
-    axes.bar_label(bars, counts, padding=3, bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.5})
+    positions = range(len(shares))
+    axes.barh(positions, shares, color=colours, height=0.7)
+    axes.hlines(positions, low, high, color="black", linewidth=0.9)
+    for position, variation in enumerate(variations):
+        axes.text(1.03, position, f"{variation.survived} of {variation.cases}", va="center")
     axes.axvline(shares[0], color=RED, linestyle="--", linewidth=0.8, zorder=0)
-    axes.set_yticks(range(len(shares)), [f"{variation.choice}: {variation.setting}" for variation in variations])
+    axes.set_yticks(positions, [f"{variation.choice}: {variation.setting}" for variation in variations])
     axes.set_xticks(np.linspace(0, 1, 5))
     axes.xaxis.set_major_formatter(PercentFormatter(1))
-    axes.set(xlim=(0, 1.14), ylim=(len(shares) - 0.4, -0.6), xlabel="Cases in which the conclusion survives")
+    axes.set(xlim=(0, 1.02), ylim=(len(shares) - 0.4, -0.6), xlabel="Cases in which the conclusion survives")
+
+
+@chart
+def fragility_chart(by_title: Mapping[str, Sequence[Variation]]) -> Figure:
+    """Draw a bar for each variation, with the share of cases in which the conclusion survives and its 95% interval.
+
+    The first variation is the paper's own design, and is drawn in red. The colour of the others alternates by choice.
+
+    Args:
+        by_title: The same variations for each panel. A single panel gets no title.
+    """
+    rows = max(len(variations) for variations in by_title.values())
+    figure, all_axes = panels(1, len(by_title), height=1.0 + 0.23 * rows, sharey=True)
+    for axes, (title, variations) in zip(all_axes, by_title.items(), strict=True):
+        _plot_survival(axes, variations)
+        axes.set(title=title if len(by_title) > 1 else "")
     return figure

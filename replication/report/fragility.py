@@ -1,5 +1,6 @@
 """How often a paper's main conclusion survives other choices: the numbers and the figure of that section."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -7,7 +8,24 @@ import pandas as pd
 from replication.report.cells import Fragility, Variation
 from replication.report.figures import fragility_chart
 
-_MOST_NAMED = 3  # If more variations than this tie for the weakest, the page names none.
+
+@dataclass(frozen=True)
+class Survival:
+    """How often the conclusion survives, with the paper's mistakes or without them. The two are never pooled.
+
+    Attributes:
+        own: The paper's own design.
+        others: The other variations.
+    """
+
+    own: Variation
+    others: Sequence[Variation]
+
+    @property
+    def shares(self) -> tuple[float, float]:
+        """The lowest and the highest share of cases in which it survives, among `others`."""
+        shares = [other.survived / other.cases for other in self.others]
+        return min(shares), max(shares)
 
 
 @dataclass(frozen=True)
@@ -17,21 +35,15 @@ class FragilitySection:
     Attributes:
         conclusion: The main conclusion, as a sentence.
         case: What one case is.
-        own: The paper's own design.
-        others: The other variations.
-        survived: The number of cases in which the conclusion survives, summed over `others`.
-        cases: The number of cases, summed over `others`.
-        weakest: The variations that the conclusion survives least often, or none if too many tie.
+        published: Its survival as published.
+        corrected: Its survival once the paper's mistakes are corrected, or None if they don't affect it.
         chart: The figure, as a PNG.
     """
 
     conclusion: str
     case: str
-    own: Variation
-    others: list[Variation]
-    survived: int
-    cases: int
-    weakest: list[Variation]
+    published: Survival
+    corrected: Survival | None
     chart: bytes
 
 
@@ -41,22 +53,27 @@ def variations_of(table: pd.DataFrame) -> tuple[Variation, ...]:
     return tuple(Variation(**row) for row in totals.to_dict("records"))
 
 
-def fragility_section(fragility: Fragility | None) -> FragilitySection | None:
-    """Return the content of the section, or None if the paper's own design has no case to show."""
+def _survival(variations: Sequence[Variation]) -> Survival:
+    own, *others = [variation for variation in variations if variation.cases]
+    return Survival(own, others)
+
+
+def fragility_section(fragility: Fragility | None, corrected: Sequence[Variation] = ()) -> FragilitySection | None:
+    """Return the content of the section, or None if the paper's own design has no case to show.
+
+    Args:
+        fragility: The conclusion, and its variations as published.
+        corrected: The same variations without the paper's mistakes.
+    """
     if fragility is None or not fragility.variations or not fragility.variations[0].cases:
         return None
-    own, *others = [variation for variation in fragility.variations if variation.cases]
-    shares = {other: other.survived / other.cases for other in others}
-    weakest = [other for other, share in shares.items() if share == min(shares.values())]
-    if len(weakest) > _MOST_NAMED or len(weakest) == len(others):
-        weakest = []
+    panels = {"As published": _survival(fragility.variations)}
+    if corrected and tuple(corrected) != tuple(fragility.variations):
+        panels["Corrected"] = _survival(corrected)
     return FragilitySection(
         conclusion=fragility.conclusion,
         case=fragility.case,
-        own=own,
-        others=others,
-        survived=sum(other.survived for other in others),
-        cases=sum(other.cases for other in others),
-        weakest=weakest,
-        chart=fragility_chart([own, *others]),
+        published=panels["As published"],
+        corrected=panels.get("Corrected"),
+        chart=fragility_chart({title: [survival.own, *survival.others] for title, survival in panels.items()}),
     )

@@ -16,7 +16,8 @@ from replication.core.errors import InputError
 from replication.report import text
 from replication.report.cells import ClaimOutcome
 from replication.report.labels import label
-from replication.report.published import Cause
+from replication.report.outcomes import FEWEST_PATHS, MONTE_CARLO_ERRORS
+from replication.report.published import Cause, Evidence
 from replication.report.tables import both_formats, source_html, table_markdown
 from replication.report.verdicts import MARKS, Verdict
 from replication.runs.results import Results, Source
@@ -53,11 +54,12 @@ def _environment() -> jinja2.Environment:
         comment_start_string="<#",  # `{#` opens an anchor in Markdown
         comment_end_string="#>",
     )
-    formats = (text.number, text.percent, text.decimal, text.level, text.listing, text.counted)
+    formats = (text.number, text.probability, text.percent, text.decimal, text.level, text.listing, text.counted)
     environment.filters.update({function.__name__: function for function in formats})
     environment.globals.update(
-        MARKS=MARKS, SIGNIFICANCE=SIGNIFICANCE, ClaimOutcome=ClaimOutcome, Source=Source, Verdict=Verdict, label=label
+        MARKS=MARKS, SIGNIFICANCE=SIGNIFICANCE, FEWEST_PATHS=FEWEST_PATHS, MONTE_CARLO_ERRORS=MONTE_CARLO_ERRORS
     )
+    environment.globals.update(ClaimOutcome=ClaimOutcome, Evidence=Evidence, Source=Source, Verdict=Verdict, label=label)
     return environment
 
 

@@ -3,7 +3,7 @@
 import csv
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cache
 from pathlib import Path
@@ -24,8 +24,10 @@ class PrintedCell:
         table: The number of its table, or `text-<section>` if it is in the paper's text.
         key: What the number is.
         text: The number, with its digits as published.
-        implied: For an erratum, the value that the paper's other numbers imply.
-        reason: For an erratum, its kind and then, after a colon, an explanation.
+        implied: If the paper contradicts the number, the value that its other numbers imply, if there is one.
+        reason: If the paper contradicts the number, how. The audit or `errata.csv` gives it.
+        is_checked: Whether a rule of the audit could check the number against others.
+        follows_from_count: Whether our formula returns the number, given the paper's own count and test length.
     """
 
     table: str
@@ -33,11 +35,22 @@ class PrintedCell:
     text: str
     implied: str = ""
     reason: str = ""
+    is_checked: bool = False
+    follows_from_count: bool = False
 
     @property
     def is_in_prose(self) -> bool:
         """Whether the number is in the paper's text and not in a table."""
         return self.table.startswith("text")
+
+
+class Evidence(StrEnum):
+    """How well the cause of a difference is established."""
+
+    INHERITED = "inherited"  # Given the paper's own count, our formula returns the published value.
+    SHOWN = "shown"  # This run computed one alternative under which the cell is exact or close.
+    LIKELY = "likely"  # There is a reason, or several alternatives fit.
+    UNKNOWN = "unknown"
 
 
 @dataclass(frozen=True)
@@ -48,11 +61,13 @@ class Cause:
         title: A short phrase, which also goes into the result files.
         text: The explanation.
         conditions: Pairs of a field of `Key` and the values that a cell may have in it.
+        evidence: How well it is established. A reason that `paper.toml` gives is never more than likely.
     """
 
     title: str
     text: str
     conditions: tuple[tuple[str, tuple[object, ...]], ...] = ()
+    evidence: Evidence = Evidence.LIKELY
 
     def applies(self, key: Key) -> bool:
         """Return whether a cell meets every condition."""
@@ -64,6 +79,8 @@ class GeneralCause(StrEnum):
 
     OTHER_COUNT = "other-count"
     OTHER_DAYS = "other-days"
+    SEVERAL_ALTERNATIVES = "several-alternatives"
+    CONTRADICTED = "contradicted"
     OTHER_PATH = "other-path"
     OTHER_SERIES = "other-series"
     UNEXPLAINED = "unexplained"
@@ -71,11 +88,27 @@ class GeneralCause(StrEnum):
 
 @dataclass(frozen=True)
 class Claim:
-    """A testable conclusion of a paper, paraphrased, and `where` the paper states it."""
+    """A testable conclusion of a paper, paraphrased, with `where` the paper states it and whether it `is_main`."""
 
     id: str
     where: str
     text: str
+    is_main: bool = False
+
+
+@dataclass(frozen=True)
+class Wording:
+    """A convention or an alternative in words.
+
+    Attributes:
+        title: A short phrase.
+        text: What is done, and why we think that the paper did so.
+        otherwise: For a convention, what is done when it is switched off.
+    """
+
+    title: str
+    text: str
+    otherwise: str = ""
 
 
 @dataclass(frozen=True)
@@ -92,7 +125,9 @@ class Published:
         binomial_is_upper_tail: Whether the paper's binomial p-value is P(X > x), and not the two-sided one.
         labels: The names on a page of this paper's series, models and statistics.
         derived: For a series that is computed from another, such as residuals, the key of that other.
-        causes: The known reasons why cells differ.
+        causes: Reasons why cells differ that no computation shows.
+        conventions: The wording of each convention, by its name.
+        alternatives: The wording of each alternative, by its variant.
         cells: The published numbers.
         claims: The paper's claims.
     """
@@ -107,6 +142,8 @@ class Published:
     labels: dict[str, str]
     derived: Mapping[str, str]
     causes: tuple[Cause, ...]
+    conventions: Mapping[str, Wording]
+    alternatives: Mapping[str, Wording]
     cells: tuple[PrintedCell, ...]
     claims: tuple[Claim, ...]
 
@@ -132,7 +169,7 @@ def _key_of(row: Mapping[str, str]) -> Key:
 def _read_cells(folder: Path) -> tuple[PrintedCell, ...]:
     errata = {}
     for row in _read_rows(folder / "errata.csv"):
-        errata[row["table"], _key_of(row)] = (row["implied"], row["reason"])
+        errata[row["table"], _key_of(row)] = (row["implied"], row["reason"] or "errata.csv lists the cell.")
     cells = []
     for row in _read_rows(folder / "published.csv"):
         key = _key_of(row)
@@ -156,7 +193,18 @@ def _cause(entry: Mapping[str, Any]) -> Cause:
 def general_causes() -> dict[GeneralCause, Cause]:
     """Read `papers/causes.toml`."""
     entries = tomllib.loads((PAPERS / "causes.toml").read_text(encoding="utf-8"))
-    return {kind: _cause(entries[kind]) for kind in GeneralCause}
+    return {kind: replace(_cause(entries[kind]), evidence=Evidence(entries[kind]["evidence"])) for kind in GeneralCause}
+
+
+def _wordings(entries: Mapping[str, Mapping[str, str]]) -> dict[str, Wording]:
+    return {name: Wording(entry["title"], entry["text"], entry.get("otherwise", "")) for name, entry in entries.items()}
+
+
+def _claim(row: Mapping[str, str]) -> Claim:
+    is_main = row.get("main", "").lower()
+    if is_main not in ("yes", "no", ""):
+        raise ValueError(f"claims.csv has {row['main']!r} as `main` of {row['id']}; write yes, or leave it empty")
+    return Claim(row["id"], row["where"], row["claim"], is_main == "yes")
 
 
 def read_published(folder: Path) -> Published:
@@ -178,8 +226,10 @@ def read_published(folder: Path) -> Published:
             labels=about.get("labels", {}),
             derived=about.get("derived", {}),
             causes=tuple(_cause(entry) for entry in about.get("cause", ())),
+            conventions=_wordings(about.get("conventions", {})),
+            alternatives=_wordings(about.get("alternatives", {})),
             cells=_read_cells(folder),
-            claims=tuple(Claim(row["id"], row["where"], row["claim"]) for row in _read_rows(folder / "claims.csv")),
+            claims=tuple(_claim(row) for row in _read_rows(folder / "claims.csv")),
         )
     except KeyError as error:
         raise InputError(f"{folder}: a file lacks the field {error}; docs/new-paper.md lists the fields") from None

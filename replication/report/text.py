@@ -10,6 +10,7 @@ import pandas as pd
 
 MISSING = "–"
 _SMALLEST_P_VALUE = 0.001  # A smaller one is shown as a bound.
+_SMALLEST_PROBABILITY = 0.00001
 # The characters that Markdown, HTML or Quarto could take for markup. A colon, dash or point is one only if doubled.
 _MARKUP = re.compile(r"""[\\`*_{}\[\]<>#|$@~^&!"']|:(?=:)|-(?=-)|\.(?=\.)""")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029]+")
@@ -55,6 +56,13 @@ def number(value: object, spec: str | int = "") -> str:
     text = format(float(value), spec.replace("d", ".0f"))
     rounds_to_zero = not re.search("[1-9]", text)
     return re.sub(r"^-", "" if rounds_to_zero else "−", text)
+
+
+def probability(p: float) -> str:
+    """Format a probability that may be small with the one or two digits that a simulation supports: 0.13, 0.0003."""
+    if p < _SMALLEST_PROBABILITY:
+        return f"<{decimal(_SMALLEST_PROBABILITY)}"
+    return f"{p:.2f}" if round(p, 2) >= 0.01 else decimal(float(f"{p:.1g}"))
 
 
 def percent(share: float, digits: int = 0) -> str:

@@ -4,9 +4,6 @@ import math
 from decimal import ROUND_DOWN, ROUND_HALF_UP, Decimal, InvalidOperation
 from enum import StrEnum
 
-from scipy import stats
-
-from replication.core.backtests.decision import SIGNIFICANCE, rejects
 from replication.report.cells import Simulated, Value
 from replication.report.published import PrintedCell
 
@@ -17,7 +14,7 @@ class Verdict(StrEnum):
     `templates/macros.j2` states the rules for the site's readers.
     """
 
-    INPUT = "input"  # The cell only restates the design.
+    INPUT = "input"  # The cell only restates the design, or our simulated band excludes no value.
     NO_DATA = "no-data"  # We have no value.
     CONSISTENT = "consistent"  # The published value lies in the central 95% of our simulated ones.
     EXACT = "exact"
@@ -35,21 +32,16 @@ MARKS = {
     Verdict.CLOSE: "≈",
     Verdict.DIFFERS: "✗",
 }
+MATCHING = (Verdict.EXACT, Verdict.CLOSE, Verdict.CONSISTENT)  # Ours matches the number as it is printed.
 AGREEING = (Verdict.EXACT, Verdict.CLOSE, Verdict.ERRATUM, Verdict.CONSISTENT)
 SCORED = (*AGREEING, Verdict.DIFFERS)
 
-_COUNTS = {"violations", "exceedances", "tail-observations", "observations", "test-length", "closest-cases"}
-_CRITICAL_VALUES = {
-    "wald-z": stats.norm.ppf(1 - SIGNIFICANCE),
-    "lr-uc": stats.chi2.ppf(1 - SIGNIFICANCE, df=1),
-    "lr-ind": stats.chi2.ppf(1 - SIGNIFICANCE, df=1),
-    "lr-cc": stats.chi2.ppf(1 - SIGNIFICANCE, df=2),
-}
-# The statistics and p-values of the coverage tests, which all depend on the number of violations.
-COVERAGE_STATISTICS = {*_CRITICAL_VALUES, "binomial-p", "wald-p", "lr-uc-p", "lr-ind-p", "lr-cc-p"}
+COUNTS = {"violations", "exceedances", "tail-observations", "observations", "test-length", "closest-cases"}
+FIXED_SCALES = {"basel-multiplier"}  # These take one of a few fixed values, so nothing but that value agrees.
 
-_RELATIVE_TOLERANCE = 0.02
-_FLOAT_MARGIN = 1e-9  # Without it, the rounding error of a binary fraction could decide a verdict.
+RELATIVE_TOLERANCE = 0.02
+FLOAT_MARGIN = 1e-9  # Without it, the rounding error of a binary fraction could decide a verdict.
+_LEAST_P_VALUE_DECIMALS = 2  # A p-value that is printed as 0 or 1 has only lost its trailing zeros.
 _LARGEST_ROUNDABLE = 1e15  # Decimal's precision is too small to round a larger number to the published digits.
 
 
@@ -62,15 +54,31 @@ def as_decimal(text: str) -> Decimal | None:
     return value if value.is_finite() else None
 
 
-def decimals(printed: Decimal) -> int:
-    """Return the number of digits after the decimal point."""
-    return -int(printed.as_tuple().exponent)
+def is_p_value(statistic: str) -> bool:
+    """Return whether a statistic's name is that of a p-value, such as `lr-uc-p`."""
+    return statistic.endswith("-p")
 
 
-def is_exact(text: str, value: float | str) -> bool:
+def decimals(statistic: str, printed: Decimal) -> int:
+    """Return the number of digits after the decimal point to which a statistic is published."""
+    digits = -int(printed.as_tuple().exponent)
+    return max(digits, _LEAST_P_VALUE_DECIMALS) if is_p_value(statistic) else digits
+
+
+def last_digit(statistic: str, printed: Decimal) -> float:
+    """Return one unit of the last published digit."""
+    return 10.0 ** -decimals(statistic, printed)
+
+
+def close_range(count: float) -> int:
+    """Return by how much a count x may be missed and still be close: max(1, round(sqrt(x) / 3))."""
+    return max(1, round(math.sqrt(max(count, 0)) / 3))
+
+
+def is_exact(statistic: str, text: str, value: float | str) -> bool:
     """Return whether `value`, rounded or truncated to the published digits, equals the published `text`.
 
-    If the paper gives a bound, such as `<0.001`, the value must meet it.
+    If the paper gives a bound, such as `<0.001`, the value must meet it. A value from a fixed scale must be equal.
     """
     if isinstance(value, str):
         return value == text
@@ -83,79 +91,68 @@ def is_exact(text: str, value: float | str) -> bool:
     if printed is None or math.isnan(value) or abs(value) >= _LARGEST_ROUNDABLE:
         return False
     ours = Decimal(f"{value:.12g}")
-    return any(ours.quantize(printed, rounding=rule) == printed for rule in (ROUND_HALF_UP, ROUND_DOWN))
+    if statistic in FIXED_SCALES:
+        return ours == printed
+    unit = Decimal(1).scaleb(-decimals(statistic, printed))
+    return any(ours.quantize(unit, rounding=rule) == printed for rule in (ROUND_HALF_UP, ROUND_DOWN))
 
 
-def _test_rejects(statistic: str, value: float) -> bool:
-    """Return a coverage test's decision, from either its statistic or its p-value."""
-    if statistic in _CRITICAL_VALUES:
-        return bool(value > _CRITICAL_VALUES[statistic])
-    return bool(rejects(value))
-
-
-def _published_test_rejects(statistic: str, value: float) -> bool:
-    """A p-value that is published as exactly `SIGNIFICANCE` has lost its later digits, and is taken not to reject."""
-    return value != SIGNIFICANCE and _test_rejects(statistic, value)
-
-
-def is_close(statistic: str, text: str, value: float | str, *, count_is_close: bool = False, implied: str = "") -> bool:
+def is_close(statistic: str, text: str, value: float | str, *, implied: str = "") -> bool:
     """Return whether our value is close to a published value x.
 
-    A count is close if it is within max(1, round(sqrt(x) / 3)) of x. If the number of violations is close but not
-    exact, a coverage test on it is close if it gives the same decision. Anything else must be within 2% of x, or
-    within one unit of the last published digit.
+    A count is close if it is within `close_range` of x. Anything else must be within 2% of x, or within one unit of the
+    last published digit. A value from a fixed scale is never merely close.
 
     Args:
         statistic: What the number is, such as `violations`.
         text: The number as the paper prints it.
         value: Our value.
-        count_is_close: Whether the number of violations in the cell's row is close but not exact.
         implied: If given, this is x, and `text` only sets the last digit.
     """
     printed = as_decimal(text)
-    if printed is None or isinstance(value, str) or not math.isfinite(value):
+    if printed is None or isinstance(value, str) or not math.isfinite(value) or statistic in FIXED_SCALES:
         return False
     target = float(implied or printed)
-    if statistic in _COUNTS:
-        return abs(value - target) <= max(1, round(math.sqrt(target) / 3))
-    if count_is_close and statistic in COVERAGE_STATISTICS:
-        return _test_rejects(statistic, value) == _published_test_rejects(statistic, target)
-    last_digit = 10.0 ** -decimals(printed)
-    return abs(value - target) <= max(_RELATIVE_TOLERANCE * abs(target), last_digit) + _FLOAT_MARGIN
+    if statistic in COUNTS:
+        return abs(value - target) <= close_range(target)
+    tolerance = max(RELATIVE_TOLERANCE * abs(target), last_digit(statistic, printed))
+    return abs(value - target) <= tolerance + FLOAT_MARGIN
 
 
-def _is_consistent(text: str, simulated: Simulated) -> bool:
-    if as_decimal(text) is None:
-        return False
-    return simulated.low - _FLOAT_MARGIN <= float(text) <= simulated.high + _FLOAT_MARGIN
+def _agrees_with_erratum(printed: PrintedCell, value: float | str) -> bool:
+    statistic = printed.key.statistic
+    published = as_decimal(printed.text)
+    implied = as_decimal(printed.implied)
+    if published is None or implied is None:
+        return bool(printed.implied) and is_exact(statistic, printed.implied, value)
+    if statistic not in FIXED_SCALES and abs(published - implied) <= last_digit(statistic, published) + FLOAT_MARGIN:
+        return False  # A slip in the last digit is not worth the name.
+    return is_exact(statistic, printed.implied, value) or is_close(
+        statistic, printed.text, value, implied=printed.implied
+    )
 
 
-def _agrees_with_erratum(printed: PrintedCell, value: float | str, count_is_close: bool) -> bool:
-    if not printed.implied:
-        return False
-    if is_exact(printed.implied, value):
-        return True
-    return is_close(printed.key.statistic, printed.text, value, count_is_close=count_is_close, implied=printed.implied)
-
-
-def judge_cell(printed: PrintedCell, value: Value, count_is_close: bool = False) -> Verdict:
-    """Return the verdict of a cell that is scored.
-
-    Args:
-        printed: The published cell.
-        value: Our value for it.
-        count_is_close: Whether the number of violations in the cell's row is close but not exact.
-    """
-    if isinstance(value, Simulated):
-        if _is_consistent(printed.text, value):
-            return Verdict.CONSISTENT
-        if _agrees_with_erratum(printed, value.median, count_is_close):
-            return Verdict.ERRATUM
+def _judge_simulated(printed: PrintedCell, band: Simulated) -> Verdict:
+    statistic = printed.key.statistic
+    published = as_decimal(printed.text)
+    if published is None:
         return Verdict.DIFFERS
-    if is_exact(printed.text, value):
+    rounding = last_digit(statistic, published) / 2
+    if is_p_value(statistic) and band.low < rounding and band.high >= 1 - rounding:
+        return Verdict.INPUT  # To the published digits the band is [0, 1], in which any p-value lies.
+    if band.low - FLOAT_MARGIN <= published <= band.high + FLOAT_MARGIN:
+        return Verdict.CONSISTENT
+    return Verdict.ERRATUM if _agrees_with_erratum(printed, band.median) else Verdict.DIFFERS
+
+
+def judge_cell(printed: PrintedCell, value: Value) -> Verdict:
+    """Return the verdict on our value for a published cell that does not restate the design."""
+    if isinstance(value, Simulated):
+        return _judge_simulated(printed, value)
+    if is_exact(printed.key.statistic, printed.text, value):
         return Verdict.EXACT
-    if _agrees_with_erratum(printed, value, count_is_close):
+    if _agrees_with_erratum(printed, value):
         return Verdict.ERRATUM
-    if is_close(printed.key.statistic, printed.text, value, count_is_close=count_is_close):
+    if is_close(printed.key.statistic, printed.text, value):
         return Verdict.CLOSE
     return Verdict.DIFFERS

@@ -8,15 +8,11 @@ import pandas as pd
 from replication.report.cells import ClaimOutcome, Numbers
 from replication.report.entries import Marked, Tone
 from replication.report.pages import render_macro
-from replication.review.conclusions import Conclusions
+from replication.review.conclusions import Conclusions, Findings
 from replication.runs.results import Results, Source
 
-_TONES = {
-    ClaimOutcome.HOLDS: Tone.GOOD,
-    ClaimOutcome.HOLDS_AS_PUBLISHED: Tone.WARN,
-    ClaimOutcome.FAILS: Tone.BAD,
-    ClaimOutcome.UNTESTABLE: Tone.PLAIN,
-}
+_TONES = {ClaimOutcome.HOLDS: Tone.GOOD, ClaimOutcome.HOLDS_AS_PUBLISHED: Tone.WARN, ClaimOutcome.FAILS: Tone.BAD}
+_MAIN_MARK = "★"
 
 
 @dataclass(frozen=True)
@@ -26,6 +22,7 @@ class JudgedClaim:
     Attributes:
         id: Its id in `claims.csv`.
         text: The claim, and where the paper makes it.
+        is_main: Whether it is one of the paper's main conclusions.
         outcome: Whether it holds.
         evidence: The evidence in words.
         anchor: The table or section of the paper's page that shows the evidence.
@@ -34,6 +31,7 @@ class JudgedClaim:
 
     id: str
     text: str
+    is_main: bool
     outcome: ClaimOutcome
     evidence: str
     anchor: str
@@ -53,26 +51,33 @@ def finding_in_words(paper: str, macro: str, evidence: Numbers | str) -> str:
     return render_macro(f"{paper}.findings.j2", macro, evidence)
 
 
+def _evidence_in_words(paper: str, claim: str, findings: Findings) -> str:
+    published = finding_in_words(paper, claim, findings.published.evidence)
+    corrected = finding_in_words(paper, claim, findings.corrected.evidence)
+    return render_macro("macros.j2", "both_findings", {"published": published, "corrected": corrected})
+
+
 def judged_claims(results: Results, conclusions: Conclusions) -> list[JudgedClaim]:
     """Return the paper's claims, in the order of `claims.csv`."""
     judged = []
     for claim in conclusions.comparison.published.claims:
-        finding = conclusions.findings[claim.id]
+        findings = conclusions.findings[claim.id]
         judged.append(
             JudgedClaim(
                 id=claim.id,
                 text=f"{claim.text} ({claim.where})",
-                outcome=finding.status,
-                evidence=finding_in_words(results.name, claim.id, finding.evidence),
-                anchor=finding.anchor,
-                source=results.source_of(finding.parts or results.main_parts),
+                is_main=claim.is_main,
+                outcome=findings.outcome,
+                evidence=_evidence_in_words(results.name, claim.id, findings),
+                anchor=findings.corrected.anchor,
+                source=results.source_of(findings.corrected.parts or results.main_parts),
             )
         )
     return judged
 
 
 def claims_table(claims: Iterable[JudgedClaim], page: str = "", with_source: bool = False) -> pd.DataFrame:
-    """Return a row for each claim. The first column holds its id, and has no heading.
+    """Return a row for each claim. The first column has no heading, and holds its id with a star if it is a main one.
 
     Args:
         claims: The claims.
@@ -81,7 +86,8 @@ def claims_table(claims: Iterable[JudgedClaim], page: str = "", with_source: boo
     """
     rows = []
     for claim in claims:
-        outcome = Marked(claim.outcome, _TONES[claim.outcome], href=f"{page}#{claim.anchor}")
-        rows.append((claim.id, claim.text, outcome, claim.evidence, claim.source))
+        name = f"{claim.id}\u00a0{_MAIN_MARK}" if claim.is_main else claim.id
+        outcome = Marked(claim.outcome, _TONES.get(claim.outcome, Tone.PLAIN), href=f"{page}#{claim.anchor}")
+        rows.append((name, claim.text, outcome, claim.evidence, claim.source))
     table = pd.DataFrame(rows, columns=["", "Claim", "Outcome", "Evidence", "Source"])
     return table if with_source else table.drop(columns="Source")

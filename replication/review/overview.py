@@ -1,17 +1,18 @@
 """The pages that look at all papers together: the first page, and the list of cells."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import pandas as pd
 
 from replication import papers
+from replication.report import scores
 from replication.report.cells import ClaimOutcome
-from replication.report.comparison import ALL_CELLS, COUNTS_ALONE, ComparedCell, Comparison, score_table
+from replication.report.comparison import ComparedCell, Comparison
 from replication.report.entries import Marked, format_ours
 from replication.report.pages import Files, fill
 from replication.report.text import listing
-from replication.report.verdicts import AGREEING, MARKS, SCORED, Verdict
+from replication.report.verdicts import MARKS, Verdict
 from replication.review.claims import claims_table
 from replication.review.confirmation import Confirmation
 from replication.review.paper_page import PaperPage
@@ -44,18 +45,17 @@ def _outcomes(pages: Sequence[PaperPage]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _scores(pages: Sequence[PaperPage]) -> pd.DataFrame:
-    """Return the scorecard. A paper with approximate series gets a second row without them."""
-    groups = {}
-    for section, select in ((ALL_CELLS, Comparison.select), (COUNTS_ALONE, Comparison.counts)):
-        for page in pages:
-            cells = select(page.comparison)
-            groups[section, page.published.name] = cells
-            approximate = papers.load(page.published.key).approximate
-            if approximate:
-                name = f"… without {listing(page.comparison.name('series', key) for key in approximate)}"
-                groups[section, name] = [cell for cell in cells if cell.printed.key.series not in approximate]
-    return score_table(groups)
+def _groups(pages: Sequence[PaperPage]) -> scores.Groups:
+    """Return the cells of each paper. A paper with approximate series gets a second group without them."""
+    groups: dict[Hashable, Sequence[ComparedCell]] = {}
+    for page in pages:
+        cells = page.comparison.rows
+        groups[page.published.name] = cells
+        approximate = papers.load(page.published.key).approximate
+        if approximate:
+            name = f"… without {listing(page.comparison.name('series', key) for key in approximate)}"
+            groups[name] = [cell for cell in cells if cell.printed.key.series not in approximate]
+    return groups
 
 
 def _all_claims(pages: Sequence[PaperPage], with_source: bool) -> pd.DataFrame:
@@ -83,14 +83,15 @@ def index_page(pages: Sequence[PaperPage], confirmation: Confirmation, across_he
         "across_headline": across_headline,
         "cells": {
             "all": len(cells),
-            "scored": sum(verdicts[verdict] for verdict in SCORED),
-            "agreeing": sum(verdicts[verdict] for verdict in AGREEING),
             "without_data": verdicts[Verdict.NO_DATA],
             "recorded": _count_recorded(cells),
         },
         "claim_counts": Counter(claim.outcome for page in pages for claim in page.claims),
         "outcomes": _outcomes(pages),
-        "scores": _scores(pages),
+        "main_counts": Counter(claim.outcome for page in pages for claim in page.claims if claim.is_main),
+        "totals": scores.total_scores([page.comparison.rows for page in pages]),
+        "score_table": scores.score_table(_groups(pages)),
+        "verdict_table": scores.verdict_table(_groups(pages)),
         "claims_table": _all_claims(pages, with_source=confirmation.uses_record),
     }
     return fill("index.qmd.j2", "index", context)
@@ -101,8 +102,8 @@ def _explanation(comparison: Comparison, cell: ComparedCell) -> Marked | str:
     page = _address(comparison)
     if cell.cause:
         return Marked(cell.cause.title, href=f"{page}#cause-{comparison.causes.index(cell.cause) + 1}")
-    if cell.printed.implied:
-        return Marked(f"the paper implies {cell.printed.implied}", href=f"{page}#audit-{cell.anchor}")
+    if cell.printed.reason:
+        return Marked(f"the paper implies {cell.printed.implied or 'another value'}", href=f"{page}#audit-{cell.anchor}")
     return ""
 
 
@@ -115,6 +116,8 @@ def _cell_list(comparison: Comparison, with_source: bool) -> pd.DataFrame:
             "Ours": format_ours(cell),
             "Source": cell.source,
             "Verdict": Marked(f"{MARKS[cell.verdict]} {cell.verdict}"),
+            "Decision": cell.decision or "",
+            "Evidence": cell.evidence or "",
             "Why": _explanation(comparison, cell),
         }
         for cell in comparison.rows

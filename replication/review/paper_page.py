@@ -7,16 +7,19 @@ import pandas as pd
 
 from replication import papers
 from replication.core.parallel import parallel_map
-from replication.report.audit import audit_table
+from replication.report import scores
+from replication.report.audit.listing import audit_frame, audit_table
 from replication.report.cells import Fragility
 from replication.report.comparison import Comparison
 from replication.report.fragility import FragilitySection, fragility_section, variations_of
 from replication.report.pages import Files, Image, fill
 from replication.report.published import Published
 from replication.review.claims import JudgedClaim, claims_table, finding_in_words, judged_claims
-from replication.review.conclusions import conclude
+from replication.review.conclusions import AS_PUBLISHED_SUFFIX, Conclusions, conclude
 from replication.review.confirmation import RecordCheck, check_record
 from replication.review.page_cache import page_cache_entry
+from replication.review.variants import alternatives_table, conventions_frame, conventions_table
+from replication.runs.conventions import AS_PUBLISHED, CORRECTED
 from replication.runs.folder import table_bytes
 from replication.runs.record import read_record
 from replication.runs.results import Results, Source, with_keys_as_columns
@@ -65,9 +68,9 @@ def _fragility(results: Results) -> FragilitySection | None:
     fragility = Fragility(
         conclusion=finding_in_words(results.name, "fragile_conclusion", {}),
         case=finding_in_words(results.name, "fragile_case", {}),
-        variations=variations_of(results.table("fragility")),
+        variations=variations_of(results.under(AS_PUBLISHED).table("fragility")),
     )
-    return fragility_section(fragility)
+    return fragility_section(fragility, corrected=variations_of(results.under(CORRECTED).table("fragility")))
 
 
 def daily_images(results: Results) -> dict[str, Image]:
@@ -85,8 +88,10 @@ def daily_images(results: Results) -> dict[str, Image]:
     return images
 
 
-def _page_files(results: Results, comparison: Comparison, claims: Sequence[JudgedClaim], headline: str) -> Files:
+def _page_files(results: Results, conclusions: Conclusions, claims: Sequence[JudgedClaim], headline: str) -> Files:
     key = results.name
+    comparison = conclusions.comparison
+    groups = scores.by_series(comparison)
     context: dict[str, object] = {
         "published": comparison.published,
         "results": results,
@@ -94,6 +99,11 @@ def _page_files(results: Results, comparison: Comparison, claims: Sequence[Judge
         "comparison": comparison,
         "headline": headline,
         "claims_table": claims_table(claims, with_source=bool(results.recorded)),
+        "conventions": conclusions.conventions,
+        "conventions_table": conventions_table(conclusions.conventions),
+        "alternatives_table": alternatives_table(comparison),
+        "score_table": scores.score_table(groups),
+        "verdict_table": scores.verdict_table(groups),
         "audit": audit_table(comparison),
     }
     if results.missing:
@@ -105,22 +115,27 @@ def _page_files(results: Results, comparison: Comparison, claims: Sequence[Judge
 
 
 def _result_files(
-    results: Results, comparison: Comparison, figures: pd.DataFrame, claims: Sequence[JudgedClaim]
+    results: Results, conclusions: Conclusions, figures: pd.DataFrame, claims: Sequence[JudgedClaim]
 ) -> Files:
     """Return the files that the second stage adds to `results/`."""
     key = results.name
+    comparison = conclusions.comparison
     outcomes = pd.DataFrame(
-        [(claim.id, claim.outcome, str(claim.source), claim.evidence) for claim in claims],
-        columns=["id", "outcome", "source", "evidence"],
+        [(claim.id, claim.outcome, str(claim.source), claim.evidence, claim.is_main) for claim in claims],
+        columns=["id", "outcome", "source", "evidence", "main"],
     )
     sources = {claim.id: claim.source for claim in claims}
     sources["headline"] = results.source_of(results.main_parts)
     numbers = with_keys_as_columns(figures)
+    numbers["source"] = [sources[finding.removesuffix(AS_PUBLISHED_SUFFIX)] for finding in numbers.finding]
+    conventions = conventions_frame(conclusions.conventions).assign(source=str(results.source_of(results.parts)))
     return {
         f"results/{key}.csv": csv_text(comparison.frame),
         f"results/{key}/cells.csv": csv_text(comparison.frame_with_sources),
         f"results/{key}/claims.csv": csv_text(outcomes),
-        f"results/{key}/figures.csv": table_bytes(numbers.assign(source=numbers.finding.map(sources))),
+        f"results/{key}/figures.csv": table_bytes(numbers),
+        f"results/{key}/conventions.csv": csv_text(conventions),
+        f"results/{key}/audit.csv": csv_text(audit_frame(comparison)),
     }
 
 
@@ -129,13 +144,13 @@ def _build_page(results: Results) -> PaperPage:
     claims = judged_claims(results, conclusions)
     headline = finding_in_words(results.name, "headline", conclusions.headline)
     tables = conclusions.tables()
-    files = _page_files(results, conclusions.comparison, claims, headline)
+    files = _page_files(results, conclusions, claims, headline)
     return PaperPage(
         comparison=conclusions.comparison,
         claims=claims,
         headline=headline,
         check=check_record(results, tables),
-        files=files | _result_files(results, conclusions.comparison, tables["figures"], claims),
+        files=files | _result_files(results, conclusions, tables["figures"], claims),
     )
 
 

@@ -4,6 +4,7 @@ import inspect
 import platform
 import re
 import time
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,13 +18,14 @@ from replication.datasets.library import Library
 from replication.datasets.series import PriceSeries, checksum
 from replication.messages import print_note
 from replication.runs.folder import table_bytes
-from replication.runs.interface import SIMULATION, Computation, Output, Settings, Tables
+from replication.runs.interface import JOINT, SIMULATION, Computation, Output, Settings, Tables, joint_label
 from replication.runs.results import Part, Results, Source, key_columns, with_keys_as_columns
 from replication.storage.cache import Entry
 from replication.storage.digests import NUMERICAL_LIBRARIES, code_behind, files_digest, library_versions
 
 SAMPLES = "samples"  # This table is added to every series. It holds the number of prices and the first and last day.
-_RESERVED_NAMES = (SAMPLES, "cells", "claims", "figures", "verdicts")  # The second stage writes the last four.
+# The second stage writes the files with the other names.
+_RESERVED_NAMES = (SAMPLES, "audit", "cells", "claims", "conventions", "figures", "verdicts")
 
 
 @dataclass(frozen=True)
@@ -60,12 +62,12 @@ def _keyed_by_series(series: PriceSeries, tables: Tables) -> Tables:
     }
 
 
-def _compute_part(function: Callable[..., Output], series: PriceSeries | None, settings: Settings) -> _CachedPart:
-    """Compute the tables of one series, or of the simulation if `series` is None."""
+def _compute_part(function: Callable[..., Output], series: list[PriceSeries], settings: Settings) -> _CachedPart:
+    """Compute the tables of one series, of several at once, or of the simulation if there is none."""
     start = time.perf_counter()
-    output = function(settings) if series is None else function(series, settings)
+    output = function(*series, settings)
     _check_tables(output.tables)
-    tables = output.tables if series is None else _keyed_by_series(series, output.tables)
+    tables = _keyed_by_series(series[0], output.tables) if len(series) == 1 else output.tables
     daily = {name: table_bytes(detail) for name, detail in output.daily.items()}
     return _CachedPart(tables, daily, seconds=round(time.perf_counter() - start, 1))
 
@@ -81,7 +83,7 @@ def _compute_series(
     name: str, function: Callable[..., Output], all_series: list[PriceSeries], settings: Settings
 ) -> list[_CachedPart]:
     print_note(f"{name}: computing {', '.join(series.key for series in all_series)}")
-    tasks = [(function, series, settings) for series in all_series]
+    tasks = [(function, [series], settings) for series in all_series]
     if len(tasks) > effective_n_jobs(None):
         return parallel_map(_compute_part, tasks, name)
     # There are enough workers for the series to run one after another, each dividing its own work among all of them.
@@ -128,32 +130,40 @@ def _series_parts(
     }
 
 
-def _simulated_parts(name: str, computation: Computation, settings: Settings, fresh: bool) -> dict[str, Part]:
-    if computation.simulate is None:
-        return {}
-    cache_key = [_code_digest(computation.simulate), versions(), settings.in_effect]
-    entry: Entry[_CachedPart] = Entry(f"{name}-{SIMULATION}", cache_key)
+def _other_part(
+    name: str, part: str, function: Callable[..., Output], series: list[PriceSeries], settings: Settings, fresh: bool
+) -> Part:
+    """Compute the simulation, which has no `series`, or the joint part."""
+    label = joint_label(one.label for one in series) or part
+    checksums = [checksum(one.all_prices) for one in series]
+    cache_key = [_code_digest(function), versions(), settings.in_effect, checksums]
+    entry: Entry[_CachedPart] = Entry(f"{name}-{part}", [cache_key, [checksum(one.prices) for one in series]])
     finished = None if fresh else entry.read()
     if finished is None:
-        print_note(f"{name}: computing the simulation")
-        finished = entry.write(_compute_part(computation.simulate, None, settings))
-    part = Part(
-        name=SIMULATION,
+        print_note(f"{name}: computing {label if series else 'the simulation'}")
+        finished = entry.write(_compute_part(function, series, settings))
+    return Part(
+        name=part,
         source=Source.COMPUTED,
-        label=SIMULATION,
+        label=label,
+        is_packaged_copy=any(one.is_packaged_copy for one in series),
+        checksum=" ".join(checksums),
         seconds=finished.seconds,
         tables=finished.tables,
         daily=finished.daily,
     )
-    return {SIMULATION: part}
 
 
-def _table_names(parts: dict[str, Part]) -> set[str]:
-    return {table for part in parts.values() for table in part.tables}
+def _refuse_shared_tables(name: str, groups: list[dict[str, Part]]) -> None:
+    """The series share their tables, but the simulation and the joint part each need their own."""
+    names = [table for parts in groups for table in {table for part in parts.values() for table in part.tables}]
+    shared = [table for table, count in Counter(names).items() if count > 1]
+    if shared:
+        raise InputError(f"{name}: a series and the simulation or joint part both have a table {min(shared)!r}; rename one")
 
 
 def compute(name: str, computation: Computation, library: Library, settings: Settings, fresh: bool = False) -> Results:
-    """Compute the parts that this machine can: those of the available series, and the simulation.
+    """Compute the parts that this machine can: those whose series are available, and the simulation.
 
     Args:
         name: The paper's key.
@@ -170,9 +180,12 @@ def compute(name: str, computation: Computation, library: Library, settings: Set
     """
     loaded = [library.load(key) for key in computation.series]
     available = [series for series in loaded if series is not None]
-    series_parts = _series_parts(name, computation, available, settings, fresh)
-    simulated_parts = _simulated_parts(name, computation, settings, fresh)
-    shared = _table_names(series_parts) & _table_names(simulated_parts)
-    if shared:
-        raise InputError(f"{name}: a series and the simulation both have a table {min(shared)!r}; rename one")
-    return Results(name, settings, versions(), series_parts | simulated_parts)
+    groups = [_series_parts(name, computation, available, settings, fresh)]
+    if computation.simulate:
+        groups.append({SIMULATION: _other_part(name, SIMULATION, computation.simulate, [], settings, fresh)})
+    by_key = {series.key: series for series in available}
+    if computation.joint and set(computation.joint.series) <= set(by_key):
+        together = [by_key[key] for key in computation.joint.series]
+        groups.append({JOINT: _other_part(name, JOINT, computation.joint.compute, together, settings, fresh)})
+    _refuse_shared_tables(name, groups)
+    return Results(name, settings, versions(), {key: part for parts in groups for key, part in parts.items()})

@@ -11,7 +11,7 @@ import pandas as pd
 
 from replication.core.errors import InputError
 from replication.datasets.series import parse_fidelity
-from replication.runs.interface import SIMULATION, Settings
+from replication.runs.interface import Settings, is_series
 from replication.runs.results import Part, Results, Source, key_columns, with_keys_as_columns
 from replication.storage.digests import files_digest
 from replication.storage.writing import csv_text, without_apostrophe
@@ -92,7 +92,7 @@ def result_files(results: Results) -> dict[str, bytes]:
 
 def _read_part(folder: Path, name: str, about: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) -> Part:
     """Build a part from its entry in `run.json` and its rows of the tables. A record's entry has only a checksum."""
-    if name != SIMULATION:
+    if is_series(name):
         tables = {key: table[table.index.get_level_values("series") == name] for key, table in tables.items()}
     daily = {detail: (folder / "daily" / name / f"{detail}.csv").read_bytes() for detail in about.get("daily", ())}
     return Part(

@@ -10,6 +10,7 @@ from replication.core.errors import InputError
 from replication.datasets.series import PriceSeries
 
 SIMULATION = "simulation"  # the name of the part that needs no prices
+JOINT = "joint"  # the name of the part that needs several series at once
 MAX_PATHS = 10_000
 _DEFAULT_PATHS = 100
 _QUICK_PATHS = 10
@@ -76,6 +77,19 @@ class Output:
 
 
 @dataclass(frozen=True)
+class Joint:
+    """A part that needs several series at once. It comes from the record unless all of them are available.
+
+    Attributes:
+        series: Their keys, which must be among those of the `Computation`.
+        compute: Takes the series in that order, and then the settings.
+    """
+
+    series: tuple[str, ...]
+    compute: Callable[..., Output]
+
+
+@dataclass(frozen=True)
 class Computation:
     """The first stage of a page, in parts that don't depend on one another: each series, and the simulation.
 
@@ -85,24 +99,39 @@ class Computation:
         series: Keys of `data/manifest.toml`.
         for_series: Computes the tables of one series.
         simulate: Computes the tables that need no prices.
+        joint: Computes the tables that need several series.
     """
 
     series: tuple[str, ...] = ()
     for_series: Callable[[PriceSeries, Settings], Output] | None = None
     simulate: Callable[[Settings], Output] | None = None
+    joint: Joint | None = None
 
     def __post_init__(self) -> None:
         if self.series and self.for_series is None:
             raise InputError("a Computation with `series` needs a function `for_series`")
+        if self.joint and len(set(self.joint.series) & set(self.series)) < max(len(self.joint.series), 2):
+            raise InputError("a Computation's `joint` needs two or more of its `series`")
         # Stored results are keyed by a function's name and source, which don't show the values bound to a closure.
-        for function in filter(None, (self.for_series, self.simulate)):
+        for function in filter(None, (self.for_series, self.simulate, self.joint and self.joint.compute)):
             if not inspect.isfunction(function) or "<" in function.__qualname__:
                 raise InputError(f"a Computation needs functions defined at the top of a module, not {function!r}")
 
     @property
     def parts(self) -> tuple[str, ...]:
-        """The names of the parts: the series' keys, and then `SIMULATION` if there is one."""
-        return (*self.series, SIMULATION) if self.simulate else self.series
+        """The names of the parts: the series' keys, and then `SIMULATION` and `JOINT` if there are such parts."""
+        others = {SIMULATION: self.simulate, JOINT: self.joint}
+        return (*self.series, *(name for name, part in others.items() if part))
+
+
+def is_series(part: str) -> bool:
+    """Return whether a part's name is the key of a price series."""
+    return part not in (SIMULATION, JOINT)
+
+
+def joint_label(labels: Iterable[str]) -> str:
+    """Return the name on a page of the joint part, from those of its series."""
+    return " with ".join(labels)
 
 
 def tidy(rows: Iterable[Mapping[str, object]], *keys: str) -> pd.DataFrame:

@@ -20,7 +20,7 @@ from replication.runs.folder import (
     table_bytes,
     table_files,
 )
-from replication.runs.interface import SIMULATION, Computation, Tables
+from replication.runs.interface import JOINT, SIMULATION, Computation, Tables, joint_label
 from replication.runs.results import Part, Results, Source
 from replication.storage.locations import PAPERS
 from replication.storage.writing import write_whole
@@ -130,10 +130,12 @@ def write_record(results: Results, conclusions: Mapping[str, pd.DataFrame], imag
     return changed
 
 
-def _with_description(part: Part, manifest: Manifest) -> Part:
+def _with_description(part: Part, computation: Computation, manifest: Manifest) -> Part:
     """Give a part that this run did not compute the label, fidelity and note of its series in the manifest."""
     if part.name == SIMULATION:
         return part
+    if part.name == JOINT and computation.joint:
+        return replace(part, label=joint_label(manifest.entry(key).label for key in computation.joint.series))
     entry = manifest.entry(part.name)
     return replace(part, label=entry.label, fidelity=entry.fidelity, note=entry.note)
 
@@ -149,9 +151,9 @@ def fill_from_record(computed: Results, record: Record | None, computation: Comp
         if name in computed.parts:
             parts[name] = computed.parts[name]
         elif name in recorded:
-            parts[name] = _with_description(recorded[name], manifest)
+            parts[name] = _with_description(recorded[name], computation, manifest)
         else:
-            parts[name] = _with_description(Part(name, Source.MISSING, label=name), manifest)
+            parts[name] = _with_description(Part(name, Source.MISSING, label=name), computation, manifest)
     if record and not computed.parts:
         return Results(computed.name, record.results.settings, record.results.versions, parts)
     return Results(computed.name, computed.settings, computed.versions, parts)

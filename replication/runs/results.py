@@ -2,14 +2,15 @@
 
 import io
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 import pandas as pd
 
 from replication.core.errors import InputError
 from replication.datasets.series import Fidelity
-from replication.runs.interface import SIMULATION, Settings, Tables
+from replication.runs.conventions import AS_PUBLISHED, VARIANT
+from replication.runs.interface import Settings, Tables, is_series
 
 
 class Source(StrEnum):
@@ -23,12 +24,12 @@ class Source(StrEnum):
 
 @dataclass(frozen=True)
 class Part:
-    """The results for one series, or of the simulation.
+    """The results for one series, of the simulation, or for several series at once.
 
     Attributes:
-        name: The series' key, or `SIMULATION`.
+        name: The series' key, `SIMULATION` or `JOINT`.
         source: Whether the part was computed in this run, taken from the record, or is missing.
-        label, fidelity, note, origin, is_packaged_copy: As in `PriceSeries`. The simulation has only a label.
+        label, fidelity, note, origin, is_packaged_copy: As in `PriceSeries`. The other parts have only a label.
         checksum: The checksum of the prices that the tables were computed from.
         seconds: The time that computing took, or None if this machine did not compute the part.
         tables: The tables by name, each indexed by its keys.
@@ -47,6 +48,11 @@ class Part:
     tables: Tables = field(default_factory=dict)
     daily: Mapping[str, bytes] = field(default_factory=dict)
 
+    @property
+    def is_series(self) -> bool:
+        """Whether the part is that of one price series."""
+        return is_series(self.name)
+
 
 def key_columns(table: pd.DataFrame) -> list[str]:
     """Return the names of the columns that identify a table's rows."""
@@ -56,6 +62,19 @@ def key_columns(table: pd.DataFrame) -> list[str]:
 def with_keys_as_columns(table: pd.DataFrame) -> pd.DataFrame:
     """Return a table with its keys moved from the index to ordinary columns."""
     return table.reset_index(drop=not key_columns(table))
+
+
+def _rows_under(table: pd.DataFrame, variant: str) -> pd.DataFrame:
+    """Return a table's rows as published, with those of `variant` in their place, and without that key."""
+    if VARIANT not in key_columns(table):
+        return table
+    keys = [key for key in key_columns(table) if key != VARIANT]
+    rows = with_keys_as_columns(table)
+    chosen = pd.concat([rows[rows[VARIANT] == name] for name in dict.fromkeys([AS_PUBLISHED, variant])])
+    if not keys:
+        return chosen.drop(columns=VARIANT).tail(1)
+    chosen = chosen.drop(columns=VARIANT).set_index(keys)
+    return chosen[~chosen.index.duplicated(keep="last")].reindex(chosen.index.unique())
 
 
 @dataclass(frozen=True)
@@ -68,6 +87,7 @@ class Results:
         versions: The versions of Python and the numerical libraries, likewise.
         parts: The parts by name.
         digest: The digest of the files that the results were read from.
+        variant: The variant of the design that `under` chose, or None if the tables hold all.
     """
 
     name: str
@@ -75,6 +95,7 @@ class Results:
     versions: Mapping[str, str]
     parts: Mapping[str, Part]
     digest: str = ""
+    variant: str | None = None
 
     def table(self, name: str, part: str | None = None) -> pd.DataFrame:
         """Return a table with its keys as ordinary columns.
@@ -91,6 +112,19 @@ class Results:
         if not pieces:
             raise InputError(f"{self.name} has no table {name!r}; if it is new, run `replication record {self.name}`")
         return pd.concat(pieces, ignore_index=True)
+
+    def under(self, variant: str) -> "Results":
+        """Return the results of one variant of the paper's design. Its tables no longer have the key `variant`."""
+        parts = {}
+        for name, part in self.parts.items():
+            parts[name] = replace(part, tables={key: _rows_under(table, variant) for key, table in part.tables.items()})
+        return replace(self, parts=parts, variant=variant)
+
+    @property
+    def variants(self) -> set[str]:
+        """The variants for which some table has rows."""
+        tables = [table for part in self.parts.values() for table in part.tables.values()]
+        return {name for table in tables if VARIANT in key_columns(table) for name in table.index.unique(VARIANT)}
 
     def row(self, name: str, part: str | None = None) -> pd.Series:
         """Return the only row of a table. The arguments are those of `table`."""
@@ -111,7 +145,7 @@ class Results:
     @property
     def labels(self) -> dict[str, str]:
         """The name on a page of each price series, by key."""
-        return {name: part.label for name, part in self.parts.items() if name != SIMULATION}
+        return {name: part.label for name, part in self.parts.items() if part.is_series}
 
     @property
     def main_parts(self) -> tuple[str, ...]:

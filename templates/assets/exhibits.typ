@@ -2,7 +2,7 @@
 #let faint = rgb("#59626b")
 #let shades = (
   exact: rgb("#e2f2e4"), consistent: rgb("#e2f2e4"), close: rgb("#e3eefa"),
-  erratum: rgb("#fcf0cf"), differs: rgb("#fbdcd5"),
+  erratum: rgb("#fcf0cf"), differs: rgb("#fbdcd5"), inherited: rgb("#f3efee"),
 )
 #let tones = (good: rgb("#176629"), bad: rgb("#a32412"), warn: rgb("#7a5200"), strong: black)
 

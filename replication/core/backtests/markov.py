@@ -89,16 +89,17 @@ def transitions(hits: Flags) -> tuple[int, int, int, int]:
 
 def markov_statistic(n00: int, n01: int, n10: int, n11: int) -> float:
     """Return LR_ind for a table of transitions, with 0 ln 0 = 0."""
-    return float(_markov_statistics(n00, n01, n10, n11))
+    return float(markov_statistics(n00, n01, n10, n11))
 
 
-def _markov_statistics(n00: Counts, n01: Counts, n10: Counts, n11: Counts) -> Floats:
-    markov = _bernoulli_loglik(n00, n01) + _bernoulli_loglik(n10, n11)
-    independent = _bernoulli_loglik(n00 + n10, n01 + n11)
+def markov_statistics(n00: Counts, n01: Counts, n10: Counts, n11: Counts) -> Floats:
+    """Return LR_ind for arrays of transition counts."""
+    markov = bernoulli_loglik(n00, n01) + bernoulli_loglik(n10, n11)
+    independent = bernoulli_loglik(n00 + n10, n01 + n11)
     return np.maximum(2 * (markov - independent), 0.0)
 
 
-def _bernoulli_loglik(misses: Counts, hits: Counts) -> Floats:
+def bernoulli_loglik(misses: Counts, hits: Counts) -> Floats:
     """Return the log-likelihood at its maximum, where the probability of a hit is the observed share."""
     return xlogy(misses, misses) + xlogy(hits, hits) - xlogy(misses + hits, misses + hits)
 
@@ -120,7 +121,7 @@ def _distribution_given_count(count: int, days: int) -> tuple[Floats, Floats]:
     other_days = days - count
     possible = (other_runs >= 1) & (other_runs <= other_days)
     hit_runs, other_runs = hit_runs[possible], other_runs[possible]
-    statistics = _markov_statistics(
+    statistics = markov_statistics(
         n00=other_days - other_runs,
         n01=hit_runs - first_is_hit[possible],
         n10=hit_runs - last_is_hit[possible],

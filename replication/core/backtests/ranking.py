@@ -29,7 +29,7 @@ MCS_SIGNIFICANCE = 0.10
 """A model is in the confidence set if its p-value exceeds this."""
 
 _ROUNDING = 1e-10  # relative to the largest score
-_BOOTSTRAP_DRAWS = 1000
+BOOTSTRAP_DRAWS = 1000
 
 
 def quantile_loss(loss: ArrayLike, var: ArrayLike, level: float) -> Floats:
@@ -104,18 +104,18 @@ def in_confidence_set(p: Any) -> Any:
     return p > MCS_SIGNIFICANCE
 
 
-def confidence_set(losses: pd.DataFrame, size: float = MCS_SIGNIFICANCE, seed: int = 0) -> pd.Series:
+def confidence_set(losses: pd.DataFrame, size: float = MCS_SIGNIFICANCE, seed: int = 0, block: int | None = None) -> pd.Series:
     """Compute the p-values of the model confidence set of Hansen, Lunde and Nason (2011), with `arch`.
 
     The procedure tests that all remaining models have the same mean score, by the largest t statistic between any two
     (the range statistic). It drops the worst model and repeats. A model's p-value is the largest of those tests'
-    p-values up to the one that dropped it. The stationary bootstrap has 1,000 draws, and for n days a mean block length
-    of floor(sqrt(n)).
+    p-values up to the one that dropped it. The stationary bootstrap has 1,000 draws.
 
     Args:
         losses: A column of daily scores for each model.
         size: The set is the models whose p-value exceeds this. The p-values themselves do not depend on it.
         seed: The seed of the bootstrap.
+        block: Its mean block length in days. For n days the default is floor(sqrt(n)).
 
     Returns:
         Each model's p-value. Models with the same scores share one. It is NaN for a model whose score is not finite on
@@ -143,7 +143,7 @@ def confidence_set(losses: pd.DataFrame, size: float = MCS_SIGNIFICANCE, seed: i
 
     p_values[distinct] = 1.0
     if len(distinct) > 1:
-        procedure = MCS(scores[distinct].T, size, reps=_BOOTSTRAP_DRAWS, seed=seed)
+        procedure = MCS(scores[distinct].T, size, reps=BOOTSTRAP_DRAWS, block_size=block, seed=seed)
         procedure.compute()
         p_values[distinct] = procedure.pvalues["Pvalue"].sort_index()
     for model, original in duplicate_of.items():

@@ -14,6 +14,6 @@ To read it in order:
 - `vector` defines the type that holds one number for each lane. Formulas on it read like those on floats.
 """
 
-from replication.core.lanes.refit import Refits, refit_daily, supports
+from replication.core.lanes.refit import Refits, refit_daily, refit_from_fgarch_start, supports
 
-__all__ = ["Refits", "refit_daily", "supports"]
+__all__ = ["Refits", "refit_daily", "refit_from_fgarch_start", "supports"]

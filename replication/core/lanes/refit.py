@@ -26,6 +26,7 @@ from replication.core.lanes.tracking import (
     TRACKED,
     RestartPlan,
     filter_at_optima,
+    search_from_one_start,
     track_maximum,
 )
 from replication.core.lanes.vector import WIDTH
@@ -34,6 +35,8 @@ from replication.core.models import Model
 # The alpha and beta of each cold start. A routine restart tries the first four.
 _STARTS = ((0.015, 0.9), (0.1, 0.0), (0.0, 0.9995), (0.015, 0.6), (0.04, 0.0), (0.015, 0.98), (0.3, 0.6), (0.003, 0.98))
 _STARTING_NU = 6
+_FGARCH_START = (0.1, 0.8)
+_FGARCH_STARTING_NU = 4
 
 
 def supports(model: Model) -> bool:
@@ -129,6 +132,22 @@ def refit_daily(returns: Floats, model: Model, window: int, plan: RestartPlan | 
     return Refits(padded, window, spec, optima, retried)
 
 
+def refit_from_fgarch_start(returns: Floats, model: Model, window: int) -> Refits:
+    """Fit every window with one search from the starting values of R's fGarch, and no restart.
+
+    Those values are alpha = 0.1, beta = 0.8, a long-run variance equal to the sample's, and 4 degrees of freedom. Where
+    the likelihood has several maxima, such a search can stop at a lower one, as fGarch does. It need not be the same
+    one, because fGarch's optimiser takes other steps. The arguments are those of `refit_daily`.
+    """
+    spec = specification_of(model)
+    (start,) = cold_starts(spec, (_FGARCH_START,), _FGARCH_STARTING_NU)
+    count = len(returns) - window + 1
+    padded = np.append(returns, np.zeros(WIDTH - 1))
+    optima = np.full((count, OPTIMUM_COLUMNS), np.nan)
+    search_from_one_start(padded, spec, start, new_windows(window), new_search(), optima)
+    return Refits(padded, window, spec, optima[:, :HESSIAN].copy(), retried=np.zeros(count, bool))
+
+
 def specification_of(model: Model) -> Specification:
     """Return a model with its own bounds, in the parameters of the kernels."""
     given = model.bounds
@@ -144,7 +163,7 @@ def specification_of(model: Model) -> Specification:
     )
 
 
-def cold_starts(spec: Specification, pairs: tuple[tuple[float, float], ...]) -> Floats:
+def cold_starts(spec: Specification, pairs: tuple[tuple[float, float], ...], nu: float = _STARTING_NU) -> Floats:
     """Return a symmetric starting point with a long-run variance of 1 for each pair of alpha and beta."""
     alpha, beta = np.array(pairs).T
     starts = np.zeros((len(pairs), PARAMETERS))
@@ -152,5 +171,5 @@ def cold_starts(spec: Specification, pairs: tuple[tuple[float, float], ...]) -> 
     starts[:, ALPHA] = alpha
     starts[:, ALPHA_FALL] = alpha
     starts[:, BETA] = beta
-    starts[:, INVERSE_NU] = 1 / _STARTING_NU
+    starts[:, INVERSE_NU] = 1 / nu
     return np.clip(starts, spec.lower, spec.upper)

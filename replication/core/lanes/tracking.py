@@ -127,6 +127,31 @@ def track_maximum(
                 break  # The later lanes did not start from what the restart found, so they are done again.
 
 
+@kernel()
+def search_from_one_start(
+    returns: Floats, spec: Specification, start: Floats, windows: Windows, search: Search, optima: Floats
+) -> None:
+    """Search each window once from the same starting point, and keep whichever maximum that leads to.
+
+    Args:
+        returns: The series, followed by WIDTH - 1 days of padding.
+        spec: The model.
+        start: The starting parameters, for a window of unit variance.
+        windows: Working memory, whose length is that of a window.
+        search: Working memory.
+        optima: Row d receives the optimum of the window that begins on day d, with its Hessian.
+    """
+    for first in range(0, len(optima), WIDTH):
+        load_windows(windows, spec, returns, first, True)
+        for lane in range(WIDTH):
+            for i in range(PARAMETERS):
+                search.trial[i, lane] = start[i]
+        maximise(windows, spec, search, False)
+        for lane in range(min(WIDTH, len(optima) - first)):
+            if math.isfinite(search.loglik[lane]):
+                _save_optimum(optima[first + lane], windows, search, lane)
+
+
 @kernel(inline="always")
 def _restart(
     windows: Windows,

@@ -35,14 +35,18 @@ def simulate(
         z = _acd_innovations(model, values, burn + days, rng)
     else:
         z = model.dist.sample(rng, burn + days, *(values[name] for name in model.dist.names))
+    return returns_from_innovations(model, values, z)[burn:]
 
+
+def returns_from_innovations(model: Model, values: Mapping[str, float], z: Floats) -> Floats:
+    """Return the path that a model with the parameters `values` makes of the standardised innovations `z`."""
     # The recursion starts at a sigma of 1, so it runs in units of the first day's sigma.
     scale = model.first_variance**0.5 if model.first_variance else model.equation.typical_sigma(values, model.dist)
     coefficients = filter_coefficients(model, model.rescale(values, 1 / scale))
     returns = scale * generate_returns(z, coefficients, model.equation.recursion.value)
     if not np.isfinite(returns).all():
         raise InputError(f"{model.label} gives no finite returns at {values}: its variance explodes or is not positive")
-    return returns[burn:]
+    return returns
 
 
 def _acd_innovations(model: Model, values: Mapping[str, float], days: int, rng: np.random.Generator) -> Floats:

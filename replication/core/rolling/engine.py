@@ -39,6 +39,7 @@ class _Chunk:
     window: int
     refit: int
     fits: Sequence[Fit] | None
+    fgarch_start: bool
 
 
 def roll(
@@ -51,6 +52,7 @@ def roll(
     start: int | None = None,
     fits: Mapping[Model, Sequence[Fit]] | None = None,
     label: str = "",
+    fgarch_start: bool = False,
 ) -> dict[str, Forecast]:
     """Forecast the VaR and the ES of each day from the window before it.
 
@@ -65,6 +67,8 @@ def roll(
         start: The position of the first day to forecast, by default `window`.
         fits: Fits that are already made, for some of the filters: one for each refit.
         label: If given, progress is shown under this name.
+        fgarch_start: Whether to search each window once from the starting values of R's fGarch, where the default is
+            to keep the highest of several maxima. It needs a daily refit of a GARCH or GJR with normal or t errors.
 
     Returns:
         Each method's forecasts, from `start` to the day after the last loss.
@@ -97,6 +101,7 @@ def roll(
                 window=window,
                 refit=refit,
                 fits=fits[model][own_fits] if model is not None and model in fits else None,
+                fgarch_start=fgarch_start,
             )
             chunks.append(chunk)
 
@@ -115,10 +120,12 @@ def roll_one(
     window: int = 1000,
     refit: int = 1,
     start: int | None = None,
+    fgarch_start: bool = False,
 ) -> Forecast:
     """Return the rolling forecast of one method. The arguments are those of `roll`."""
     name = "the method"
-    return roll(losses, {name: method}, levels=levels, window=window, refit=refit, start=start)[name]
+    methods = {name: method}
+    return roll(losses, methods, levels=levels, window=window, refit=refit, start=start, fgarch_start=fgarch_start)[name]
 
 
 def _roll_chunk(chunk: _Chunk) -> dict[str, Forecast]:
@@ -127,7 +134,7 @@ def _roll_chunk(chunk: _Chunk) -> dict[str, Forecast]:
     parts: dict[str, list[Forecast]] = {name: [] for name in chunk.methods}
     done = 0
     with np.errstate(invalid="ignore", divide="ignore", over="ignore"):  # Such days are marked as failed.
-        for batch in batches(history, chunk.model, chunk.window, chunk.refit, chunk.fits):
+        for batch in batches(history, chunk.model, chunk.window, chunk.refit, chunk.fits, chunk.fgarch_start):
             losses = realised[done : done + batch.days]
             for name, method in chunk.methods.items():
                 parts[name].append(_forecast(batch, method, losses, chunk.start + done, chunk.levels))

@@ -61,7 +61,12 @@ class Batch:
 
 
 def batches(
-    history: Floats, model: models.Model | None, window: int, refit: int, fits: Sequence[models.Fit] | None
+    history: Floats,
+    model: models.Model | None,
+    window: int,
+    refit: int,
+    fits: Sequence[models.Fit] | None,
+    fgarch_start: bool = False,
 ) -> Iterator[Batch]:
     """Filter a series for the forecast of the day after each run of `window` losses.
 
@@ -71,6 +76,7 @@ def batches(
         window: The number of days that each estimate uses.
         refit: For how many days an estimate is held.
         fits: The estimates, one for each refit, if they are already made.
+        fgarch_start: Whether each window gets only one search, from fGarch's starting values.
 
     Returns:
         The batches, in the order of their days.
@@ -78,7 +84,10 @@ def batches(
     if model is None:
         return _unfiltered(history, window, refit)
     if refit == 1 and fits is None and lanes.supports(model):
-        return _refitted_in_lanes(-history, model, window)
+        refit_all = lanes.refit_from_fgarch_start if fgarch_start else lanes.refit_daily
+        return _refitted_in_lanes(refit_all(-history, model, window), model)
+    if fgarch_start:
+        raise InputError("fgarch_start needs a daily refit of a GARCH or GJR filter with normal or t innovations")
     return _refitted_one_by_one(-history, model, window, refit, fits)
 
 
@@ -104,12 +113,11 @@ def _unfiltered(losses: Floats, window: int, refit: int) -> Iterator[Batch]:
         )
 
 
-def _refitted_in_lanes(returns: Floats, model: models.Model, window: int) -> Iterator[Batch]:
-    refits = lanes.refit_daily(returns, model, window)
+def _refitted_in_lanes(refits: lanes.Refits, model: models.Model) -> Iterator[Batch]:
     mean = -refits.next_mean
     failed = ~refits.converged
     all_parameters = refits.parameters
-    for rows in _slices(len(mean), window):
+    for rows in _slices(len(mean), refits.window):
         residuals, sigma = refits.filtered(rows)
         parameters = {name: values[rows] for name, values in all_parameters.items()}
         yield Batch(

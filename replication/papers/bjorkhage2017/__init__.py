@@ -5,7 +5,9 @@
 
 from replication.papers import DailyFigure, Like, Paper
 from replication.papers.bjorkhage2017 import (
+    audit,
     claims,
+    conventions,
     design,
     estimates,
     example,
@@ -17,16 +19,19 @@ from replication.papers.bjorkhage2017 import (
     published_tables,
     simulation,
     study,
+    uncertainty,
 )
 from replication.runs.interface import Computation
 
 PAPER = Paper(
     computation=Computation(design.SERIES, for_series=study.compute, simulate=simulation.simulate),
-    like=Like(design.PUBLISHED_METHODS | design.DESCRIBED_METHODS, design.LEVELS, design.WINDOW),
+    like=Like(conventions.CORRECTED_METHODS, design.LEVELS, design.WINDOW),
     cells=published_tables.published_cells,
     claims=claims.claims,
     headline=claims.headline,
     page=page.page,
+    conventions=conventions.CONVENTIONS,
+    audit_rules=audit.RULES,
     daily_figures={
         "figure-1": DailyFigure(figures.losses, (design.EXAMPLE_STOCK,)),
         "figure-3": DailyFigure(figures.quantiles, (design.EXAMPLE_STOCK,)),
@@ -51,6 +56,7 @@ PAPER = Paper(
         "Degrees of freedom": exhibits.degrees_of_freedom,
         "Duration test": extensions.duration_tests,
         "No AR term, EGARCH": extensions.other_filters,
+        "Parameter uncertainty": uncertainty.parameter_uncertainty,
         "Fragility": fragility.fragility,
     },
 )

@@ -1,206 +1,187 @@
-"""The rules that judge the thesis's conclusions, which `papers/bjorkhage2017/claims.csv` lists as B1 to B10.
+"""The rules that judge the thesis's conclusions, which `papers/bjorkhage2017/claims.csv` lists as B1 to B11.
 
-A case is one model for one stock at one level. Approximate prices can agree with a claim, but only faithful ones can
-refute it.
+A case is one model for one stock at one level. Only the stocks with faithful prices are judged, each against what the
+thesis says of that stock. The rules get the results of one variant of the design at a time.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from math import sqrt
 
-import pandas as pd
+from scipy import stats
 
-from replication.core.backtests import PAPERS_P_VALUE, rejects
-from replication.papers.bjorkhage2017.design import EXAMPLE_STOCK, LEVELS, REPLICATIONS, Version
-from replication.papers.bjorkhage2017.published_tables import backtests, faithful_stocks
-from replication.report.cells import ClaimOutcome, Finding, Numbers
+from replication.core.backtests import PAPERS_P_VALUE, SIGNIFICANCE, rejects
+from replication.papers.bjorkhage2017 import design
+from replication.papers.bjorkhage2017.conventions import PUBLISHED_METHODS
+from replication.papers.bjorkhage2017.design import COUNT_TESTS, EXAMPLE_STOCK, LEVELS, REPLICATIONS
+from replication.papers.bjorkhage2017.published_tables import faithful_backtests, faithful_stocks
+from replication.report import margins
+from replication.report.cells import Finding, Key, Numbers
+from replication.report.comparison import Comparison
+from replication.report.margins import Row, both, count_key
+from replication.report.outcomes import Case, exceeds, judge, simulated
+from replication.runs.conventions import AS_PUBLISHED
 from replication.runs.interface import SIMULATION
 from replication.runs.results import Results
 
-Rule = Callable[[pd.DataFrame], pd.Series]
-"""Says, for each row of `rejections`, whether that case is as the claim states."""
-
+_ALL_TESTS = (*COUNT_TESTS, "lr-ind", "lr-cc")
+_EVT_MODELS = ("conditional-evt", "conditional-evt-t")
+_REJECTED_AT_995 = ("autoliv", "danske-bank", "sas")  # The three stocks of claim B4, from Table 4.
 _LJUNG_BOX_SIGNIFICANCE = 0.01  # Claim B8 is stated at this level.
 _MAJORITY = 0.5
 
 
-def rejections(results: Results, version: Version) -> pd.DataFrame:
-    """Return a row for each case, which says whether each of the four tests rejects.
+def _rows(results: Results, *models: str, levels: Sequence[float] = LEVELS) -> list[Row]:
+    rows = faithful_backtests(results).assign(horizon=1)
+    return rows[rows.model.isin(models) & rows.level.isin(levels)].to_dict("records")
 
-    The column `too_many` says whether there are more violations than expected, and `faithful` whether the stock's
-    prices are faithful.
+
+def _is_the_exception(row: Row) -> bool:
+    """Claims B3 and B6 each allow one rejection, and it is this one."""
+    return row["series"] == EXAMPLE_STOCK and row["level"] == min(LEVELS)
+
+
+def _rejections(rows: Sequence[Row], tests: Sequence[str]) -> int:
+    return sum(margins.possible_rejections(row, tests)[0] for row in rows)
+
+
+def _rejected_less_often(rows: Sequence[Row], rival: Sequence[Row], tests: Sequence[str], lead: int) -> Case:
+    """Return the case that `rows` have at least `lead` fewer rejections than `rival`. For the margin, one row moves."""
+    shortfall = lead - (_rejections(rival, tests) - _rejections(rows, tests))
+    own_moves = [counts[0] - min(counts) for counts in (margins.possible_rejections(row, tests) for row in rows)]
+    rival_moves = [max(counts) - counts[0] for counts in (margins.possible_rejections(row, tests) for row in rival)]
+    cells = tuple(count_key(row) for row in (*rows, *rival))
+    return Case(met=shortfall <= 0, has_margin=shortfall > max(own_moves + rival_moves), cells=cells)
+
+
+def _t_model_is_seldom_rejected(results: Results, comparison: Comparison) -> Finding:
+    """The point of the claim is how seldom the model is rejected, so a model with no rejection at all meets it."""
+    rows = _rows(results, "conditional-t")
+    cases = [margins.all_pass(row, COUNT_TESTS) for row in rows if not _is_the_exception(row)]
+    (exception,) = filter(_is_the_exception, rows)
+    return judge(cases, comparison, "degrees-of-freedom", exception=_rejections([exception], COUNT_TESTS))
+
+
+def _unconditional_fails_at_995(results: Results, comparison: Comparison) -> Finding:
+    cases = []
+    for row in _rows(results, "unconditional-evt", levels=[max(LEVELS)]):
+        rule = margins.all_reject if row["series"] in _REJECTED_AT_995 else margins.all_pass
+        cases.append(rule(row, ["binomial"]))
+    untested = len(set(_REJECTED_AT_995) - set(faithful_stocks(results)))
+    return judge(cases, comparison, "table-4", untested=untested)
+
+
+def _evt_has_fewest_rejections(results: Results, comparison: Comparison) -> Finding:
+    evt = _rows(results, "conditional-evt")
+    rivals = [_rows(results, model) for model in PUBLISHED_METHODS if model != "conditional-evt"]
+    cases = [margins.all_pass(row, ["lr-cc"]) for row in evt if not _is_the_exception(row)]
+    cases += [_rejected_less_often(evt, rival, ["lr-cc"], lead=0) for rival in rivals]
+    other_p_values = [row["lr-cc-p"] for row in evt if not _is_the_exception(row)]
+    evidence = {
+        "rejected": _rejections(evt, ["lr-cc"]),
+        "rows": len(evt),
+        "rival": min(_rejections(rival, ["lr-cc"]) for rival in rivals),
+        "p": min(other_p_values),
+        "firm": sum(not case.met and case.has_margin for case in cases),
+    }
+    return judge(cases, comparison, "table-5", **evidence)
+
+
+def _evt_outperforms(results: Results, comparison: Comparison) -> Finding:
+    """Rank the models as the thesis does, by how often its four tests reject them."""
+    rivals = [model for model in PUBLISHED_METHODS if model not in _EVT_MODELS]
+    cases = [
+        _rejected_less_often(_rows(results, evt), _rows(results, rival), _ALL_TESTS, lead=1)
+        for evt in _EVT_MODELS
+        for rival in rivals
+    ]
+    # At the higher levels no rival may do better.
+    higher = LEVELS[1:]
+    cases += [
+        _rejected_less_often(_rows(results, evt, levels=higher), _rows(results, rival, levels=higher), _ALL_TESTS, lead=0)
+        for evt in _EVT_MODELS
+        for rival in rivals
+    ]
+    counts = {model.replace("-", "_"): _rejections(_rows(results, model), _ALL_TESTS) for model in PUBLISHED_METHODS}
+    return judge(cases, comparison, "table-4", tests=len(_rows(results, rivals[0])) * len(_ALL_TESTS), **counts)
+
+
+def _losses_are_autocorrelated(results: Results, comparison: Comparison) -> Finding:
+    tests = results.row("ljung-box")
+    cases = [
+        exceeds(_LJUNG_BOX_SIGNIFICANCE, tests[statistic], cells=[Key(statistic, EXAMPLE_STOCK, horizon=1)])
+        for statistic in ("ljung-box-p", "ljung-box-squared-p")
+    ]
+    return judge(cases, comparison, "table-3", p=tests["ljung-box-p"])
+
+
+def _evt_lies_above_normal(results: Results, comparison: Comparison) -> Finding:
+    shares = results.table("evt-above-normal").set_index("level").share
+    evidence = {"at_99": shares[0.99], "at_995": shares[0.995]}
+    return judge([exceeds(share, _MAJORITY) for share in evidence.values()], comparison, "figure-10", **evidence)
+
+
+def simulated_bias(results: Results) -> dict[str, float]:
+    """Estimate the true violation rate of section 10.5, and the bias that a t test on 50 paths finds half the time.
+
+    The rate is the mean probability of a violation, which is known for a simulated path. That has a smaller Monte
+    Carlo error than the share of days with a violation.
     """
-    rows = backtests(results, version)
-    return rows[["series", "model", "level"]].assign(
-        binomial=PAPERS_P_VALUE.rejects(rows, "binomial"),
-        kupiec=PAPERS_P_VALUE.rejects(rows, "lr-uc"),
-        independence=PAPERS_P_VALUE.rejects(rows, "lr-ind"),
-        conditional_coverage=PAPERS_P_VALUE.rejects(rows, "lr-cc"),
-        too_many=rows.violations > rows.expected,
-        faithful=rows.series.isin(faithful_stocks(results)),
-    )
+    paths = results.table("simulated-paths")
+    critical = stats.t.isf(SIGNIFICANCE / 2, df=REPLICATIONS - 1)
+    return {
+        "paths": len(paths),
+        "rate": paths["violation-probability"].mean(),
+        "error": paths["violation-probability"].sem(),
+        "detectable": critical * paths["violation-rate"].std() / sqrt(REPLICATIONS),
+    }
 
 
-def duration_rejections(results: Results) -> pd.Series:
+def _simulation_passes(results: Results, comparison: Comparison) -> Finding:
+    found = simulated_bias(results)
+    bias = abs(found["rate"] - (1 - design.SIMULATED_LEVEL))
+    case = simulated(found["detectable"] - bias, found["error"], results.settings.simulated_paths)
+    return judge([case], comparison, "simulation", drawn=REPLICATIONS, **found)
+
+
+def claims(results: Results, comparison: Comparison) -> dict[str, Finding]:
+    """Return the finding on each claim, by its id."""
+    evt_passes = [margins.all_pass(row, COUNT_TESTS) for row in _rows(results, *_EVT_MODELS)]
+    normal_fails = [
+        both(margins.count_above(row, row["expected"]), margins.all_reject(row, COUNT_TESTS))
+        for row in _rows(results, "conditional-normal", levels=LEVELS[1:])
+    ]
+    at_95 = _rows(results, *PUBLISHED_METHODS, levels=[min(LEVELS)])
+    unconditional_fails = [margins.all_reject(row, ["lr-cc"]) for row in at_95 if row["model"] == "unconditional-evt"]
+    clustered = [margins.all_reject(row, ["lr-ind"]) for row in at_95 if row["series"] in ("danske-bank", "hm")]
+    findings = {
+        "B1": judge(evt_passes, comparison, "table-4"),
+        "B2": judge(normal_fails, comparison, "table-4"),
+        "B3": _t_model_is_seldom_rejected(results, comparison),
+        "B4": _unconditional_fails_at_995(results, comparison),
+        "B5": judge(unconditional_fails, comparison, "table-5"),
+        "B6": _evt_has_fewest_rejections(results, comparison),
+        "B11": _evt_outperforms(results, comparison),
+    }
+    return {
+        **{claim: finding.resting_on(*faithful_stocks(results)) for claim, finding in findings.items()},
+        "B7": judge(clustered, comparison, "table-7").resting_on("danske-bank", "hm"),
+        "B8": _losses_are_autocorrelated(results, comparison).resting_on(EXAMPLE_STOCK),
+        "B9": _evt_lies_above_normal(results, comparison).resting_on(EXAMPLE_STOCK),
+        "B10": _simulation_passes(results, comparison).resting_on(SIMULATION),
+    }
+
+
+def duration_rejections(results: Results) -> dict[str, int]:
     """Count, for each model, the cases on faithful prices in which the duration test rejects."""
     rows = results.table("durations")
     rows = rows[rows.series.isin(faithful_stocks(results))]
-    return rejects(rows.p).groupby(rows.model, sort=False).sum()
+    return rejects(rows.p).groupby(rows.model, sort=False).sum().to_dict()
 
 
-@dataclass(frozen=True)
-class _Tally:
-    """The number of cases that meet a rule, among all and on faithful prices, and the number that the claim states."""
-
-    met: int
-    cases: int
-    faithful_met: int
-    faithful_cases: int
-    claimed: int
-
-    @property
-    def status(self) -> ClaimOutcome:
-        """A claim fails only if no outcome of the cases on approximate prices could give the claimed number."""
-        if self.met == self.claimed:
-            return ClaimOutcome.HOLDS
-        approximate_cases = self.cases - self.faithful_cases
-        if self.faithful_met <= self.claimed <= self.faithful_met + approximate_cases:
-            return ClaimOutcome.UNTESTABLE
-        return ClaimOutcome.FAILS
-
-
-def _tally(rows: pd.DataFrame, rule: Rule, claimed: int | None) -> _Tally:
-    met = rule(rows)
-    return _Tally(
-        met=int(met.sum()),
-        cases=len(rows),
-        faithful_met=int(met[rows.faithful].sum()),
-        faithful_cases=int(rows.faithful.sum()),
-        claimed=len(rows) if claimed is None else claimed,
-    )
-
-
-def _judge(
-    results: Results, *, cases: str, rule: Rule, anchor: str, claimed: int | None = None, **evidence: float
-) -> Finding:
-    """Judge a claim about the backtests, both as published and as described.
-
-    Args:
-        results: The paper's results.
-        cases: A query that picks the rows of `rejections` that the claim is about.
-        rule: What the claim states of a case.
-        anchor: The table or section of the page that shows the evidence.
-        claimed: The number of cases that meet the rule according to the claim. By default all do.
-        **evidence: Further numbers for the claim's sentence.
-    """
-    published = _tally(rejections(results, Version.PUBLISHED).query(cases), rule, claimed)
-    described = _tally(rejections(results, Version.DESCRIBED).query(cases), rule, claimed)
-    status = described.status
-    if published.status == ClaimOutcome.HOLDS and described.status == ClaimOutcome.FAILS:
-        status = ClaimOutcome.HOLDS_AS_PUBLISHED
-    counts = {
-        "claimed": published.claimed,
-        "cases": published.cases,
-        "faithful_cases": published.faithful_cases,
-        "published": published.met,
-        "published_faithful": published.faithful_met,
-        "described": described.met,
-        "described_faithful": described.faithful_met,
-    }
-    return Finding(status, {**counts, **evidence}, anchor)
-
-
-def _rejected_only_for_the_example_at_95(rows: pd.DataFrame) -> pd.Series:
-    rejected = rows.binomial | rows.kupiec
-    claimed_rejected = (rows.series == EXAMPLE_STOCK) & (rows.level == 0.95)
-    return rejected == claimed_rejected
-
-
-def _evt_has_fewest_rejections(results: Results) -> Finding:
-    counts = rejections(results, Version.PUBLISHED).groupby("model").conditional_coverage.sum()
-    fewest_of_others = counts.drop("conditional-evt").min()
-    finding = _judge(
-        results,
-        cases="model == 'conditional-evt'",
-        rule=lambda rows: rows.conditional_coverage,
-        claimed=1,
-        anchor="table-5",
-        rival=fewest_of_others,
-    )
-    if finding.status == ClaimOutcome.HOLDS and fewest_of_others <= counts["conditional-evt"]:
-        return replace(finding, status=ClaimOutcome.FAILS)
-    return finding
-
-
-def _losses_are_autocorrelated(results: Results) -> Finding:
-    tests = results.row("ljung-box")
-    rejected = [tests[column] <= _LJUNG_BOX_SIGNIFICANCE for column in ("ljung-box-p", "ljung-box-squared-p")]
-    return Finding.all_of(rejected, "table-3", p=tests["ljung-box-p"])
-
-
-def _evt_lies_above_normal(results: Results) -> Finding:
-    shares = results.table("evt-above-normal").set_index("level").share
-    evidence = {"at_99": shares[0.99], "at_995": shares[0.995]}
-    return Finding.judge(min(evidence.values()) > _MAJORITY, evidence, "figure-10")
-
-
-def _simulation_passes(results: Results) -> Finding:
-    rates = results.table("simulated-paths")["violation-rate"]
-    passing = results.row("simulated-repeats").passing
-    evidence = {"passing": passing, "drawn": REPLICATIONS, "paths": len(rates), "rate": rates.mean()}
-    return Finding.judge(passing > _MAJORITY, evidence, "simulation")
-
-
-def claims(results: Results) -> dict[str, Finding]:
-    """Return the finding on each claim, by its id."""
-    return {
-        "B1": _judge(
-            results,
-            cases="model in ['conditional-evt', 'conditional-evt-t']",
-            rule=lambda rows: ~(rows.binomial | rows.kupiec),
-            anchor="table-4",
-        ),
-        "B2": _judge(
-            results,
-            cases="model == 'conditional-normal' and level > 0.95",
-            rule=lambda rows: rows.too_many & rows.binomial & rows.kupiec,
-            anchor="table-4",
-        ),
-        "B3": _judge(
-            results,
-            cases="model == 'conditional-t'",
-            rule=_rejected_only_for_the_example_at_95,
-            anchor="degrees-of-freedom",
-        ),
-        "B4": _judge(
-            results,
-            cases="model == 'unconditional-evt' and level == 0.995",
-            rule=lambda rows: rows.binomial,
-            claimed=3,
-            anchor="table-4",
-        ),
-        "B5": _judge(
-            results,
-            cases="model == 'unconditional-evt' and level == 0.95",
-            rule=lambda rows: rows.conditional_coverage,
-            anchor="table-5",
-        ),
-        "B6": _evt_has_fewest_rejections(results),
-        "B7": _judge(
-            results,
-            cases="series in ['danske-bank', 'hm'] and level == 0.95",
-            rule=lambda rows: rows.independence,
-            anchor="table-7",
-        ).resting_on("danske-bank", "hm"),
-        "B8": _losses_are_autocorrelated(results).resting_on(EXAMPLE_STOCK),
-        "B9": _evt_lies_above_normal(results).resting_on(EXAMPLE_STOCK),
-        "B10": _simulation_passes(results).resting_on(SIMULATION),
-    }
-
-
-def headline(results: Results) -> Numbers:
+def headline(results: Results, comparison: Comparison) -> Numbers:
     """Count, on faithful prices, how often three models pass Kupiec's test and conditional EVT's violations cluster."""
-    rows = rejections(results, Version.PUBLISHED).query("faithful")
-    passing = (~rows.kupiec).groupby(rows.model).sum()
+    rows = faithful_backtests(results.under(AS_PUBLISHED))
+    passing = PAPERS_P_VALUE.passes(rows, "lr-uc").groupby(rows.model).sum()
     stocks = len(faithful_stocks(results))
     return {
         "stocks": stocks,

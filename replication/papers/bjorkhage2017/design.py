@@ -1,22 +1,8 @@
-"""The design of Björkhage's thesis: the stocks of Table 2, and the five models of sections 5.3 and 5.4.
-
-Section 5.3.1 gives the t innovations 4 degrees of freedom. The published counts agree better with a filter that
-estimates them, as fGarch does by default, and a VaR that then uses the quantile of t(4). We compute both versions.
-"""
-
-from enum import StrEnum
+"""The design of Björkhage's thesis, as its text states it. `conventions` holds what the text leaves open."""
 
 from replication.core.models import Model
 from replication.core.processes import Garch
-from replication.core.rolling import Method, Parametric, Pareto
-
-
-class Version(StrEnum):
-    """How the t filter is fitted: as the published numbers imply, or as the text describes."""
-
-    PUBLISHED = "published"
-    DESCRIBED = "described"
-
+from replication.core.rolling import Method, Pareto
 
 SERIES = ("astrazeneca", "autoliv", "danske-bank", "hm", "sas")
 APPROXIMATE = ("autoliv", "sas")  # Our prices only approximate the author's, unless the reader supplies them.
@@ -27,25 +13,9 @@ LEVELS = (0.95, 0.99, 0.995)
 WINDOW = 1000  # Section 5.3.1.
 TAIL = Pareto(k=100)  # Section 5.4.
 STATED_DF = 4.0  # The t's degrees of freedom in section 5.3.1.
-MAX_DF = 10.0  # fGarch's upper bound on estimated degrees of freedom.
 COUNT_TESTS = ("binomial", "lr-uc")  # The two tests of the number of violations, in sections 5.5.1 and 5.5.3.
 
 NORMAL_FILTER = Model()  # The AR(1)-GARCH(1,1) of equations 5 to 7, with normal innovations.
-_ESTIMATED_T_FILTER = Model(distribution="t", shape_bounds=(2.1, MAX_DF))
-_FIXED_T_FILTER = Model(distribution="t", shape_bounds=(STATED_DF, STATED_DF))
-
-PUBLISHED_METHODS = {
-    "conditional-normal": Method(NORMAL_FILTER, Parametric()),
-    "conditional-t": Method(_ESTIMATED_T_FILTER, Parametric(shape=STATED_DF)),
-    "conditional-evt": Method(NORMAL_FILTER, TAIL),
-    "conditional-evt-t": Method(_ESTIMATED_T_FILTER, TAIL),
-    "unconditional-evt": Method(None, TAIL),
-}
-# The other three methods have no t filter, and are the same in both versions.
-DESCRIBED_METHODS = {
-    "conditional-t": Method(_FIXED_T_FILTER, Parametric()),
-    "conditional-evt-t": Method(_FIXED_T_FILTER, TAIL),
-}
 
 # The figures.
 ACF_LAGS = 20  # Figures 2, 4 and 5.

@@ -2,19 +2,18 @@
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from replication.core import models
 from replication.core.arrays import Floats
 from replication.core.backtests import CRITICAL_Z
-from replication.core.parallel import parallel_map
 from replication.core.rolling import Forecast
 from replication.papers._checks import parameters_on
-from replication.papers.bjorkhage2017.design import LEVELS, MAX_DF, NORMAL_FILTER, WINDOW
+from replication.papers.bjorkhage2017.conventions import MAX_DF
+from replication.papers.bjorkhage2017.design import NORMAL_FILTER, WINDOW
 from replication.runs.interface import tidy
 
 _BOUND_TOLERANCE = 1e-6
-_SAFE_SHARE_OF_VAR = 0.4  # A loss below this share of the lowest VaR is taken to be a violation under neither fit.
+_SAME_MAXIMUM = 0.01  # Two log-likelihoods that differ by less belong to the same maximum.
 
 
 def significant_shares(losses: Floats, forecast: Forecast, step: int) -> pd.DataFrame:
@@ -42,35 +41,7 @@ def degrees_of_freedom(forecast: Forecast) -> pd.DataFrame:
     return tidy([{"median": np.nanmedian(estimates), "at-bound": np.mean(estimates > MAX_DF - _BOUND_TOLERANCE)}])
 
 
-def _forecast_from_fgarch_start(returns: Floats) -> tuple[float, float]:
-    """Return the mean and volatility of the next loss, from a fit that starts at fGarch's starting values only."""
-    start = {"mu": returns.mean(), "ar1": 0.0, "omega": 0.1 * returns.var(), "alpha": 0.1, "beta": 0.8}
-    fit = models.fit(returns, NORMAL_FILTER, starts=[start])
-    return -fit.next_mean, fit.next_sigma
-
-
-def local_maxima(losses: Floats, forecast: Forecast) -> pd.DataFrame:
-    """Count the violations of the conditional normal model under two ways to maximise its likelihood.
-
-    We keep the highest of several local maxima. fGarch starts from one point, and can stop at a lower maximum.
-
-    Args:
-        losses: The stock's losses.
-        forecast: Our rolling forecast of the conditional normal model.
-
-    Returns:
-        For each level, our count in `highest-maximum` and the count from fGarch's starting values in `fgarch-start`.
-    """
-    loss, var, _ = forecast.at(min(LEVELS))
-    days = np.flatnonzero(loss > _SAFE_SHARE_OF_VAR * var)
-    windows = [(-losses[day : day + WINDOW],) for day in days]
-    mean, sigma = np.array(parallel_map(_forecast_from_fgarch_start, windows)).T
-    rows = (
-        {
-            "level": level,
-            "highest-maximum": int(forecast.hits(level).sum()),
-            "fgarch-start": int(np.sum(loss[days] > mean + sigma * stats.norm.ppf(level))),
-        }
-        for level in LEVELS
-    )
-    return tidy(rows, "level")
+def lower_maxima(from_one_start: Forecast, highest: Forecast) -> pd.DataFrame:
+    """Count the windows in which one search from fGarch's start ends below the highest maximum of the likelihood."""
+    shortfall = highest.loglik - from_one_start.loglik
+    return tidy([{"windows": len(shortfall), "lower-share": np.mean(shortfall > _SAME_MAXIMUM)}])

@@ -12,22 +12,27 @@ from replication.core.describe import ljung_box
 from replication.core.rolling import Forecast, roll_one
 from replication.papers._checks import correlogram_table
 from replication.papers.bjorkhage2017 import design
+from replication.papers.bjorkhage2017.conventions import CONVENTIONS, PUBLISHED_METHODS, UNROUNDED_DF
 from replication.papers.bjorkhage2017.design import ACF_LAGS, LEVELS, PLOTTED_MODELS, PLOTTED_PARAMETERS
+from replication.runs.conventions import variants
 from replication.runs.interface import Output, tidy
 
 
 def ljung_box_tests(losses: Floats) -> pd.DataFrame:
     """Return Table 3: the Ljung-Box tests of the losses and of their squares.
 
-    Section 10.3 chooses ln n lags for n losses. The published numbers imply that the sum runs over the whole part of
-    ln n, and that the chi-squared distribution has the unrounded ln n as its degrees of freedom.
+    Section 10.3 chooses ln n lags for n losses, so the sum runs over the whole part of ln n. Table 3 gives the
+    unrounded ln n as the degrees of freedom.
     """
     log_n = math.log(len(losses))
-    row: dict[str, float] = {}
-    for name, values in (("ljung-box", losses), ("ljung-box-squared", losses**2)):
-        test = ljung_box(values, lags=int(log_n), df=log_n)
-        row |= {name: test.statistic, f"{name}-p": test.p}
-    return tidy([row])
+    rows = []
+    for variant, on in variants(CONVENTIONS, UNROUNDED_DF).items():
+        row: dict[str, object] = {"variant": variant}
+        for name, values in (("ljung-box", losses), ("ljung-box-squared", losses**2)):
+            test = ljung_box(values, lags=int(log_n), df=log_n if UNROUNDED_DF in on else int(log_n))
+            row |= {name: test.statistic, f"{name}-p": test.p}
+        rows.append(row)
+    return tidy(rows, "variant")
 
 
 def _daily_estimates(days: pd.Index, forecast: Forecast) -> pd.DataFrame:
@@ -64,8 +69,8 @@ def worked_example(losses: pd.Series, forecasts: Mapping[str, Forecast]) -> Outp
     values = losses.to_numpy()
     # A model describes returns, so the sign changes on the way in and on the way out.
     residuals = -models.fit(-values, design.NORMAL_FILTER).residuals
-    normal_method = design.PUBLISHED_METHODS["conditional-normal"]
-    short_window = roll_one(values, normal_method, levels=LEVELS, window=design.SHORT_WINDOW)
+    normal_method = PUBLISHED_METHODS["conditional-normal"]
+    short_window = roll_one(values, normal_method, levels=LEVELS, window=design.SHORT_WINDOW, fgarch_start=True)
     var = _daily_var(losses, forecasts)
     samples = {"losses": values, "residuals": residuals, "squared losses": values**2, "squared residuals": residuals**2}
     tables = {

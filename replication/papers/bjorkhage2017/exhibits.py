@@ -5,11 +5,15 @@ import pandas as pd
 from replication.core.backtests import rejects
 from replication.papers._exhibits import marked_count
 from replication.papers.bjorkhage2017 import design
-from replication.papers.bjorkhage2017.design import COUNT_TESTS, LEVELS, REPLICATIONS, Version
+from replication.papers.bjorkhage2017.conventions import FGARCH_START, PUBLISHED_METHODS, T_MODELS
+from replication.papers.bjorkhage2017.design import COUNT_TESTS, LEVELS, REPLICATIONS
 from replication.papers.bjorkhage2017.published_tables import faithful_stocks
+from replication.papers.bjorkhage2017.uncertainty import MODELS as UNCERTAINTY_MODELS
 from replication.report import text
+from replication.report.comparison import Comparison
 from replication.report.entries import Marked, p_value
 from replication.report.labels import label
+from replication.runs.conventions import AS_PUBLISHED, CORRECTED
 from replication.runs.results import Results
 
 _EXTENSION_TESTS = ("lr-uc", "lr-cc")
@@ -28,26 +32,50 @@ def _cases(results: Results) -> dict[tuple[str, str], tuple[str, float]]:
 
 
 def degrees_of_freedom(results: Results) -> pd.DataFrame:
-    """Return the violations of the two t models in both versions, beside the estimated degrees of freedom."""
-    tests = results.table("backtests").set_index(["series", "level", "model", "version"])
+    """Return the violations of the two t models as published and corrected, beside the estimated degrees of freedom."""
+    tests = results.table("backtests").set_index(["series", "level", "model", "variant"])
     estimates = results.table("degrees-of-freedom").set_index("series")
     rows = {}
     for case, (series, level) in _cases(results).items():
-        row = {("", "Expected"): tests.expected[series, level, "conditional-t", Version.PUBLISHED]}
-        for model in design.DESCRIBED_METHODS:
-            for version in Version:
-                row[label(model), f"As {version}"] = marked_count(tests.loc[series, level, model, version], COUNT_TESTS)
+        row = {("", "Expected"): tests.expected[series, level, "conditional-t", AS_PUBLISHED]}
+        for model in T_MODELS:
+            for variant, name in ((AS_PUBLISHED, "As published"), (CORRECTED, "Corrected")):
+                row[label(model), name] = marked_count(tests.loc[series, level, model, variant], COUNT_TESTS)
         row["Estimated ν", "Median"] = estimates.at[series, "median"]
         row["Estimated ν", "At the bound"] = estimates.at[series, "at-bound"]
         rows[case] = row
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
-def maxima(results: Results) -> pd.DataFrame:
-    """Return the violations at the highest maximum of the likelihood, and at the one that fGarch's start leads to."""
-    names = {"highest-maximum": "Highest maximum (scored)", "fgarch-start": "From fGarch's starting values only"}
-    counts = results.table("maxima").set_index("level")[list(names)]
-    return counts.rename(index=text.level, columns=names).rename_axis(None).T
+def maxima(results: Results, comparison: Comparison) -> pd.DataFrame:
+    """Return the multimodal stock's violations: published, from one search, and at the highest maximum."""
+    stock = design.MULTIMODAL_STOCK
+    counts = results.table("backtests", stock).set_index(["variant", "model", "level"]).violations
+    rows = {}
+    for model in PUBLISHED_METHODS:
+        row = {}
+        for level in LEVELS:
+            (cell,) = comparison.counts(series=stock, model=model, level=level)
+            row[text.level(level), "Published"] = cell.printed.text
+            row[text.level(level), "One search"] = counts[AS_PUBLISHED, model, level]
+            row[text.level(level), "Highest"] = counts[FGARCH_START.switched_off, model, level]
+        rows[label(model)] = row
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def uncertainty(results: Results) -> pd.DataFrame:
+    """Return the violations of the plug-in and the predictive VaR, and by how much the second is higher on average."""
+    tests = results.table("parameter-uncertainty").set_index(["series", "level", "model", "forecast"])
+    rows = {}
+    for case, (series, level) in _cases(results).items():
+        row: dict[tuple[str, str], object] = {}
+        for model in UNCERTAINTY_MODELS:
+            plug_in, predictive = (tests.loc[series, level, model, forecast] for forecast in ("plug-in", "predictive"))
+            row[label(model), "Plug-in"] = marked_count(plug_in, _EXTENSION_TESTS)
+            row[label(model), "Predictive"] = marked_count(predictive, _EXTENSION_TESTS)
+            row[label(model), "VaR"] = predictive["mean-var"] / plug_in["mean-var"] - 1
+        rows[case] = row
+    return pd.DataFrame.from_dict(rows, orient="index")
 
 
 def durations(results: Results) -> pd.DataFrame:
@@ -55,7 +83,7 @@ def durations(results: Results) -> pd.DataFrame:
     p_values = results.table("durations").set_index(["series", "level", "model"]).p
     rows = {}
     for case, (series, level) in _cases(results).items():
-        rows[case] = {label(model): p_value(p_values[series, level, model]) for model in design.PUBLISHED_METHODS}
+        rows[case] = {label(model): p_value(p_values[series, level, model]) for model in PUBLISHED_METHODS}
     return pd.DataFrame.from_dict(rows, orient="index")
 
 

@@ -1,4 +1,4 @@
-"""Three extensions that section 7 of the thesis suggests and does not run: a duration test, no AR term, and EGARCH."""
+"""The first two extensions that section 7 suggests: a duration test, and other filters (no AR term, and EGARCH)."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -6,17 +6,16 @@ Each variation changes one of the author's choices, and repeats the binomial and
 import pandas as pd
 
 from replication.core.models import Model
-from replication.core.rolling import Empirical, Forecast, Method, Parametric, Pareto, roll, roll_one
+from replication.core.rolling import Forecast, Method, Pareto, roll, roll_one
 from replication.datasets.series import PriceSeries
-from replication.papers._checks import AS_PUBLISHED, fragility_table, passes_coverage_tests
-from replication.papers.bjorkhage2017.design import COUNT_TESTS, LEVELS, NORMAL_FILTER, PUBLISHED_METHODS, TAIL, WINDOW
+from replication.papers._checks import OWN_DESIGN, fragility_table, passes_coverage_tests
+from replication.papers.bjorkhage2017.conventions import PUBLISHED_METHODS
+from replication.papers.bjorkhage2017.design import COUNT_TESTS, LEVELS, NORMAL_FILTER, TAIL, WINDOW
 
 _METHODS = {
-    AS_PUBLISHED: PUBLISHED_METHODS["conditional-evt"],
+    OWN_DESIGN: PUBLISHED_METHODS["conditional-evt"],
     ("Threshold", "50 largest"): Method(NORMAL_FILTER, Pareto(k=50)),
     ("Threshold", "150 largest"): Method(NORMAL_FILTER, Pareto(k=150)),
-    ("Quantile", "empirical"): Method(NORMAL_FILTER, Empirical()),
-    ("Quantile", "normal"): Method(NORMAL_FILTER, Parametric()),
     ("Variance", "GJR"): Method(Model(variance="gjr"), TAIL),
 }
 _OTHER_WINDOWS = (500, 2000)
@@ -41,19 +40,19 @@ def fragility(series: PriceSeries, no_ar: Forecast, egarch: Forecast) -> pd.Data
     losses = all_losses[:days]
 
     methods = {str(choice): method for choice, method in _METHODS.items()}
-    forecasts = roll(losses, methods, levels=LEVELS, window=WINDOW)
+    forecasts = roll(losses, methods, levels=LEVELS, window=WINDOW, fgarch_start=True)
     outcomes = {choice: _passes_by_level(forecasts[str(choice)]) for choice in _METHODS}
     outcomes["Variance", "EGARCH, refitted less often"] = _passes_by_level(egarch)
     outcomes["Mean", "no AR term"] = _passes_by_level(no_ar)
     for window in _OTHER_WINDOWS:
-        forecast = roll_one(losses, _TOP_TENTH, levels=LEVELS, window=window)
+        forecast = roll_one(losses, _TOP_TENTH, levels=LEVELS, window=window, fgarch_start=True)
         outcomes["Window", f"{window:,} days"] = _passes_by_level(forecast)
 
-    published = forecasts[str(AS_PUBLISHED)]
+    published = forecasts[str(OWN_DESIGN)]
     half = (days - WINDOW) // 2
     outcomes["Period", "first half"] = _passes_by_level(published, slice(None, half))
     outcomes["Period", "second half"] = _passes_by_level(published, slice(half, None))
     if len(all_losses) - days >= _MIN_TEST_DAYS:
-        later = roll_one(all_losses, _METHODS[AS_PUBLISHED], levels=LEVELS, window=WINDOW, start=days)
+        later = roll_one(all_losses, _METHODS[OWN_DESIGN], levels=LEVELS, window=WINDOW, start=days, fgarch_start=True)
         outcomes["Period", "after the paper's sample"] = _passes_by_level(later)
     return fragility_table(outcomes)

@@ -1,33 +1,77 @@
 """The numbers, tables and figures that `templates/bjorkhage2017.qmd.j2` puts into words."""
 
-from replication.core.backtests import SIGNIFICANCE, rejects
+from replication.core.backtests import PAPERS_P_VALUE, SIGNIFICANCE, rejects
 from replication.papers._exhibits import soundness
-from replication.papers.bjorkhage2017 import claims, design, exhibits, figures
-from replication.papers.bjorkhage2017.design import EXAMPLE_STOCK, Version
-from replication.papers.bjorkhage2017.published_tables import faithful_stocks
+from replication.papers.bjorkhage2017 import audit, claims, conventions, design, exhibits, figures, uncertainty
+from replication.papers.bjorkhage2017.design import EXAMPLE_STOCK
+from replication.papers.bjorkhage2017.published_tables import faithful_backtests, faithful_stocks
 from replication.report.comparison import Comparison
+from replication.runs.conventions import AS_PUBLISHED, CORRECTED
 from replication.runs.results import Results
 
 
 def _simulation(results: Results) -> dict[str, object]:
-    paths = results.table("simulated-paths")
     all_paths = results.table("simulated-tests").set_index("paths").loc["all"]
     return {
         "nominal_rate": 1 - design.SIMULATED_LEVEL,
-        "paths": len(paths),
-        "failed": paths.failed.sum(),
-        "passing": results.row("simulated-repeats").passing,
-        "rate": all_paths["violation-rate-mean"],
+        **claims.simulated_bias(results),
+        "failed": results.table("simulated-paths").failed.sum(),
+        "realised": all_paths["violation-rate-mean"],
         "rejects_on_all_paths": rejects(all_paths["t-p"]),
         "table": exhibits.simulated_tests(results),
         "chart": figures.simulated_rates(results),
     }
 
 
-def _t_rejections(results: Results, version: Version) -> int:
+def _t_rejections(results: Results, variant: str) -> int:
     """Count the cases on faithful prices in which the binomial or the Kupiec test rejects the conditional t model."""
-    rows = claims.rejections(results, version).query("faithful and model == 'conditional-t'")
-    return (rows.binomial | rows.kupiec).sum()
+    rows = faithful_backtests(results.under(variant)).query("model == 'conditional-t'")
+    return (PAPERS_P_VALUE.rejects(rows, "binomial") | PAPERS_P_VALUE.rejects(rows, "lr-uc")).sum()
+
+
+def _maxima(results: Results, comparison: Comparison) -> dict[str, object]:
+    stock = design.MULTIMODAL_STOCK
+    shares = results.table("maxima").set_index("series")["lower-share"]
+    (deciding,) = comparison.select(series=stock, model="conditional-evt", level=min(design.LEVELS), statistic="lr-cc-p")
+    return {
+        "lower_share": shares[stock],
+        "others": shares.drop(stock).max(),
+        "counts": comparison.count_verdicts(series=stock),
+        "deciding": deciding,
+        "table": exhibits.maxima(results, comparison),
+    }
+
+
+def _wrong_degrees(comparison: Comparison) -> dict[str, object]:
+    tests = audit.conditional_coverage_tests(comparison)
+    wrong = tests[tests.one_degree]
+    rejections = tests.groupby("model")[["rejected_as_printed", "rejected"]].sum()
+    return {
+        "cells": len(wrong),
+        "stocks": [comparison.name("series", stock) for stock in wrong.series.unique()],
+        "reversed": wrong[wrong.rejected != wrong.rejected_as_printed].to_dict("records"),
+        "evt": rejections.rejected["conditional-evt"],
+        "best_other": rejections.rejected.drop("conditional-evt").min(),
+    }
+
+
+def _uncertainty(results: Results) -> dict[str, object]:
+    """Say, on faithful prices, what the uncertainty of the estimates does to the VaR and to the comparison."""
+    rows = results.table("parameter-uncertainty")
+    rows = rows[rows.series.isin(faithful_stocks(results))].set_index(["forecast", "model", "series", "level"])
+    rows = rows.sort_index()
+    change = rows.xs("predictive")["mean-var"] / rows.xs("plug-in")["mean-var"] - 1
+    found: dict[str, object] = {"change": (change.min(), change.max()), "table": exhibits.uncertainty(results)}
+    for forecast in ("plug-in", "predictive"):
+        conditional, unconditional = (rows.xs(forecast).xs(model) for model in ("conditional-evt", "unconditional-evt"))
+        is_better = conditional["quantile-loss"] < unconditional["quantile-loss"]
+        found[forecast] = {
+            "conditional": PAPERS_P_VALUE.passes(conditional, "lr-cc").sum(),
+            "unconditional": PAPERS_P_VALUE.passes(unconditional, "lr-cc").sum(),
+            "better": (is_better & rejects(conditional["dm-p"])).sum(),
+            "worse": (~is_better & rejects(conditional["dm-p"])).sum(),
+        }
+    return found
 
 
 def _extension(results: Results, name: str) -> dict[str, object]:
@@ -51,7 +95,7 @@ def page(results: Results, comparison: Comparison) -> dict[str, object]:
     other_stocks = [stock for stock in design.SERIES if stock != EXAMPLE_STOCK]
     correlogram = results.table("autocorrelations")
     days = results.row("samples", EXAMPLE_STOCK).observations - 1
-    evt = claims.rejections(results, Version.PUBLISHED).query("faithful and model == 'conditional-evt'")
+    evt = faithful_backtests(results.under(AS_PUBLISHED)).query("model == 'conditional-evt'")
     return {
         "design": design,
         "significance": SIGNIFICANCE,
@@ -59,7 +103,11 @@ def page(results: Results, comparison: Comparison) -> dict[str, object]:
         "cases": len(faithful) * len(design.LEVELS),
         "other_stocks": other_stocks,
         "counts": comparison.count_verdicts(series=faithful),
-        "maxima": exhibits.maxima(results),
+        "max_df": conventions.MAX_DF,
+        "maxima": _maxima(results, comparison),
+        "wrong_degrees": _wrong_degrees(comparison),
+        "held_days": uncertainty.HELD_DAYS,
+        "uncertainty": _uncertainty(results),
         "charts": {
             "losses": figures.correlations(correlogram, "losses", days),
             "residuals": figures.correlations(correlogram, "residuals", days),
@@ -69,13 +117,13 @@ def page(results: Results, comparison: Comparison) -> dict[str, object]:
         },
         "simulation": _simulation(results),
         "t_filter": {
-            "rejected_published": _t_rejections(results, Version.PUBLISHED),
-            "rejected_described": _t_rejections(results, Version.DESCRIBED),
+            "rejected_published": _t_rejections(results, AS_PUBLISHED),
+            "rejected_corrected": _t_rejections(results, CORRECTED),
             "table": exhibits.degrees_of_freedom(results),
         },
         "durations": {
-            "rejections": claims.duration_rejections(results).to_dict(),
-            "one_day_rejections": evt.independence.sum(),
+            "rejections": claims.duration_rejections(results),
+            "one_day_rejections": PAPERS_P_VALUE.rejects(evt, "lr-ind").sum(),
             "table": exhibits.durations(results),
         },
         "extensions": {name: _extension(results, name) for name in ("no-ar", "egarch")},

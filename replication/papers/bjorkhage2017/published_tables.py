@@ -4,7 +4,7 @@ import pandas as pd
 
 from replication.datasets.series import Fidelity
 from replication.papers.bjorkhage2017 import design
-from replication.papers.bjorkhage2017.design import EXAMPLE_STOCK, Version
+from replication.papers.bjorkhage2017.design import EXAMPLE_STOCK
 from replication.report.cells import Cells, Simulated, Value, cells, cells_of
 from replication.runs.results import Results
 
@@ -18,11 +18,10 @@ def faithful_stocks(results: Results) -> list[str]:
     ]
 
 
-def backtests(results: Results, version: Version) -> pd.DataFrame:
-    """Return the rows of Tables 4 to 7 in one version. Only the two t models differ between the versions."""
+def faithful_backtests(results: Results) -> pd.DataFrame:
+    """Return the rows of Tables 4 to 7 for the `faithful_stocks`, from the results of one variant."""
     rows = results.table("backtests")
-    same_in_both = ~rows.model.isin(design.DESCRIBED_METHODS)
-    return rows[(rows.version == version) | same_in_both].drop(columns="version")
+    return rows[rows.series.isin(faithful_stocks(results))]
 
 
 def _backtest_cells(results: Results) -> Cells:
@@ -30,7 +29,7 @@ def _backtest_cells(results: Results) -> Cells:
     samples = results.table("samples")
     returns = samples.observations - 1
     lengths = pd.DataFrame({"series": samples.series, "horizon": 1, "test-length": returns - design.WINDOW})
-    tests = backtests(results, Version.PUBLISHED).assign(horizon=1)
+    tests = results.table("backtests").assign(horizon=1)
     return cells_of(lengths) | cells_of(tests) | cells_of(tests[["series", "horizon", "level", "expected"]])
 
 

@@ -9,12 +9,12 @@ import pandas as pd
 from scipy import stats
 
 from replication.core.arrays import Floats
-from replication.core.backtests import passes
 from replication.core.describe import central_band
 from replication.core.parallel import parallel_map
 from replication.core.rolling import roll_one
 from replication.papers._checks import correlogram_table
 from replication.papers.bjorkhage2017 import design
+from replication.papers.bjorkhage2017.conventions import PUBLISHED_METHODS
 from replication.papers.bjorkhage2017.design import REPLICATIONS, SIMULATED_LEVEL, SIMULATED_MODEL
 from replication.runs.interface import Output, Settings, tidy
 
@@ -42,10 +42,18 @@ def t_test(rates: Floats) -> dict[str, Floats]:
 
 
 def _backtest_path(seed: int, path: int) -> dict[str, float]:
-    losses = design.PROCESS.sample(design.SIMULATED_DAYS, np.random.default_rng([seed, path])).values
-    method = design.PUBLISHED_METHODS[SIMULATED_MODEL]
-    forecast = roll_one(losses, method, levels=[SIMULATED_LEVEL], window=design.WINDOW)
-    return {"path": path, "violation-rate": forecast.hits(SIMULATED_LEVEL).mean(), "failed": int(forecast.failed.sum())}
+    """Return one path's share of violations, and their mean probability under its true mean and volatility."""
+    sample = design.PROCESS.sample(design.SIMULATED_DAYS, np.random.default_rng([seed, path]))
+    method = PUBLISHED_METHODS[SIMULATED_MODEL]
+    forecast = roll_one(sample.values, method, levels=[SIMULATED_LEVEL], window=design.WINDOW, fgarch_start=True)
+    _, var, _ = forecast.at(SIMULATED_LEVEL)
+    probabilities = stats.norm.sf(var, loc=sample.mean[design.WINDOW :], scale=sample.sigma[design.WINDOW :])
+    return {
+        "path": path,
+        "violation-rate": forecast.hits(SIMULATED_LEVEL).mean(),
+        "violation-probability": probabilities.mean(),
+        "failed": int(forecast.failed.sum()),
+    }
 
 
 def _noise_correlogram(seed: int) -> pd.DataFrame:
@@ -68,7 +76,6 @@ def simulate(settings: Settings) -> Output:
         "simulated-paths": paths,
         "simulated-tests": tidy(tests, "paths"),
         "simulated-bands": tidy(bands, "statistic"),
-        "simulated-repeats": tidy([{"repeats": _REPEATS, "passing": np.mean(passes(repeats["t-p"]))}]),
         "noise": _noise_correlogram(settings.seed),
     }
     return Output(tables)

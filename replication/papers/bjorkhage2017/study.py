@@ -1,21 +1,24 @@
 """The computation for one stock: the rolling VaR forecasts of section 5.3 and their backtests in Tables 4 to 7.
 
-`compute` also gathers the tables of `example`, `estimates`, `extensions` and `fragility`.
+`compute` also gathers the tables of `example`, `estimates`, `extensions`, `uncertainty` and `fragility`.
 """
 
 from collections.abc import Mapping
 
 import pandas as pd
 
-from replication.core import backtests
-from replication.core.rolling import Forecast, roll
+from replication.core.arrays import Floats
+from replication.core.rolling import Forecast, roll, roll_one
 from replication.datasets.series import PriceSeries
-from replication.papers._checks import against_arch, fit_counts
-from replication.papers.bjorkhage2017 import design, estimates
-from replication.papers.bjorkhage2017.design import LEVELS, NORMAL_FILTER, WINDOW, Version
+from replication.papers._checks import against_arch, backtest_cells, fit_counts
+from replication.papers.bjorkhage2017 import conventions, design, estimates
+from replication.papers.bjorkhage2017.conventions import FGARCH_START, PUBLISHED_METHODS, VARIANTS
+from replication.papers.bjorkhage2017.design import LEVELS, NORMAL_FILTER, WINDOW
 from replication.papers.bjorkhage2017.example import worked_example
 from replication.papers.bjorkhage2017.extensions import FilterChange, duration_tests, other_filters
 from replication.papers.bjorkhage2017.fragility import fragility
+from replication.papers.bjorkhage2017.uncertainty import parameter_uncertainty
+from replication.runs.conventions import AS_PUBLISHED, CORRECTED
 from replication.runs.interface import Output, Settings, tidy
 
 _WINDOWS_AGAINST_ARCH = 8
@@ -23,55 +26,65 @@ _QUICK_THINNING = 6  # A quick build makes the slow fits this many times less of
 _QUICK_FRAGILITY_STOCKS = design.SERIES[:2]
 
 
-def backtest_table(versions: Mapping[Version, Mapping[str, Forecast]]) -> pd.DataFrame:
+def forecast_all(losses: Floats) -> dict[str, dict[str, Forecast]]:
+    """Return the forecasts by variant and model. A method that several variants share is run once."""
+    forecasts = {}
+    for fgarch_start in (True, False):
+        methods = {name: conventions.methods(on) for name, on in VARIANTS.items() if (FGARCH_START in on) == fgarch_start}
+        distinct = {repr(method): method for by_model in methods.values() for method in by_model.values()}
+        rolled = roll(losses, distinct, levels=LEVELS, window=WINDOW, fgarch_start=fgarch_start)
+        for variant, by_model in methods.items():
+            forecasts[variant] = {model: rolled[repr(method)] for model, method in by_model.items()}
+    return forecasts
+
+
+def backtest_table(forecasts: Mapping[str, Mapping[str, Forecast]]) -> pd.DataFrame:
     """Return one stock's column of Tables 4 to 7: the violations and the four tests of section 5.5.
 
     Args:
-        versions: The stock's forecasts, by version and model.
+        forecasts: The stock's forecasts, by variant and model.
     """
     rows = []
-    for version, forecasts in versions.items():
-        for model, forecast in forecasts.items():
+    for variant, by_model in forecasts.items():
+        for model, forecast in by_model.items():
             for level in LEVELS:
-                tests = backtests.coverage_cells(forecast.hits(level), level)
-                rows.append({"version": version, "model": model, "level": level, **tests})
-    return tidy(rows, "version", "model", "level")
+                tests = backtest_cells(forecast.hits(level), level)
+                rows.append({"variant": variant, "model": model, "level": level, **tests})
+    return tidy(rows, "variant", "model", "level")
 
 
 def compute(series: PriceSeries, settings: Settings) -> Output:
     """Compute all tables of one stock."""
     losses = series.losses.to_numpy()
     thinning = _QUICK_THINNING if settings.quick else 1
-
-    # All methods go into one call, so that those with the same filter share its fits.
-    described_methods = {f"described {name}": method for name, method in design.DESCRIBED_METHODS.items()}
-    methods = design.PUBLISHED_METHODS | described_methods | {"no-ar": design.NO_AR}
-    daily = roll(losses, methods, levels=LEVELS, window=WINDOW)
-    published = {name: daily[name] for name in design.PUBLISHED_METHODS}
-    described = {name: daily[f"described {name}"] for name in design.DESCRIBED_METHODS}
+    forecasts = forecast_all(losses)
+    published = forecasts[AS_PUBLISHED]
     normal = published["conditional-normal"]
+    highest = forecasts[FGARCH_START.switched_off]
 
+    no_ar = roll_one(losses, design.NO_AR, levels=LEVELS, window=WINDOW, fgarch_start=True)
     refit = design.MONTHLY_REFIT * thinning
-    monthly_methods = {"garch": design.PUBLISHED_METHODS["conditional-evt"], "egarch": design.EGARCH}
+    monthly_methods = {"garch": PUBLISHED_METHODS["conditional-evt"], "egarch": design.EGARCH}
     monthly = roll(losses, monthly_methods, levels=LEVELS, window=WINDOW, refit=refit)
     changes = {
-        "no-ar": FilterChange(before=published["conditional-evt"], after=daily["no-ar"], refit=1),
+        "no-ar": FilterChange(before=published["conditional-evt"], after=no_ar, refit=1),
         "egarch": FilterChange(before=monthly["garch"], after=monthly["egarch"], refit=refit),
     }
 
+    corrected = [forecasts[CORRECTED][model] for model in conventions.T_MODELS]
     tables = {
-        "backtests": backtest_table({Version.PUBLISHED: published, Version.DESCRIBED: described}),
+        "backtests": backtest_table(forecasts),
         "degrees-of-freedom": estimates.degrees_of_freedom(published["conditional-t"]),
         "significance": estimates.significant_shares(losses, normal, design.SIGNIFICANCE_STEP * thinning),
+        "maxima": estimates.lower_maxima(normal, highest["conditional-normal"]),
         "durations": duration_tests(published, settings.seed),
         **other_filters(changes),
-        "fits": tidy([fit_counts([*published.values(), *described.values()])]),
-        "against-arch": against_arch(losses, normal, NORMAL_FILTER, WINDOW, _WINDOWS_AGAINST_ARCH),
+        "parameter-uncertainty": parameter_uncertainty(losses, settings),
+        "fits": tidy([fit_counts([*published.values(), *corrected])]),
+        "against-arch": against_arch(losses, highest["conditional-normal"], NORMAL_FILTER, WINDOW, _WINDOWS_AGAINST_ARCH),
     }
     if not settings.quick or series.key in _QUICK_FRAGILITY_STOCKS:
-        tables["fragility"] = fragility(series, no_ar=daily["no-ar"], egarch=monthly["egarch"])
-    if series.key == design.MULTIMODAL_STOCK:
-        tables["maxima"] = estimates.local_maxima(losses, normal)
+        tables["fragility"] = fragility(series, no_ar=no_ar, egarch=monthly["egarch"])
     if series.key != design.EXAMPLE_STOCK:
         return Output(tables)
     example = worked_example(series.losses, published)

@@ -7,11 +7,14 @@ from functools import partial
 
 from replication.papers import DailyFigure, Like, Paper
 from replication.papers.jalal2004 import (
+    audit,
     claims,
     contrasts,
+    conventions,
     design,
     figures,
     fragility,
+    joint,
     page,
     published_tables,
     shortfall,
@@ -26,6 +29,8 @@ PAPER = Paper(
     claims=claims.claims,
     headline=claims.headline,
     page=page.page,
+    conventions=conventions.CONVENTIONS,
+    audit_rules=(audit.closest_cases_rule,),
     daily_figures={
         f"figure-{number}": DailyFigure(partial(figures.path, series=series), (SIMULATION,))
         for number, series in enumerate(design.PROCESSES, start=1)
@@ -36,6 +41,7 @@ PAPER = Paper(
         "The published values among our paths": figures.distributions,
         "Bias": contrasts.mean_contrasts,
         "Closest cases": contrasts.closest_cases,
+        "Joint tests": joint.total_miss,
         "Other parameters": study.other_parameters,
         "Size of the ES test": shortfall.rejection_rates,
         "Recovery of the parameters": study.recover_parameters,

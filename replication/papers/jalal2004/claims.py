@@ -1,107 +1,116 @@
-"""The rules that judge the paper's conclusions, which `papers/jalal2004/claims.csv` lists as J1 to J8.
+"""The rules that judge the paper's conclusions, which `papers/jalal2004/claims.csv` lists.
 
-A run is one repeat of the paper's experiment, with one path of each process. A claim about what the paper's single run
-showed holds if most of our runs show it too. A claim about bias holds if the mean over our runs is significant.
+A run is one repeat of the paper's experiment, with one path of each process. Every rule is about a mean over our runs,
+and decides only beyond its Monte Carlo error. The rules get the results of one variant of the design at a time.
 """
+
+from math import hypot, sqrt
 
 import pandas as pd
 
-from replication.core.backtests import rejects
-from replication.papers.jalal2004 import design
-from replication.papers.jalal2004.contrasts import closest_cases, mean_contrasts, significant_sign
-from replication.papers.jalal2004.design import CLAIMED_CASES, CONDITIONAL_EVT, LEVELS
+from replication.core.backtests import SIGNIFICANCE, rejects
+from replication.papers.jalal2004 import design, joint
+from replication.papers.jalal2004.contrasts import closest_cases, mean_contrasts
+from replication.papers.jalal2004.conventions import IN_SAMPLE
+from replication.papers.jalal2004.design import CLAIMED_CASES, CONDITIONAL_EVT, LEVELS, UNCONDITIONAL_EVT
 from replication.report.cells import Finding, Numbers
+from replication.report.comparison import Comparison
+from replication.report.margins import both
+from replication.report.outcomes import Case, judge, simulated
+from replication.runs.conventions import AS_PUBLISHED
 from replication.runs.results import Results
 
 _MAJORITY = 0.5
-_MAX_REJECTION_RATE = 0.10  # The residuals count as autocorrelated if Ljung-Box rejects on a larger share of the paths.
+# A test at 5% rejects even a true model now and then, so "never" cannot be taken literally over many runs. We take a
+# claim of no rejection to hold if the test rejects at less than twice its nominal rate.
+_MAX_REJECTION_RATE = 2 * SIGNIFICANCE
 _DOWNWARD = -1
 _UPWARD = 1
 
 
-def _filter_causes_bias(contrasts: pd.DataFrame, direction: int) -> Finding:
+def _seldom_rejects(p_values: pd.Series, path: pd.Series, runs: int) -> tuple[Case, float]:
+    """Return the case that a test rejects less often than `_MAX_REJECTION_RATE`, and how often it does."""
+    defined = p_values.dropna()
+    rates = rejects(defined).groupby(path).mean()
+    return simulated(_MAX_REJECTION_RATE - rates.mean(), rates.sem(), runs), rates.mean()
+
+
+def _never_rejected(rows: pd.DataFrame, column: str, comparison: Comparison, anchor: str) -> Finding:
+    case, rate = _seldom_rejects(rows[column], rows.path, rows.path.nunique())
+    clean_runs = 1 - rejects(rows[column]).groupby(rows.path).any().mean()
+    return judge([case], comparison, anchor, rate=rate, clean_runs=clean_runs)
+
+
+def _filter_causes_bias(contrasts: pd.DataFrame, direction: int, runs: int, comparison: Comparison) -> Finding:
     """Judge whether conditional EVT's count deviates in `direction` from both the expected and the unconditional."""
-    from_expected = significant_sign(contrasts["conditional_bias"]) == direction
-    from_unconditional = significant_sign(contrasts["difference"]) == direction
-    return Finding.all_of(from_expected & from_unconditional, "bias")
+    cases = []
+    for _, row in contrasts.iterrows():
+        from_expected, from_unconditional = (
+            simulated(direction * row[name, "mean"], row[name, "sem"], runs) for name in ("conditional_bias", "difference")
+        )
+        cases.append(both(from_expected, from_unconditional))
+    return judge(cases, comparison, "bias", opposite=sum(not case.met and case.has_margin for case in cases))
 
 
-def _share_of_runs_without_rejection(rows: pd.DataFrame, p_column: str) -> float:
-    has_rejection = rejects(rows[p_column]).groupby(rows.path).any()
-    return float(1 - has_rejection.mean())
+def _bias_shrinks_with_the_level(contrasts: pd.DataFrame, runs: int, comparison: Comparison) -> Finding:
+    cases = []
+    for _, bias in contrasts["conditional_bias"].groupby("series"):
+        lowest, highest = (bias.xs(level, level="level").iloc[0] for level in (min(LEVELS), max(LEVELS)))
+        shrinkage = abs(lowest["mean"]) - abs(highest["mean"])
+        cases.append(simulated(shrinkage, hypot(lowest["sem"], highest["sem"]), runs))
+    return judge(cases, comparison, "bias", opposite=sum(not case.met and case.has_margin for case in cases))
 
 
-def _never_rejected(rows: pd.DataFrame) -> Finding:
-    share = _share_of_runs_without_rejection(rows, "binomial-p")
-    tests_per_run = len(rows) // rows.path.nunique()
-    return Finding.judge(share > _MAJORITY, {"share": share, "tests": tests_per_run}, "one-path")
-
-
-def _bias_shrinks_with_the_level(contrasts: pd.DataFrame) -> Finding:
-    bias = contrasts["conditional_bias", "mean"].abs().unstack("level")
-    lowest, highest = min(LEVELS), max(LEVELS)
-    shrinks = bias[highest] < bias[lowest]
-    shrinks_relative_to_expected = bias[highest] / (1 - highest) < bias[lowest] / (1 - lowest)
-    evidence = {"absolute": shrinks.sum(), "relative": shrinks_relative_to_expected.sum(), "processes": len(shrinks)}
-    return Finding.judge(bool(shrinks.all()), evidence, "bias")
-
-
-def _unconditional_is_closest(rows: pd.DataFrame) -> Finding:
+def _unconditional_is_closest(rows: pd.DataFrame, comparison: Comparison) -> Finding:
     closest = closest_cases(rows).wins_or_ties
     as_claimed = closest >= CLAIMED_CASES
-    evidence = {"mean": closest.mean(), "claimed": CLAIMED_CASES, "as_claimed": as_claimed.sum(), "runs": len(closest)}
-    return Finding.judge(bool(as_claimed.mean() > _MAJORITY), evidence, "closest")
+    runs = len(closest)
+    case = simulated(as_claimed.mean() - _MAJORITY, sqrt(_MAJORITY * (1 - _MAJORITY) / runs), runs)
+    evidence = {"mean": closest.mean(), "claimed": CLAIMED_CASES, "as_claimed": as_claimed.sum(), "runs": runs}
+    return judge([case], comparison, "closest", **evidence)
 
 
-def _es_never_rejected(rows: pd.DataFrame) -> Finding:
-    uncentred = _share_of_runs_without_rejection(rows, "es-bootstrap-p")
-    centred = _share_of_runs_without_rejection(rows, "es-centred-p")
-    evidence = {"uncentred": uncentred, "centred": centred}
-    return Finding.judge(centred > _MAJORITY, evidence, "shortfall", as_published=uncentred > _MAJORITY)
+def _parameters_are_recovered(recovery: pd.DataFrame, runs: int, comparison: Comparison) -> Finding:
+    """A parameter counts as recovered if its true value lies in the central 95% of its estimates."""
+    cases = []
+    for name in design.FILTER.names:
+        is_below = recovery[name] < getattr(design.GARCH, name)
+        smaller_tail = min(is_below.mean(), 1 - is_below.mean())
+        cases.append(simulated(smaller_tail - SIGNIFICANCE / 2, is_below.sem(), runs))
+    inside = sum(case.met for case in cases)
+    no_correlation, residuals = _seldom_rejects(recovery["residuals-p"], recovery.path, runs)
+    no_clustering, sizes = _seldom_rejects(recovery["sizes-p"], recovery.path, runs)
+    evidence = {"inside": inside, "parameters": len(cases), "residuals": residuals, "sizes": sizes}
+    return judge([*cases, no_correlation, no_clustering], comparison, "recovery", **evidence)
 
 
-def _parameters_are_recovered(recovery: pd.DataFrame) -> Finding:
-    truth = pd.Series({name: getattr(design.GARCH, name) for name in design.FILTER.names})
-    estimates = recovery[truth.index]
-    inside = truth.between(estimates.quantile(0.025), estimates.quantile(0.975))
-    rejection_rates = rejects(recovery[["residuals-p", "sizes-p"]]).mean()
-    evidence = {
-        "inside": inside.sum(),
-        "parameters": len(truth),
-        "residuals": rejection_rates["residuals-p"],
-        "sizes": rejection_rates["sizes-p"],
-    }
-    return Finding.judge(bool(inside.all() and rejection_rates.max() <= _MAX_REJECTION_RATE), evidence, "recovery")
-
-
-def claims(results: Results) -> dict[str, Finding]:
+def claims(results: Results, comparison: Comparison) -> dict[str, Finding]:
     """Return the finding on each claim, by its id."""
     rows = results.table("paths")
-    is_conditional_evt = rows.model == CONDITIONAL_EVT
+    runs = rows.path.nunique()
     contrasts = mean_contrasts(rows)
     is_pure_jumps = contrasts.index.get_level_values("series") == "pure-jumps"
     return {
-        "J1": _never_rejected(rows[is_conditional_evt]),
-        "J2": _never_rejected(rows[~is_conditional_evt]),
-        "J3": _filter_causes_bias(contrasts[~is_pure_jumps], _DOWNWARD),
-        "J4": _filter_causes_bias(contrasts[is_pure_jumps], _UPWARD),
-        "J5": _bias_shrinks_with_the_level(contrasts),
-        "J6": _unconditional_is_closest(rows),
-        "J7": _es_never_rejected(rows[is_conditional_evt]),
-        "J8": _parameters_are_recovered(results.table("recovery")),
+        "J1": _never_rejected(rows[rows.model == CONDITIONAL_EVT], "binomial-p", comparison, "one-path"),
+        "J3": _filter_causes_bias(contrasts[~is_pure_jumps], _DOWNWARD, runs, comparison),
+        "J4": _filter_causes_bias(contrasts[is_pure_jumps], _UPWARD, runs, comparison),
+        "J5": _bias_shrinks_with_the_level(contrasts, runs, comparison),
+        "J6": _unconditional_is_closest(rows, comparison),
+        "J7": _never_rejected(results.table("shortfall-tests"), "es-bootstrap-p", comparison, "shortfall"),
+        "J8": _parameters_are_recovered(results.table("recovery"), runs, comparison),
     }
 
 
-def headline(results: Results) -> Numbers:
-    """Count how often unconditional EVT is closer to the expected count than conditional EVT, and than all methods."""
-    rows = results.table("paths")
-    conditional_lead = significant_sign(mean_contrasts(rows)["lead"])
+def headline(results: Results, comparison: Comparison) -> Numbers:
+    """Say how often unconditional EVT does as well as claimed, and how likely its published counts are."""
+    rows = results.under(AS_PUBLISHED).table("paths")
+    printed = joint.printed_run(comparison)
     closest = closest_cases(rows).wins_or_ties
     return {
         "runs": len(closest),
-        "cases": len(conditional_lead),
-        "nearer": (conditional_lead < 0).sum(),
-        "further": (conditional_lead > 0).sum(),
+        "cases": len(design.PROCESSES) * len(LEVELS),
         "claimed": CLAIMED_CASES,
         "as_claimed": (closest >= CLAIMED_CASES).sum(),
+        "rolling": joint.total_miss(rows, printed, UNCONDITIONAL_EVT).p,
+        "in_sample": joint.total_miss(results.under(IN_SAMPLE).table("paths"), printed, UNCONDITIONAL_EVT).p,
     }

@@ -1,6 +1,6 @@
 """The two comparisons of section 4, over many paths: the bias of the counts, and which method comes closest.
 
-`rows` is the table `paths`, which has a row for each process, path, model and level.
+`rows` is the table `paths` of one variant, which has a row for each process, path, model and level.
 """
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 from replication.core.backtests import CRITICAL_Z
 from replication.papers.jalal2004.design import CONDITIONAL_EVT, LEVELS, UNCONDITIONAL_EVT
 from replication.papers.jalal2004.paths import count_errors
+from replication.runs.conventions import AS_PUBLISHED
 from replication.runs.results import Results
 
 
@@ -43,24 +44,29 @@ def significant_sign(contrast: pd.DataFrame) -> pd.Series:
     return np.sign(contrast["mean"]).where(is_significant, 0)
 
 
-def closest_cases(rows: pd.DataFrame) -> pd.DataFrame:
-    """Count the cases in which unconditional EVT is the closest of the four methods to the expected count.
+def closest_by_process(rows: pd.DataFrame) -> pd.DataFrame:
+    """Count the levels at which unconditional EVT is the closest of the four methods to the expected count.
 
     Returns:
-        A row for each run, which is one path of each process. Of its 12 cases, `wins` counts those in which
-        unconditional EVT alone is closest, and `wins_or_ties` those in which no method is closer.
+        A row for each process and path. `wins` counts the levels at which unconditional EVT alone is closest, and
+        `wins_or_ties` those at which no method is closer.
     """
     distances = count_errors(rows).abs()
     unconditional = distances[UNCONDITIONAL_EVT]
     best_other = distances.drop(columns=UNCONDITIONAL_EVT).min(axis=1)
     outcomes = pd.DataFrame({"wins": unconditional < best_other, "wins_or_ties": unconditional <= best_other})
-    return outcomes.groupby("path").sum()
+    return outcomes.groupby(["series", "path"]).sum()
+
+
+def closest_cases(rows: pd.DataFrame) -> pd.DataFrame:
+    """Add up `closest_by_process` over the 12 cases of each run, which is one path of each process."""
+    return closest_by_process(rows).groupby("path").sum()
 
 
 def under_other_parameters(results: Results) -> pd.DataFrame:
     """Return `mean_contrasts` at the lowest level, under our two parameters and under `design.OTHER_PARAMETERS`."""
     level = min(LEVELS)
-    ours = mean_contrasts(results.table("paths"))
+    ours = mean_contrasts(results.under(AS_PUBLISHED).table("paths"))
     by_setting = {}
     for (series, setting), rows in results.table("other-readings").groupby(["series", "setting"], sort=False):
         by_setting[series, "our choice"] = ours.loc[series, level]

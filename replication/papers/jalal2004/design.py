@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+from scipy import stats
+
 from replication.core.models import Model
 from replication.core.processes import Garch, Jumps, Process, Switching
 from replication.core.rolling import Method, Parametric, Pareto
@@ -39,6 +41,9 @@ SV_JUMPS = Jumps(
 )
 # Footnote 3 gives no probability for the pure jumps, so we take that of the other jump process.
 PURE_JUMPS = Jumps(probability=0.0124, jump_mean=-0.0043, jump_variance=0.007, omega=0.0113)
+# As a daily variance, that omega is far too large for the S&P 500 on which it was estimated. It may be an annual one.
+YEAR = 252
+ANNUAL_PURE_JUMPS = replace(PURE_JUMPS, omega=PURE_JUMPS.omega / YEAR)
 
 # The position of a process in this dictionary seeds its paths, so a new one goes last.
 PROCESSES: dict[str, Process] = {
@@ -54,10 +59,22 @@ PROCESS_NAMES = {
     "pure-jumps": "Pure jumps",
 }
 
-# Other values of the two parameters that we had to choose, by process and setting.
+# Other values of the parameters that we had to choose or doubt, by process and setting.
 OTHER_PARAMETERS: dict[tuple[str, str], Process] = {
     ("garch", "intercept 0.000001"): replace(GARCH, omega=1e-6),
     ("garch", "intercept 0, as printed"): replace(GARCH, omega=0.0, first_variance=1.0),
     ("pure-jumps", "probability 0.002"): replace(PURE_JUMPS, probability=0.002),
     ("pure-jumps", "probability 0.1"): replace(PURE_JUMPS, probability=0.1),
+    ("pure-jumps", "variance read as annual"): ANNUAL_PURE_JUMPS,
 }
+
+
+def excess_kurtosis(process: Jumps) -> float:
+    """Return the excess kurtosis of a jump process with a constant volatility.
+
+    The normal part has no fourth cumulant, so this is the fourth cumulant of the jump J Z over the squared variance.
+    """
+    size = stats.norm(process.jump_mean, process.jump_variance**0.5)
+    m1, m2, m3, m4 = (process.probability * size.moment(order) for order in (1, 2, 3, 4))
+    cumulant = m4 - 4 * m3 * m1 - 3 * m2**2 + 12 * m2 * m1**2 - 6 * m1**4
+    return cumulant / process.variance**2

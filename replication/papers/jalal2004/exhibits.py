@@ -1,7 +1,9 @@
 """The tables that we add to the paper's own. Each summarises many paths, where the paper has one.
 
-`rows` is the table `paths`, which has a row for each process, path, model and level.
+`rows` is the table `paths` as published, which has a row for each process, path, model and level.
 """
+
+from collections.abc import Mapping
 
 import pandas as pd
 from scipy import stats
@@ -10,9 +12,11 @@ from replication.core.backtests import rejects
 from replication.papers.jalal2004 import design
 from replication.papers.jalal2004.contrasts import closest_cases, significant_sign
 from replication.papers.jalal2004.design import CLAIMED_CASES, CONDITIONAL_EVT, LEVELS, PROCESS_NAMES
+from replication.papers.jalal2004.joint import JointTest
 from replication.report import text
 from replication.report.entries import Marked
 from replication.report.labels import label
+from replication.runs.conventions import AS_PUBLISHED, CORRECTED
 
 _CONTRASTS = {
     "conditional_bias": "Bias, conditional EVT",
@@ -69,13 +73,28 @@ def closest(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame.from_dict(table, orient="index")
 
 
-def shortfall_tests(rows: pd.DataFrame) -> pd.DataFrame:
-    """Summarise both ES tests of conditional EVT over the paths on which they are defined."""
-    by_case = rows[rows.model == CONDITIONAL_EVT].dropna().groupby(["series", "level"], sort=False)
-    columns = {("", "Paths tested"): by_case.size()}
-    for test, name in _ES_TESTS.items():
-        columns[name, "Median p"] = by_case[test].median()
-        columns[name, "Rejects"] = by_case[test].agg(lambda p: rejects(p).mean())
+def joint_tests(tests: Mapping[tuple[str, str], JointTest]) -> pd.DataFrame:
+    """Return a row for each joint test, by its statistic and the way in which unconditional EVT is computed."""
+    rows = {
+        name: {
+            "Published": test.printed,
+            "Our median": test.median,
+            "Probability": Marked(text.probability(test.p), "strong" if rejects(test.p) else "plain"),
+            "95% interval": f"{text.probability(test.low)} to {text.probability(test.high)}",
+        }
+        for name, test in tests.items()
+    }
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def shortfall_tests(tests: pd.DataFrame) -> pd.DataFrame:
+    """Summarise the ES test as published and centred, from the table `shortfall-tests`, over the paths that it can test."""
+    columns = {}
+    for variant, name in ((AS_PUBLISHED, "As published"), (CORRECTED, "Centred")):
+        p_values = tests[tests.variant == variant].dropna().groupby(["series", "level"], sort=False)["es-bootstrap-p"]
+        columns["", "Paths tested"] = p_values.size()
+        columns[name, "Median p"] = p_values.median()
+        columns[name, "Rejects"] = p_values.agg(lambda p: rejects(p).mean())
     return _with_row_labels(pd.DataFrame(columns))
 
 

@@ -9,8 +9,8 @@ from itertools import product
 import pandas as pd
 
 from replication.core.parallel import parallel_map
-from replication.core.rolling import Empirical, Method, Pareto
-from replication.papers._checks import AS_PUBLISHED, Choice, fragility_table
+from replication.core.rolling import Method, Pareto
+from replication.papers._checks import OWN_DESIGN, Choice, fragility_table
 from replication.papers.jalal2004 import design
 from replication.papers.jalal2004.design import CONDITIONAL_EVT, FILTER, PROCESSES, TAIL, UNCONDITIONAL_EVT
 from replication.papers.jalal2004.paths import Trial, count_errors, violations
@@ -21,7 +21,7 @@ from replication.runs.interface import Settings
 class _Variation:
     """A design whose defaults are the paper's."""
 
-    tail: Pareto | Empirical = TAIL
+    tail: Pareto = TAIL
     variance: str = FILTER.variance
     window: int = design.WINDOW
     forecasts: int = design.FORECASTS
@@ -40,7 +40,6 @@ _VARIATIONS: dict[Choice, _Variation] = {
     ("Threshold", "60 largest"): _Variation(tail=Pareto(k=60)),
     ("Threshold", "150 largest"): _Variation(tail=Pareto(k=150)),
     ("Variance", "GJR"): _Variation(variance="gjr"),
-    ("Quantile", "empirical"): _Variation(tail=Empirical()),
     ("Test period", "250 days"): _Variation(forecasts=250),
     ("Test period", "2,500 days"): _Variation(forecasts=2500),
 }
@@ -67,7 +66,7 @@ def fragility(settings: Settings, published_rows: pd.DataFrame) -> pd.DataFrame:
         tasks += [(variation.trial(series, settings.seed, path),) for series, path in paths]
     tables = parallel_map(violations, tasks, "jalal2004: fragility")
 
-    outcomes = {AS_PUBLISHED: _unconditional_is_as_close(published_rows)}
+    outcomes = {OWN_DESIGN: _unconditional_is_as_close(published_rows)}
     for position, choice in enumerate(_VARIATIONS):
         first = position * len(paths)
         outcomes[choice] = _unconditional_is_as_close(pd.concat(tables[first : first + len(paths)]))

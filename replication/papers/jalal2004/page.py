@@ -2,14 +2,18 @@
 
 import pandas as pd
 
-from replication.core.backtests import CRITICAL_Z, SIGNIFICANCE
-from replication.papers.jalal2004 import design, exhibits, figures
+from replication.core.backtests import CRITICAL_Z, SIGNIFICANCE, rejects
+from replication.papers.jalal2004 import design, exhibits, figures, joint
 from replication.papers.jalal2004.contrasts import mean_contrasts, significant_sign, under_other_parameters
-from replication.papers.jalal2004.design import LEVELS, PROCESS_NAMES
-from replication.papers.jalal2004.published_tables import SIMULATED_STATISTICS
+from replication.papers.jalal2004.conventions import IN_SAMPLE, WHOLE_PATH
+from replication.papers.jalal2004.design import CONDITIONAL_EVT, LEVELS, METHODS, PROCESS_NAMES, UNCONDITIONAL_EVT
 from replication.papers.jalal2004.shortfall import UNDERSTATEMENT
 from replication.report.comparison import Comparison
+from replication.report.labels import label
+from replication.runs.conventions import AS_PUBLISHED, CORRECTED
 from replication.runs.results import Results
+
+_TAILS = {AS_PUBLISHED: "Rolling forecast", IN_SAMPLE: "Fitted to the test period", WHOLE_PATH: "Fitted to the whole path"}
 
 
 def _count_significant(contrast: pd.DataFrame) -> dict[str, int]:
@@ -29,13 +33,50 @@ def _other_parameters(results: Results) -> dict[str, object]:
     }
 
 
+def _joint_tests(results: Results, comparison: Comparison) -> dict[str, object]:
+    printed = joint.printed_run(comparison)
+    paths = {variant: results.under(variant).table("paths") for variant in _TAILS}
+    whole_table = joint.whole_table(paths[AS_PUBLISHED], printed)
+    misses = {variant: joint.total_miss(rows, printed, UNCONDITIONAL_EVT) for variant, rows in paths.items()}
+    closest = {variant: joint.closest_cases(rows, printed) for variant, rows in paths.items()}
+    others = {model: joint.total_miss(paths[AS_PUBLISHED], printed, model) for model in METHODS if model != UNCONDITIONAL_EVT}
+    rows = {("Distance of all counts from our means, at least", "All four methods"): whole_table}
+    rows |= {("Total miss of a conditional method, at most", label(model)): test for model, test in others.items()}
+    rows |= {("Total miss of unconditional EVT, at most", _TAILS[name]): test for name, test in misses.items()}
+    rows |= {("Cases in which unconditional EVT is closest, at least", _TAILS[name]): test for name, test in closest.items()}
+    return {
+        "whole_table": whole_table,
+        "rolling": misses[AS_PUBLISHED],
+        "in_sample": misses[IN_SAMPLE],
+        "whole_path": misses[WHOLE_PATH],
+        "closest_rolling": closest[AS_PUBLISHED],
+        "closest_in_sample": closest[IN_SAMPLE],
+        "other_rows_too_near": [label(model) for model, test in others.items() if rejects(test.p)],
+        "table": exhibits.joint_tests(rows),
+    }
+
+
+def _processes() -> dict[str, float]:
+    return {
+        "kurtosis": design.excess_kurtosis(design.PURE_JUMPS),
+        "annual_kurtosis": design.excess_kurtosis(design.ANNUAL_PURE_JUMPS),
+        "pure_sd": design.PURE_JUMPS.variance**0.5,
+        "sv_sd": design.SV_JUMPS.variance**0.5,
+    }
+
+
 def _shortfall(results: Results, comparison: Comparison) -> dict[str, object]:
     rates = results.table("es-test-rates")
     size = rates[rates.truth == "size"]
     power = rates[rates.truth == "power"]
     published_p = [float(row.printed.text) for row in comparison.select(statistic="es-bootstrap-p")]
+    span = (min(published_p), max(published_p))
+    tests = results.table("shortfall-tests").dropna()
+    in_span = tests["es-bootstrap-p"].round(2).between(*span).groupby(tests.variant).mean()
     return {
-        "published_p": (min(published_p), max(published_p)),
+        "published_p": span,
+        "uncentred_in_span": in_span[AS_PUBLISHED],
+        "centred_in_span": in_span[CORRECTED],
         "samples": rates.samples.max(),
         "understatement": UNDERSTATEMENT,
         "largest_uncentred_size": size["es-bootstrap-p"].max(),
@@ -43,13 +84,16 @@ def _shortfall(results: Results, comparison: Comparison) -> dict[str, object]:
         "centred_size": (size["es-centred-p"].min(), size["es-centred-p"].max()),
         "centred_power": (power["es-centred-p"].min(), power["es-centred-p"].max()),
         "rates": exhibits.shortfall_sizes(rates),
-        "tests": exhibits.shortfall_tests(results.table("paths")),
+        "tests": exhibits.shortfall_tests(tests),
     }
 
 
 def page(results: Results, comparison: Comparison) -> dict[str, object]:
     """Return the variables of the page's template."""
-    rows = results.table("paths")
+    published = results.under(AS_PUBLISHED)
+    rows = published.table("paths")
+    es_tests = published.table("shortfall-tests").assign(model=CONDITIONAL_EVT)
+    simulated = {"violations": rows, "binomial-p": rows, "es-bootstrap-p": es_tests}
     contrasts = mean_contrasts(rows)
     fits = exhibits.fits(rows)
     return {
@@ -59,7 +103,9 @@ def page(results: Results, comparison: Comparison) -> dict[str, object]:
         "runs": rows.path.nunique(),
         "cases": len(contrasts),
         "counts": comparison.count_verdicts(),
-        "charts": {statistic: figures.distributions(rows, comparison, statistic) for statistic in SIMULATED_STATISTICS},
+        "charts": {name: figures.distributions(table, comparison, name) for name, table in simulated.items()},
+        "processes": _processes(),
+        "joint": _joint_tests(results, comparison),
         "significant": {
             name: _count_significant(contrasts[name]) for name in ("conditional_bias", "difference", "lead")
         },

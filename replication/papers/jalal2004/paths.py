@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from replication.core.arrays import Floats
 from replication.core.backtests import expected_violations
 from replication.core.processes import Process
 from replication.core.rolling import Forecast, Method, roll
@@ -41,30 +42,35 @@ class Trial:
     window: int = design.WINDOW
     forecasts: int = design.FORECASTS
 
-    def run(self) -> dict[str, Forecast]:
-        """Simulate the path, and return each method's rolling forecast of it."""
+    def losses(self) -> Floats:
+        """Simulate the path: the first window, and then the test period."""
         process = self.process or design.PROCESSES[self.series]
-        losses = process.sample(self.window + self.forecasts, random_stream(self.seed, self.series, self.path)).values
-        return roll(losses, self.methods, levels=LEVELS, window=self.window)
+        return process.sample(self.window + self.forecasts, random_stream(self.seed, self.series, self.path)).values
+
+    def run(self) -> dict[str, Forecast]:
+        """Return each method's rolling forecast of the path."""
+        return roll(self.losses(), self.methods, levels=LEVELS, window=self.window)
+
+    def row(self, model: str, level: float, count: int, failed: int = 0, retried: int = 0) -> dict[str, Any]:
+        """Return the row of one model and level. Its `error` is the number of violations minus the expected number."""
+        return {
+            "series": self.series,
+            "path": self.path,
+            "model": model,
+            "level": level,
+            "violations": count,
+            "error": count - expected_violations(self.forecasts, level),
+            "failed": failed,
+            "retried": retried,
+        }
 
     def rows(self, forecasts: Mapping[str, Forecast]) -> list[dict[str, Any]]:
-        """Return a row for each model and level. Its `error` is the number of violations minus the expected number."""
+        """Return a `row` for each model and level."""
         rows = []
         for model, forecast in forecasts.items():
-            for level in LEVELS:
-                count = int(forecast.hits(level).sum())
-                rows.append(
-                    {
-                        "series": self.series,
-                        "path": self.path,
-                        "model": model,
-                        "level": level,
-                        "violations": count,
-                        "error": count - expected_violations(self.forecasts, level),
-                        "failed": int(forecast.failed.sum()),
-                        "retried": int(forecast.retried.sum()),
-                    }
-                )
+            failed = int(forecast.failed.sum())
+            retried = int(forecast.retried.sum())
+            rows += [self.row(model, level, int(forecast.hits(level).sum()), failed, retried) for level in LEVELS]
         return rows
 
 

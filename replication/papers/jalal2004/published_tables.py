@@ -2,11 +2,9 @@
 
 from replication.core.backtests import expected_violations
 from replication.papers.jalal2004.contrasts import closest_cases
-from replication.papers.jalal2004.design import FORECASTS, UNCONDITIONAL_EVT
+from replication.papers.jalal2004.design import CONDITIONAL_EVT, FORECASTS, UNCONDITIONAL_EVT
 from replication.report.cells import Cells, Key, Simulated
 from replication.runs.results import Results
-
-SIMULATED_STATISTICS = ("violations", "binomial-p", "es-bootstrap-p")
 
 
 def published_cells(results: Results) -> Cells:
@@ -15,6 +13,9 @@ def published_cells(results: Results) -> Cells:
     cells: Cells = {Key("closest-cases", horizon=1, model=UNCONDITIONAL_EVT): Simulated.over(closest_cases(rows).wins)}
     for (series, model, level), paths in rows.groupby(["series", "model", "level"]):
         cells[Key("expected", series, horizon=1, level=level)] = expected_violations(FORECASTS, level)
-        for statistic in SIMULATED_STATISTICS:
+        for statistic in ("violations", "binomial-p"):
             cells[Key(statistic, series, horizon=1, model=model, level=level)] = Simulated.over(paths[statistic])
+    for (series, level), paths in results.table("shortfall-tests").groupby(["series", "level"]):
+        key = Key("es-bootstrap-p", series, horizon=1, model=CONDITIONAL_EVT, level=level)
+        cells[key] = Simulated.over(paths["es-bootstrap-p"])
     return cells

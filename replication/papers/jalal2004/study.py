@@ -4,36 +4,59 @@ The paper simulates one path of each process, and its random numbers are unknown
 exactly, and ask instead whether each lies within the distribution over our paths.
 """
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from replication.core import backtests, models
 from replication.core.describe import ljung_box
 from replication.core.parallel import parallel_map
+from replication.core.tails import fit_tail
 from replication.papers.jalal2004 import design, shortfall
-from replication.papers.jalal2004.design import CONDITIONAL_EVT, FORECASTS, LEVELS, PROCESSES
+from replication.papers.jalal2004.conventions import CONVENTIONS, IN_SAMPLE, UNCENTRED_BOOTSTRAP, WHOLE_PATH
+from replication.papers.jalal2004.design import CONDITIONAL_EVT, FORECASTS, LEVELS, PROCESSES, UNCONDITIONAL_EVT
 from replication.papers.jalal2004.fragility import fragility
 from replication.papers.jalal2004.paths import Trial, random_stream, violations
+from replication.runs.conventions import AS_PUBLISHED, variants
 from replication.runs.interface import Output, Settings, tidy
 
 _LJUNG_BOX_LAGS = 20
+_RECOVERIES_PER_PATH = 5  # One fit is cheap, and a rate of rejections needs many.
 _ES_SAMPLES_PER_PATH = 10
 _MAX_ES_SAMPLES = 1000
 
 
-def run_path(trial: Trial) -> pd.DataFrame:
+def _fixed_tail_rows(trial: Trial) -> list[dict[str, Any]]:
+    """Count the violations of a single tail that has seen the test period, under both alternatives."""
+    losses = trial.losses()
+    tested = losses[trial.window :]
+    rows = []
+    for variant, sample in ((IN_SAMPLE, tested), (WHOLE_PATH, losses)):
+        tail = fit_tail(sample, k=design.TAIL.size(trial.window) * len(sample) // trial.window)
+        for level in LEVELS:
+            count = int((tested > tail.var(level)).sum())
+            rows.append({"variant": variant, **trial.row(UNCONDITIONAL_EVT, level, count)})
+    return rows
+
+
+def run_path(trial: Trial) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return one path's counts and binomial p-values (Table 1), and the ES tests of conditional EVT (Table 2)."""
     forecasts = trial.run()
+    counts = [{"variant": AS_PUBLISHED, **row} for row in trial.rows(forecasts)] + _fixed_tail_rows(trial)
+    for row in counts:
+        row["binomial-p"] = backtests.binomial(row["violations"], FORECASTS, row["level"]).p
+
     evt = forecasts[CONDITIONAL_EVT]
     assert evt.sigma is not None
     sigma = evt.sigma[:-1]  # The last row is for the day after the path.
-    rows = trial.rows(forecasts)
-    for row in rows:
-        row["binomial-p"] = backtests.binomial(row["violations"], FORECASTS, row["level"]).p
-        if row["model"] == CONDITIONAL_EVT:
-            loss, var, es = evt.at(row["level"])
-            row |= shortfall.both_tests(loss, var, es, sigma, seed=trial.path)
-    return pd.DataFrame(rows)
+    es_tests = []
+    for level in LEVELS:
+        p_values = shortfall.both_tests(*evt.at(level), sigma, seed=trial.path)
+        for variant, on in variants(CONVENTIONS, UNCENTRED_BOOTSTRAP).items():
+            p = p_values["es-bootstrap-p" if UNCENTRED_BOOTSTRAP in on else "es-centred-p"]
+            es_tests.append({"variant": variant, "series": trial.series, "path": trial.path, "level": level, "es-bootstrap-p": p})
+    return pd.DataFrame(counts), pd.DataFrame(es_tests)
 
 
 def recover_parameters(seed: int, path: int) -> dict[str, float]:
@@ -75,12 +98,15 @@ def simulate(settings: Settings) -> Output:
     seed = settings.seed
     paths = settings.simulated_paths
     tasks = [(Trial(series, seed, path, design.METHODS),) for series in PROCESSES for path in range(paths)]
-    rows = pd.concat(parallel_map(run_path, tasks, "jalal2004: paths"), ignore_index=True)
+    counts, es_tests = zip(*parallel_map(run_path, tasks, "jalal2004: paths"), strict=True)
+    rows = pd.concat(counts, ignore_index=True)
+    recoveries = [(seed, path) for path in range(_RECOVERIES_PER_PATH * paths)]
     tables = {
-        "paths": rows.set_index(["series", "path", "model", "level"]),
-        "recovery": tidy(parallel_map(recover_parameters, [(seed, path) for path in range(paths)]), "path"),
+        "paths": rows.set_index(["variant", "series", "path", "model", "level"]),
+        "shortfall-tests": pd.concat(es_tests).set_index(["variant", "series", "path", "level"]),
+        "recovery": tidy(parallel_map(recover_parameters, recoveries), "path"),
         "other-readings": other_parameters(settings),
         "es-test-rates": shortfall.rejection_rates(seed, min(_ES_SAMPLES_PER_PATH * paths, _MAX_ES_SAMPLES)),
-        "fragility": fragility(settings, rows),
+        "fragility": fragility(settings, rows[rows.variant == AS_PUBLISHED]),
     }
     return Output(tables, daily={series: _first_path(series, seed) for series in PROCESSES})

@@ -1,124 +1,198 @@
-"""The rules that judge the paper's conclusions, which `papers/kourouma2011/claims.csv` lists as K1 to K10.
+"""The rules that judge the paper's conclusions, which `papers/kourouma2011/claims.csv` lists as K1 to K13.
 
-A case is one series at one horizon and level. A claim about an EVT model is judged both as published and corrected.
+A case is one series at one horizon and level. The rules get the results of one variant of the design at a time.
 """
 
-from collections.abc import Callable
+from collections.abc import Iterator
 
 import pandas as pd
 
-from replication.core.backtests import PAPERS_P_VALUE, passes, rejects
-from replication.papers.kourouma2011.design import BASEL_LEVEL, Version
-from replication.papers.kourouma2011.published_tables import backtests, one_day_backtests, tails
-from replication.report.cells import Finding, Numbers
+from replication.core import backtests as tests
+from replication.core.backtests import PAPERS_P_VALUE, SIGNIFICANCE
+from replication.papers.kourouma2011 import capital
+from replication.papers.kourouma2011.design import BASEL_LEVEL, COVERAGE_TESTS, LEVELS, TEN_DAYS
+from replication.papers.kourouma2011.published_tables import backtests
+from replication.report import margins
+from replication.report.cells import Finding, Key, Numbers
+from replication.report.comparison import Comparison
+from replication.report.decisions import published_rejects
+from replication.report.margins import Row, both, close_counts, count_key
+from replication.report.outcomes import Case, exceeds, judge
+from replication.report.text import listing
+from replication.runs.conventions import AS_PUBLISHED, CORRECTED
 from replication.runs.results import Results
 
-Rule = Callable[[Results, Version], pd.Series]
-"""Says, for each case of one version, whether it is as the claim states."""
-
-_CASE = ["series", "horizon", "level"]
 _LARGE_V = 0.1  # We call V large if the ES is too high by a tenth of the position.
 _MOST_VIOLATIONS = 2  # Claim K9 allows the 1-day 99% VaR this many.
+_LAST_DIGIT = 0.01  # Tables 1 to 3 give most numbers to two decimals.
 
 
-def _cases(results: Results, version: Version, query: str) -> pd.DataFrame:
-    """Return the rows of Tables 4 and 5 that `query` picks, indexed by their case."""
-    return backtests(results, version).query(query).set_index(_CASE, drop=False)
+def _rows(results: Results, model: str, horizon: int | None = None) -> list[Row]:
+    return backtests(results, model, horizon).to_dict("records")
 
 
-def _passes_both_tests(rows: pd.DataFrame) -> pd.Series:
+def _cell(row: Row, statistic: str) -> list[Key]:
+    return [Key(statistic, row["series"], row["horizon"], row.get("model", ""), row.get("level"))]
+
+
+def _has_sign(row: Row, statistic: str, positive: bool) -> Case:
+    value = row[statistic] if positive else -row[statistic]
+    return exceeds(value, 0.0, _LAST_DIGIT, _cell(row, statistic))
+
+
+def _is_not_normal(row: Row) -> Case:
+    rejected = exceeds(SIGNIFICANCE, row["jarque-bera-p"], _LAST_DIGIT, _cell(row, "jarque-bera-p"))
+    return both(_has_sign(row, "kurtosis", positive=True), rejected)
+
+
+def _evt_is_between(results: Results) -> Iterator[Case]:
+    for evt, historical in zip(_rows(results, "unconditional-evt", 1), _rows(results, "historical", 1), strict=True):
+        yield both(margins.count_above(evt, evt["expected"]), margins.fewer_violations(evt, historical))
+
+
+def _lower_wald(longer: Row, daily: Row) -> Case:
+    def nearby(row: Row) -> list[float]:
+        return [tests.wald(count, int(row["days"]), row["level"]).statistic for count in close_counts(row["violations"])]
+
+    has_margin = min(nearby(longer)) >= daily["wald-z"] and longer["wald-z"] >= max(nearby(daily))
+    return Case(longer["wald-z"] < daily["wald-z"], has_margin, (count_key(longer), count_key(daily)))
+
+
+def _wald_is_lower_at_long_horizons(results: Results) -> Iterator[Case]:
+    for model in ("historical", "unconditional-evt"):
+        rows = [row for row in _rows(results, model) if row["level"] == BASEL_LEVEL]
+        daily = {row["series"]: row for row in rows if row["horizon"] == 1}
+        yield from (_lower_wald(row, daily[row["series"]]) for row in rows if row["horizon"] > 1)
+
+
+def _filtering_helps_but_fails_for_wheat(results: Results, comparison: Comparison) -> Finding:
+    filtered = _rows(results, "filtered-historical", 1)
+    fewer = [margins.fewer_violations(*pair) for pair in zip(filtered, _rows(results, "historical", 1), strict=True)]
+    rejected = [margins.all_reject(row, ["lr-uc"]) for row in filtered if row["series"] == "wheat"]
+    evidence = {"fewer": sum(case.met for case in fewer), "compared": len(fewer), "levels": len(rejected)}
+    return judge(fewer + rejected, comparison, "wheat", **evidence)
+
+
+def published_passes(comparison: Comparison, horizons: list[int]) -> int:
+    """Count the rows of Table 5 in which the published p-values of conditional EVT pass both coverage tests."""
+    printed = {cell.key: cell for cell in comparison.published.cells}
+    passes = 0
+    for count in comparison.counts(model="conditional-evt", horizon=horizons):
+        keys = [count.printed.key._replace(statistic=f"{test}-p") for test in COVERAGE_TESTS]
+        passes += not any(published_rejects(printed[key], printed) for key in keys if key in printed)
+    return passes
+
+
+def _conditional_evt_passes(results: Results, comparison: Comparison) -> Finding:
+    rows = _rows(results, "conditional-evt")
+    cases = []
+    for row in rows:
+        case = margins.all_pass(row, COVERAGE_TESTS)
+        if row["horizon"] == 1 and row["level"] == BASEL_LEVEL:
+            case = both(case, margins.count_at_most(row, _MOST_VIOLATIONS))
+        cases.append(case)
+    exceptions = [row for row, case in zip(rows, cases, strict=True) if not case.met]
+    evidence: dict[str, float | str] = {
+        "firm": sum(not case.met and case.has_margin for case in cases),
+        "at_95": sum(row["level"] == min(LEVELS) for row in exceptions),
+    }
+    if results.variant == AS_PUBLISHED:
+        evidence["printed"] = published_passes(comparison, sorted({row["horizon"] for row in rows}))
+    return judge(cases, comparison, "corrected-n", **evidence)
+
+
+def _needs_more_capital(evt: Row, filtered: Row) -> Case:
+    def nearby(row: Row) -> list[float]:
+        return [tests.basel_multiplier(count) * row["ten_day_var"] for count in close_counts(row["violations"])]
+
+    best_cases = (exceeds(max(nearby(evt)), filtered["charge"]), exceeds(evt["charge"], min(nearby(filtered))))
+    has_margin = all(case.has_margin for case in best_cases)
+    return Case(evt["charge"] > filtered["charge"], has_margin, (count_key(evt), count_key(filtered)))
+
+
+def _accuracy_costs_capital(results: Results, comparison: Comparison) -> Finding:
+    evt, filtered = (capital.charges(results, model).to_dict("records") for model in capital.RIVALS)
+    evidence: dict[str, float | str] = {}
+    if results.variant == AS_PUBLISHED:
+        of_evt, of_filtered = (capital.with_published_multipliers(results, comparison, model) for model in capital.RIVALS)
+        is_costlier = of_evt.charge > of_filtered.charge
+        reversed_for = listing((results.labels[series] for series in is_costlier.index[~is_costlier]), none="")
+        evidence = {"printed": is_costlier.sum(), "reversed_for": reversed_for}
+    cases = [_needs_more_capital(*pair) for pair in zip(evt, filtered, strict=True)]
+    return judge(cases, comparison, "corrected-capital", **evidence)
+
+
+def _scaling_understates(results: Results, comparison: Comparison) -> Finding:
+    table = results.table("scaled-var").assign(horizon=TEN_DAYS.days, model="scaled-evt", level=BASEL_LEVEL)
+    rows = table.to_dict("records")
+    cases = [both(margins.count_above(row, row["expected"]), margins.all_reject(row, ["lr-uc"])) for row in rows]
+    counts = {"fewest": table.violations.min(), "most": table.violations.max(), "expected": table.expected.max()}
+    return judge(cases, comparison, "scaling", **counts)
+
+
+def _filtered_es_is_more_accurate(results: Results, comparison: Comparison) -> Finding:
+    """Compare the mean of |V|. The claim is a general one, and the paper's own tables have single exceptions."""
+    pairs = zip(_rows(results, "filtered-historical", 1), _rows(results, "historical", 1), strict=True)
+    defined = [pair for pair in pairs if all(row["violations"] for row in pair)]
+    sizes = pd.DataFrame([[abs(row["es-v"]) for row in pair] for pair in defined], columns=["filtered", "plain"])
+    cells = [key for pair in defined for row in pair for key in _cell(row, "es-v")]
+    means = sizes.mean()
+    evidence = {**means, "rows": len(sizes), "smaller": (sizes.filtered < sizes.plain).sum()}
+    return judge([exceeds(means["plain"], means["filtered"], cells=cells)], comparison, "table-5", **evidence)
+
+
+def claims(results: Results, comparison: Comparison) -> dict[str, Finding]:
+    """Return the finding on each claim, by its id."""
+    moments = results.table("moments").to_dict("records")
+    skewness = [_has_sign(row, "skewness", positive=row["series"] == "wheat") for row in moments]
+    shapes = [
+        _has_sign(row, "gpd-shape", positive=(row["series"], row["horizon"]) != ("wheat", 10))
+        for row in results.table("tails").to_dict("records")
+    ]
+    fits = [
+        exceeds(row["ks-p"], SIGNIFICANCE, _LAST_DIGIT, _cell(row, "ks-p"))
+        for row in results.table("goodness-of-fit").to_dict("records")
+    ]
+    historical = [margins.all_reject(row, ("wald", *COVERAGE_TESTS)) for row in _rows(results, "historical", 1)]
+    overstated = [
+        exceeds(row["es-v"], _LARGE_V, cells=_cell(row, "es-v"))
+        for row in _rows(results, "conditional-evt")
+        if row["violations"]
+    ]
+    return {
+        "K1": judge(map(_is_not_normal, moments), comparison, "table-1"),
+        "K2": judge(skewness, comparison, "table-1"),
+        "K3": judge(shapes, comparison, "table-2"),
+        "K4": judge(fits, comparison, "table-3"),
+        "K5": judge(historical, comparison, "table-4"),
+        "K6": judge(_evt_is_between(results), comparison, "corrected-n"),
+        "K7": judge(_wald_is_lower_at_long_horizons(results), comparison, "table-4"),
+        "K8": _filtering_helps_but_fails_for_wheat(results, comparison),
+        "K9": _conditional_evt_passes(results, comparison),
+        "K10": judge(overstated, comparison, "corrected-es", large=_LARGE_V),
+        "K11": _accuracy_costs_capital(results, comparison),
+        "K12": _scaling_understates(results, comparison),
+        "K13": _filtered_es_is_more_accurate(results, comparison),
+    }
+
+
+def passes_both_tests(rows: pd.DataFrame) -> pd.Series:
+    """Return, for each row of backtests, whether it passes Kupiec's and Christoffersen's test."""
     return PAPERS_P_VALUE.passes(rows, "lr-uc") & PAPERS_P_VALUE.passes(rows, "lr-cc")
 
 
-def _historical_is_rejected(results: Results) -> Finding:
-    rows = one_day_backtests(results, Version.PUBLISHED, "historical")
-    wald, kupiec, christoffersen = (PAPERS_P_VALUE.rejects(rows, test) for test in ("wald", "lr-uc", "lr-cc"))
-    return Finding.all_of(wald & kupiec & christoffersen, "table-4")
-
-
-def _evt_count_between_expected_and_historical(results: Results, version: Version) -> pd.Series:
-    evt = _cases(results, version, "model == 'unconditional-evt' and horizon == 1")
-    historical = _cases(results, version, "model == 'historical' and horizon == 1")
-    return (evt.expected < evt.violations) & (evt.violations < historical.violations)
-
-
-def _wald_is_lower_at_long_horizons(results: Results, version: Version) -> pd.Series:
-    rows = backtests(results, version).query("model in ['historical', 'unconditional-evt'] and level == 0.99")
-    wald_by_days = rows.pivot(index=["series", "model"], columns="horizon", values="wald-z")
-    return pd.concat([wald_by_days[days] < wald_by_days[1] for days in (5, 10)])
-
-
-def _filtering_helps_but_fails_for_wheat(results: Results) -> Finding:
-    filtered = one_day_backtests(results, Version.PUBLISHED, "filtered-historical")
-    historical = one_day_backtests(results, Version.PUBLISHED, "historical")
-    fewer = filtered.violations < historical.violations
-    wheat_rejected = PAPERS_P_VALUE.rejects(filtered.loc["wheat"], "lr-uc")
-    evidence = {
-        "fewer": fewer.sum(),
-        "cases": len(fewer),
-        "rejected": wheat_rejected.sum(),
-        "levels": len(wheat_rejected),
-    }
-    return Finding.judge(bool(fewer.all() and wheat_rejected.all()), evidence, "table-5")
-
-
-def _conditional_evt_passes(results: Results, version: Version) -> pd.Series:
-    evt = _cases(results, version, "model == 'conditional-evt'")
-    too_many_for_basel = (evt.horizon == 1) & (evt.level == BASEL_LEVEL) & (evt.violations > _MOST_VIOLATIONS)
-    return _passes_both_tests(evt) & ~too_many_for_basel
-
-
-def _es_is_overstated(results: Results, version: Version) -> pd.Series:
-    evt = _cases(results, version, "model == 'conditional-evt' and violations > 0")
-    return evt["es-v"] > _LARGE_V
-
-
-def _in_both_versions(results: Results, rule: Rule, anchor: str, **others: float) -> Finding:
-    """Judge a rule as published and corrected. If a single case breaks it as published, the evidence names the case."""
-    published = rule(results, Version.PUBLISHED)
-    corrected = rule(results, Version.CORRECTED)
-    evidence: dict[str, float | str] = {
-        "published": published.sum(),
-        "published_cases": len(published),
-        "corrected": corrected.sum(),
-        "corrected_cases": len(corrected),
-        **others,
-    }
-    exceptions = published.index[~published]
-    if len(exceptions) == 1 and exceptions.names == _CASE:
-        series, days, level = exceptions[0]
-        evidence |= {"series": results.labels[series], "days": days, "level": level}
-    return Finding.judge(bool(corrected.all()), evidence, anchor, as_published=bool(published.all()))
-
-
-def claims(results: Results) -> dict[str, Finding]:
-    """Return the finding on each claim, by its id."""
-    moments = results.table("moments")
-    tail_fits = tails(results)
-    ten_day_wheat = (tail_fits.series == "wheat") & (tail_fits.horizon == 10)
+def headline(results: Results, comparison: Comparison) -> Numbers:
+    """Say how the corrected 1-day conditional EVT VaR does at the lowest level, and at the two higher ones."""
+    corrected = backtests(results.under(CORRECTED), "conditional-evt", horizon=1)
+    lowest = corrected[corrected.level == min(LEVELS)]
+    higher = corrected[corrected.level > min(LEVELS)]
     return {
-        "K1": Finding.all_of((moments["kurtosis"] > 0) & rejects(moments["jarque-bera-p"]), "table-1"),
-        "K2": Finding.all_of((moments.skewness > 0) == (moments.series == "wheat"), "table-1"),
-        "K3": Finding.all_of((tail_fits["gpd-shape"] < 0) == ten_day_wheat, "table-2"),
-        "K4": Finding.all_of(passes(tail_fits["ks-p"]), "table-3"),
-        "K5": _historical_is_rejected(results),
-        "K6": _in_both_versions(results, _evt_count_between_expected_and_historical, "corrected-n"),
-        "K7": _in_both_versions(results, _wald_is_lower_at_long_horizons, "table-4"),
-        "K8": _filtering_helps_but_fails_for_wheat(results),
-        "K9": _in_both_versions(results, _conditional_evt_passes, "corrected-n"),
-        "K10": _in_both_versions(results, _es_is_overstated, "corrected-es", large=_LARGE_V),
-    }
-
-
-def headline(results: Results) -> Numbers:
-    """Compare the 1-day conditional EVT VaR under the paper's N with that under the sample size."""
-    published = one_day_backtests(results, Version.PUBLISHED, "conditional-evt")
-    corrected = one_day_backtests(results, Version.CORRECTED, "conditional-evt")
-    return {
-        "cases": len(published),
-        "published_passes": _passes_both_tests(published).sum(),
-        "corrected_passes": _passes_both_tests(corrected).sum(),
-        "published_violations": int(published.violations.sum()),
-        "corrected_violations": int(corrected.violations.sum()),
-        "expected": published.expected.sum(),
+        "printed": published_passes(comparison, [1]),
+        "cases": len(corrected),
+        "higher_passes": passes_both_tests(higher).sum(),
+        "higher_cases": len(higher),
+        "lowest_passes": passes_both_tests(lowest).sum(),
+        "lowest_cases": len(lowest),
+        "violations": int(lowest.violations.sum()),
+        "expected": lowest.expected.sum(),
     }

@@ -1,60 +1,68 @@
-"""The tables that we add to the paper's own. They show the effect of each inferred convention and correction."""
+"""The tables that we add to the paper's own. They show the effect of its mistakes, and of some alternatives."""
 
 import pandas as pd
 
 from replication.papers._exhibits import marked_count
-from replication.papers.kourouma2011.design import COVERAGE_TESTS, HISTORICAL_MODELS, HORIZONS, Version
-from replication.papers.kourouma2011.published_tables import one_day_backtests, published_cells, tails
+from replication.papers.kourouma2011 import capital
+from replication.papers.kourouma2011.design import COVERAGE_TESTS, HORIZONS, LEVELS, TEN_DAYS
+from replication.papers.kourouma2011.published_tables import backtests, published_cells
 from replication.report import text
-from replication.report.cells import cells_of
+from replication.report.cells import Key
 from replication.report.comparison import Comparison
-from replication.report.entries import Marked
-from replication.report.labels import label
-from replication.report.matching import compare
+from replication.runs.conventions import AS_PUBLISHED, CORRECTED
 from replication.runs.results import Results
 
-CAPITAL_METHOD_NAMES = {
-    "evt-published": "Conditional EVT, as published",
-    "evt-corrected": "Conditional EVT, corrected",
-    "filtered-historical": "Filtered historical",
-}
+_VARIANT_NAMES = {AS_PUBLISHED: "As published", CORRECTED: "Corrected"}
 _COUNT_COLUMNS = {
-    ("Unconditional", "Simulation"): (Version.PUBLISHED, "historical"),
-    ("Unconditional", "EVT as published"): (Version.PUBLISHED, "unconditional-evt"),
-    ("Unconditional", "EVT corrected"): (Version.CORRECTED, "unconditional-evt"),
-    ("Conditional", "Simulation"): (Version.PUBLISHED, "filtered-historical"),
-    ("Conditional", "EVT as published"): (Version.PUBLISHED, "conditional-evt"),
-    ("Conditional", "EVT corrected"): (Version.CORRECTED, "conditional-evt"),
+    ("Unconditional", "Simulation"): (AS_PUBLISHED, "historical"),
+    ("Unconditional", "EVT as published"): (AS_PUBLISHED, "unconditional-evt"),
+    ("Unconditional", "EVT corrected"): (CORRECTED, "unconditional-evt"),
+    ("Conditional", "Simulation"): (AS_PUBLISHED, "filtered-historical"),
+    ("Conditional", "EVT as published"): (AS_PUBLISHED, "conditional-evt"),
+    ("Conditional", "EVT corrected"): (CORRECTED, "conditional-evt"),
 }
+_WHEAT_ALTERNATIVES = ("cac40-volatility", "cac40-forecast", "frozen-volatility")
 
 
-def capital_table(results: Results) -> pd.DataFrame:
-    """Return the violations, the Basel zone and multiplier, and the mean capital charge of each series and method."""
-    rows = results.table("capital").set_index(["series", "method"])
-    rows = rows.rename(index=results.labels, level="series").rename(index=CAPITAL_METHOD_NAMES, level="method")
-    return rows.rename(columns=lambda name: name.replace("-", " ").capitalize()).rename_axis([None, None])
+def capital_table(results: Results, comparison: Comparison) -> pd.DataFrame:
+    """Return the multiplier and the mean capital charge of both conditional models, under three sets of multipliers."""
+    published = results.under(AS_PUBLISHED)
+    rows = {}
+    for model in capital.RIVALS:
+        columns = {
+            "The paper's multipliers": capital.with_published_multipliers(published, comparison, model),
+            "Ours, as published": capital.charges(published, model),
+            "Ours, corrected": capital.charges(results.under(CORRECTED), model),
+        }
+        for series, name in results.labels.items():
+            row = {}
+            for title, charges in columns.items():
+                row[title, "Multiplier"] = charges.at[series, "basel-multiplier"]
+                row[title, "Charge"] = charges.at[series, "charge"]
+            rows[name, comparison.name("model", model)] = row
+    return pd.DataFrame.from_dict(rows, orient="index").loc[list(results.labels.values())]
 
 
 def corrected_counts(results: Results) -> pd.DataFrame:
     """Return the violations of both EVT models with either N, beside those of the two historical simulations."""
-    tests = results.table("backtests").set_index(["horizon", "series", "level", "version", "model"]).sort_index()
+    tests = results.table("backtests").set_index(["horizon", "series", "level", "variant", "model"]).sort_index()
     rows = {}
     for horizon in HORIZONS:
         for series, name in results.labels.items():
             for level in horizon.levels:
                 case = tests.loc[horizon.days, series, level]
                 row: dict[tuple[str, str], object] = {("", "Expected"): case.expected.iloc[0]}
-                for column, (version, model) in _COUNT_COLUMNS.items():
-                    row[column] = marked_count(case.loc[version, model], COVERAGE_TESTS)
+                for column, (variant, model) in _COUNT_COLUMNS.items():
+                    row[column] = marked_count(case.loc[variant, model], COVERAGE_TESTS)
                 rows[text.counted(horizon.days, "day"), name, text.level(level)] = row
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
 def corrected_shortfall(results: Results) -> pd.DataFrame:
-    """Return the mean 1-day conditional ES and its statistic V, as published and with both corrections."""
+    """Return the mean 1-day conditional ES and its statistic V, as published and corrected."""
     columns = {}
-    for name, version in (("As published", Version.PUBLISHED), ("Corrected", Version.CORRECTED)):
-        rows = one_day_backtests(results, version, "conditional-evt")
+    for variant, name in _VARIANT_NAMES.items():
+        rows = backtests(results.under(variant), "conditional-evt", horizon=1).set_index(["series", "level"])
         columns[name, "Mean ES"] = rows["mean-es"]
         columns[name, "V"] = rows["es-v"].where(rows.violations > 0)
     table = pd.DataFrame(columns)
@@ -64,34 +72,32 @@ def corrected_shortfall(results: Results) -> pd.DataFrame:
     return table.rename_axis([None, None])
 
 
-def quantile_rules(results: Results, comparison: Comparison) -> pd.DataFrame:
-    """Count the published cells of the two historical simulations that each quantile rule matches or misses."""
-    models = list(HISTORICAL_MODELS)
-    ours = published_cells(results)
+def wheat_row(results: Results, comparison: Comparison) -> pd.DataFrame:
+    """Return wheat's 1-day filtered simulation: the published row, ours, and ours under three alternatives."""
+    printed = {cell.key: float(cell.text) for cell in comparison.published.cells}
+    sources = {"Published": printed, "Ours": published_cells(results.under(AS_PUBLISHED))}
+    for name in _WHEAT_ALTERNATIVES:
+        sources[comparison.published.alternatives[name].title] = published_cells(results.under(name))
     rows = {}
-    for rule, tests in results.table("quantile-rules").groupby("rule", sort=False):
-        scored = compare(comparison.published, ours | cells_of(tests.drop(columns="rule")), results.parts)
-        rows[label(rule, comparison.published.labels)] = {
-            "Counts exact": len(scored.counts(model=models, verdict="exact")),
-            "Counts that differ": len(scored.counts(model=models, verdict="differs")),
-            "V exact": len(scored.select(statistic="es-v", model=models, verdict="exact")),
-            "V that differ": len(scored.select(statistic="es-v", model=models, verdict="differs")),
+    for title, cells in sources.items():
+        rows[title] = {
+            (heading, text.level(level)): text.number(cells[Key(statistic, "wheat", 1, "filtered-historical", level)], spec)
+            for statistic, heading, spec in (("violations", "Violations", "d"), ("es-v", "V", ".4f"))
+            for level in LEVELS
         }
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
-def ten_day_windows(results: Results, comparison: Comparison) -> pd.DataFrame:
-    """Return Table 2's 10-day rows: the published values, and ours from the stated and from the longer window."""
-    longer = tails(results, "to-2007").query("horizon == 10").set_index("series")
+def scaled_var(results: Results) -> pd.DataFrame:
+    """Return the 10-day VaR by the scaling rule, beside unconditional EVT on 10-day losses. Both have the right N."""
+    corrected = results.under(CORRECTED)
+    scaled = corrected.table("scaled-var").set_index("series")
+    direct = backtests(corrected, "unconditional-evt", TEN_DAYS.days).set_index("series")
     rows = {}
-    for series, series_name in results.labels.items():
-        row: dict[tuple[str, str], object] = {}
-        for statistic in ("tail-observations", "exceedances", "gpd-shape"):
-            (cell,) = comparison.select(series=series, horizon=10, statistic=statistic)
-            name = comparison.name("statistic", statistic)
-            spec = ".2f" if statistic == "gpd-shape" else "d"
-            row[name, "Published"] = Marked(text.number(float(cell.printed.text), spec))
-            row[name, "Stated"] = Marked(text.number(cell.value, spec))
-            row[name, "Longer"] = Marked(text.number(longer.at[series, statistic], spec))
-        rows[series_name] = row
+    for series, name in results.labels.items():
+        row: dict[tuple[str, str], object] = {("Scaled from 1 day", "Factor"): scaled.at[series, "mean-factor"]}
+        for title, tests in (("Scaled from 1 day", scaled), ("Fitted to 10-day losses", direct)):
+            row[title, "Mean VaR"] = tests.at[series, "mean-var"]
+            row[title, "Violations"] = marked_count(tests.loc[series], ["lr-uc"])
+        rows[name] = row
     return pd.DataFrame.from_dict(rows, orient="index")

@@ -5,7 +5,6 @@ from matplotlib.ticker import PercentFormatter
 
 from replication.core.tails import mean_excess
 from replication.papers.kourouma2011.design import ONE_DAY
-from replication.papers.kourouma2011.exhibits import CAPITAL_METHOD_NAMES
 from replication.report import figures
 from replication.runs.results import Results
 
@@ -13,6 +12,11 @@ _VAR_COLUMNS = {
     "Conditional EVT, as published": "published conditional-evt",
     "Conditional EVT, corrected": "corrected conditional-evt",
     "Historical simulation": "published historical",
+}
+_CAPITAL_COLUMNS = {
+    "Conditional EVT, as published": "published conditional-evt",
+    "Conditional EVT, corrected": "corrected conditional-evt",
+    "Filtered historical": "published filtered-historical",
 }
 
 
@@ -57,8 +61,9 @@ def capital(results: Results) -> Figure:
     """Draw Figure 4, the capital charges over time."""
     figure, panels = figures.panels(2, 2, height=5.2)
     for axes, (series, name) in zip(panels, results.labels.items(), strict=True):
-        for (method, charge), dashes in zip(results.daily("capital", series).items(), figures.DASHES, strict=False):
-            axes.plot(charge, linestyle=dashes, label=CAPITAL_METHOD_NAMES[method])
+        charges = results.daily("capital", series)
+        for (line, column), dashes in zip(_CAPITAL_COLUMNS.items(), figures.DASHES, strict=False):
+            axes.plot(charges[column], linestyle=dashes, label=line)
         axes.set(title=name, ylim=(0, None))
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         figures.date_axis(axes)

@@ -1,95 +1,91 @@
 """The rolling forecasts of the paper's four models at one horizon, and their backtests in Tables 4 and 5."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from replication.core import backtests
 from replication.core.arrays import Floats
-from replication.core.rolling import Forecast, roll
-from replication.papers.kourouma2011 import design
-from replication.papers.kourouma2011.design import BASEL_LEVEL, ONE_DAY, Horizon, Version
+from replication.core.rolling import Forecast, Method, roll
+from replication.papers._checks import backtest_cells
+from replication.papers.kourouma2011 import conventions, formulas
+from replication.papers.kourouma2011.conventions import BEYOND_THE_COUNT, CONVENTIONS, EXTRA_PERIODS, MIXED_UNITS
+from replication.papers.kourouma2011.design import BASEL_LEVEL, ONE_DAY, Horizon
+from replication.runs.conventions import Switches, variants
 from replication.runs.interface import tidy
 
+Forecasts = dict[str, dict[str, Forecast]]
+"""Forecasts by variant and model."""
 
-@dataclass(frozen=True)
-class Forecasts:
-    """All forecasts of one series at one horizon.
-
-    Attributes:
-        by_version: The four models as published and the two EVT models corrected, by version and model.
-        by_rule: The two historical simulations, by quantile rule and model.
-    """
-
-    by_version: Mapping[str, Mapping[str, Forecast]]
-    by_rule: Mapping[str, Mapping[str, Forecast]]
+VARIANTS = variants(
+    CONVENTIONS,
+    conventions.LEFT_TAIL_N,
+    MIXED_UNITS,
+    EXTRA_PERIODS,
+    BEYOND_THE_COUNT,
+    conventions.KTH_LARGEST,
+    conventions.TOP_TENTH,
+)
 
 
-def es_as_published(forecast: Forecast) -> Forecast:
-    """Return a conditional EVT forecast with the ES that we infer from the V statistics of Table 5.
-
-    That is equation 7, ES = (VaR + scale - shape * u) / (1 - shape), with the VaR and the threshold u in returns but
-    the scale in standardised residuals. The right formula multiplies the scale by the volatility.
-    """
-    assert forecast.sigma is not None
-    # As columns, these apply to the VaR at every level.
-    threshold = (forecast.mean + forecast.sigma * forecast.tail["threshold"])[:, None]
-    shape = forecast.tail["shape"][:, None]
-    scale = forecast.tail["scale"][:, None]
-    return replace(forecast, es=(forecast.var + scale - shape * threshold) / (1 - shape))
+def roll_variants(losses: Floats, methods: Mapping[str, Mapping[str, Method]], horizon: Horizon) -> Forecasts:
+    """Forecast the test period with the methods of several variants. A method that several share is run once."""
+    distinct = {repr(method): method for by_model in methods.values() for method in by_model.values()}
+    rolled = roll(losses, distinct, levels=horizon.levels, window=horizon.window, start=horizon.test_start)
+    return {
+        variant: {model: rolled[repr(method)] for model, method in by_model.items()}
+        for variant, by_model in methods.items()
+    }
 
 
 def forecast_all(losses: Floats, horizon: Horizon) -> Forecasts:
-    """Forecast the test period of `losses`, which has one value for each period of the horizon."""
-    groups = {rule: design.historical_methods(rule) for rule in design.QUANTILE_RULES}
-    groups |= {version: design.evt_methods(horizon.threshold, version) for version in Version}
-    # All methods go into one call, so that the conditional ones share the fits of the filter.
-    methods = {f"{group} {model}": method for group in groups for model, method in groups[group].items()}
-    rolled = roll(losses, methods, levels=horizon.levels, window=horizon.window, start=horizon.test_start)
-
-    def of_group(group: str) -> dict[str, Forecast]:
-        return {model: rolled[f"{group} {model}"] for model in groups[group]}
-
-    published = of_group(design.QUANTILE_RULE) | of_group(Version.PUBLISHED)
-    published["conditional-evt"] = es_as_published(published["conditional-evt"])
-    return Forecasts(
-        by_version={Version.PUBLISHED: published, Version.CORRECTED: of_group(Version.CORRECTED)},
-        by_rule={rule: of_group(rule) for rule in design.QUANTILE_RULES},
-    )
+    """Forecast the test period of `losses`, which has one value for each period, under each of the `VARIANTS`."""
+    methods = {variant: conventions.methods(on, horizon.threshold) for variant, on in VARIANTS.items()}
+    forecasts = roll_variants(losses, methods, horizon)
+    for variant, on in VARIANTS.items():
+        if MIXED_UNITS in on:
+            forecasts[variant]["conditional-evt"] = formulas.with_mixed_units(forecasts[variant]["conditional-evt"])
+    return forecasts
 
 
-def backtest_row(forecast: Forecast, level: float, horizon: Horizon) -> dict[str, float]:
+def backtest_row(forecast: Forecast, level: float, horizon: Horizon, on: Switches) -> dict[str, float]:
     """Return one row of Table 4 or 5: the violations, the tests of equations 19 to 21, and the V of equation 22.
 
-    Two conventions are inferred from those tables. The p-value beside the count x is P(X > x), and V is 0 where there
-    is no violation.
+    As in those tables, V is written as 0 where there is no violation.
     """
     loss, var, es = forecast.at(level)
     hits = forecast.hits(level)
     count = int(hits.sum())
+    days = len(hits)
+    row = backtest_cells(hits, level)
+    if BEYOND_THE_COUNT in on:
+        row["binomial-p"] = backtests.binomial_beyond(count, days, level)
+    else:
+        row["binomial-p"] = backtests.wald(count, days, level, finite=True).finite_p  # This is P(X >= x).
+    if EXTRA_PERIODS in on:
+        independence = formulas.independence_with_extra_periods(count, days, backtests.transitions(hits))
+        row["lr-cc"] = row["lr-uc"] + float(independence)
+        row["lr-cc-p"] = stats.chi2.sf(row["lr-cc"], df=2)
+    del row["lr-ind"], row["lr-ind-p"]  # The paper does not report the independence test alone.
     has_multiplier = horizon == ONE_DAY and level == BASEL_LEVEL
     return {
-        **backtests.coverage_cells(hits, level),
-        "binomial-p": backtests.binomial_beyond(count, len(hits), level),
+        **row,
         "es-v": backtests.shortfall_v(loss, var, es) if count else 0.0,
+        "mean-var": var.mean(),
         "mean-es": es.mean(),
         "basel-multiplier": backtests.basel_multiplier(count) if has_multiplier else np.nan,
     }
 
 
-def backtest_table(groups: Mapping[str, Mapping[str, Forecast]], key: str, horizon: Horizon) -> pd.DataFrame:
-    """Return a `backtest_row` for each group, model and level.
-
-    Args:
-        groups: Forecasts by group and model, such as `Forecasts.by_version`.
-        key: The name of the column that holds the group.
-        horizon: The horizon of the forecasts.
-    """
+def backtest_table(forecasts: Forecasts, horizon: Horizon) -> pd.DataFrame:
+    """Return a `backtest_row` for each variant, model and level. An alternative is tested with every convention on."""
     rows = []
-    for group, forecasts in groups.items():
-        for model, forecast in forecasts.items():
+    for variant, by_model in forecasts.items():
+        on = VARIANTS.get(variant, frozenset(CONVENTIONS))
+        for model, forecast in by_model.items():
             for level in horizon.levels:
-                rows.append({key: group, "model": model, "level": level, **backtest_row(forecast, level, horizon)})
-    return tidy(rows, key, "model", "level")
+                row = backtest_row(forecast, level, horizon, on)
+                rows.append({"variant": variant, "model": model, "level": level, **row})
+    return tidy(rows, "variant", "model", "level")

@@ -1,6 +1,7 @@
 """Our check of the main conclusion of section 6, that the 1-day conditional EVT VaR is accurate.
 
-Each variation changes one of the authors' choices, and repeats the Kupiec and Christoffersen tests of Table 5.
+Each variation changes one of the authors' choices, and repeats the Kupiec and Christoffersen tests of Table 5. It is
+run with the paper's N and with the right one.
 """
 
 from dataclasses import dataclass, replace
@@ -8,69 +9,66 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from replication.core.parallel import parallel_map
-from replication.core.rolling import Empirical, Method, Parametric, roll_one
-from replication.papers._checks import AS_PUBLISHED, Choice, fragility_table, passes_coverage_tests
-from replication.papers.kourouma2011.design import COVERAGE_TESTS, FILTER, LEVELS, ONE_DAY, Version, residual_tail
+from replication.core.rolling import Method, roll
+from replication.papers._checks import OWN_DESIGN, Choice, fragility_table, passes_coverage_tests, stacked
+from replication.papers.kourouma2011.conventions import TAIL_SHARE, residual_tail
+from replication.papers.kourouma2011.design import COVERAGE_TESTS, FILTER, LEVELS, ONE_DAY
+from replication.papers.kourouma2011.forecasts import VARIANTS
+from replication.runs.conventions import AS_PUBLISHED, CORRECTED, VARIANT
 from replication.runs.interface import Settings
 
-_TAIL = residual_tail(Version.PUBLISHED)
-_PUBLISHED = Method(FILTER, _TAIL)
-_CORRECTED = Method(FILTER, residual_tail(Version.CORRECTED))
-_2009_AND_2010 = range(2009, 2011)
-_FROM_2011 = range(2011, 2100)
-_QUICK_VARIATIONS = 4
+_TAILS = {variant: residual_tail(VARIANTS[variant]) for variant in (AS_PUBLISHED, CORRECTED)}
+_QUICK_VARIATIONS = 3
 
 
 @dataclass(frozen=True)
 class _Variation:
     """A design whose defaults are the paper's. Each of `years` is a test period of its own."""
 
-    method: Method = _PUBLISHED
+    variance: str = FILTER.variance
+    tail_share: float = TAIL_SHARE
     window: int = ONE_DAY.window
     refit: int = 1
     years: range = range(2008, 2009)
 
 
 _VARIATIONS: dict[Choice, _Variation] = {
-    AS_PUBLISHED: _Variation(),
-    ("N", "the sample size"): _Variation(_CORRECTED),
+    OWN_DESIGN: _Variation(),
     ("Window", "1,000 days"): _Variation(window=1000),
     ("Window", "2,500 days"): _Variation(window=2500),
-    ("Threshold", "top 5%"): _Variation(Method(FILTER, replace(_TAIL, share=0.05))),
-    ("Threshold", "top 15%"): _Variation(Method(FILTER, replace(_TAIL, share=0.15))),
-    ("Variance", "GARCH"): _Variation(Method(replace(FILTER, variance="garch"), _TAIL)),
-    ("Variance", "EGARCH, monthly refit"): _Variation(Method(replace(FILTER, variance="egarch"), _TAIL), refit=21),
-    ("Quantile", "empirical"): _Variation(Method(FILTER, Empirical())),
-    ("Quantile", "Student t"): _Variation(Method(replace(FILTER, distribution="t"), Parametric())),
-    ("Years", "2009 and 2010"): _Variation(years=_2009_AND_2010),
-    ("Years", "2009 and 2010, N corrected"): _Variation(_CORRECTED, years=_2009_AND_2010),
-    ("Years", "from 2011"): _Variation(years=_FROM_2011),
-    ("Years", "from 2011, N corrected"): _Variation(_CORRECTED, years=_FROM_2011),
+    ("Threshold", "top 5%"): _Variation(tail_share=0.05),
+    ("Threshold", "top 15%"): _Variation(tail_share=0.15),
+    ("Variance", "GARCH"): _Variation(variance="garch"),
+    ("Variance", "EGARCH, monthly refit"): _Variation(variance="egarch", refit=21),
+    ("Years", "2009 and 2010"): _Variation(years=range(2009, 2011)),
+    ("Years", "from 2011"): _Variation(years=range(2011, 2100)),
 }
 
 
-def _outcomes(losses: pd.Series, variation: _Variation) -> list[bool]:
-    """Return, for each whole year and each level, whether the VaR passes both tests over the year's first 250 days."""
+def _outcomes(losses: pd.Series, variation: _Variation) -> dict[str, list[bool]]:
+    """For each variant, whole year and level, say whether the VaR passes both tests over the year's first 250 days."""
     test_days = ONE_DAY.test_length
     years = pd.DatetimeIndex(losses.index).year
     whole_years = [year for year in variation.years if (years == year).sum() >= test_days]
+    outcomes: dict[str, list[bool]] = {variant: [] for variant in _TAILS}
     if not whole_years:
-        return []
+        return outcomes
     year_starts = [int((years < year).sum()) for year in whole_years]
-    forecast = roll_one(
+    model = replace(FILTER, variance=variation.variance)
+    forecasts = roll(
         losses.to_numpy()[: year_starts[-1] + test_days],
-        variation.method,
+        {variant: Method(model, replace(tail, share=variation.tail_share)) for variant, tail in _TAILS.items()},
         levels=LEVELS,
         window=variation.window,
         refit=variation.refit,
         start=year_starts[0],
     )
-    outcomes = []
-    for year_start in year_starts:
-        first_row = year_start - forecast.start
-        for level in LEVELS:
-            hits = forecast.hits(level)[first_row : first_row + test_days]
-            outcomes.append(passes_coverage_tests(hits, level, COVERAGE_TESTS))
+    for variant, forecast in forecasts.items():
+        for year_start in year_starts:
+            first_row = year_start - forecast.start
+            for level in LEVELS:
+                hits = forecast.hits(level)[first_row : first_row + test_days]
+                outcomes[variant].append(passes_coverage_tests(hits, level, COVERAGE_TESTS))
     return outcomes
 
 
@@ -85,4 +83,8 @@ def fragility(losses: pd.Series, settings: Settings) -> pd.DataFrame:
     if settings.quick:
         choices = choices[:_QUICK_VARIATIONS]
     outcomes = parallel_map(_outcomes, [(losses, _VARIATIONS[choice]) for choice in choices])
-    return fragility_table(dict(zip(choices, outcomes, strict=True)))
+    tables = {
+        variant: fragility_table({choice: found[variant] for choice, found in zip(choices, outcomes, strict=True)})
+        for variant in _TAILS
+    }
+    return stacked(tables, VARIANT)

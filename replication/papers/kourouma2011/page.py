@@ -1,89 +1,117 @@
 """The numbers and tables that `templates/kourouma2011.qmd.j2` puts into words."""
 
-from replication.core.backtests import PAPERS_P_VALUE, SIGNIFICANCE
+import pandas as pd
+
+from replication.core.backtests import SIGNIFICANCE, rejects
 from replication.papers._exhibits import soundness
-from replication.papers.kourouma2011 import design, exhibits
-from replication.papers.kourouma2011.design import BASEL_LEVEL, ONE_DAY, TEN_DAYS, Version
-from replication.papers.kourouma2011.published_tables import one_day_backtests, tails
+from replication.papers.kourouma2011 import capital, conventions, design, exhibits
+from replication.papers.kourouma2011.claims import passes_both_tests
+from replication.papers.kourouma2011.design import BASEL_LEVEL, LEVELS, ONE_DAY
+from replication.papers.kourouma2011.published_tables import backtests
 from replication.report.cells import Numbers
 from replication.report.comparison import Comparison
+from replication.report.verdicts import MATCHING, Verdict
+from replication.runs.conventions import AS_PUBLISHED, CORRECTED
 from replication.runs.results import Results
 
 _NEGLIGIBLE = 0.1  # The overstatement of ES has vanished if the correction leaves less than this share of it.
 
 
-def _wrong_n(results: Results) -> Numbers:
+def _span(values: pd.Series) -> tuple[float, float]:
+    return values.min(), values.max()
+
+
+def _wrong_n(published: Results) -> Numbers:
     """Return the share of the window that the paper's N counts, and the level that its 99% VaR therefore has."""
-    share = tails(results).query("horizon == 1")["tail-observations"].mean() / ONE_DAY.window
+    share = published.table("tails").query("horizon == 1")["tail-observations"].mean() / ONE_DAY.window
     return {"share": share, "true_level": 1 - (1 - BASEL_LEVEL) * share}
 
 
-def _effect_of_n(results: Results, model: str, benchmark: str) -> Numbers:
-    """Sum an EVT model's 1-day violations with either N, and compare them with a historical simulation's.
+def _effect_of_n(published: Results, corrected: Results, model: str, benchmark: str) -> dict[str, object]:
+    """Sum an EVT model's 1-day violations over the series, level by level, beside a historical simulation's.
 
-    The model's lead is how many fewer violations it has as published than the `benchmark`. `share_of_lead` is the
-    share of that lead which the correction removes.
+    The levels are never added up, since a violation at one level is also a violation at every lower one.
     """
-    published = one_day_backtests(results, Version.PUBLISHED, model)
-    corrected = one_day_backtests(results, Version.CORRECTED, model)
-    published_count = published.violations.sum()
-    corrected_count = corrected.violations.sum()
-    benchmark_count = one_day_backtests(results, Version.PUBLISHED, benchmark).violations.sum()
-    lead = benchmark_count - published_count
+    before = backtests(published, model, horizon=1)
+    after = backtests(corrected, model, horizon=1)
     return {
         "model": model,
-        "published": published_count,
-        "corrected": corrected_count,
-        "expected": published.expected.sum(),
-        "benchmark": benchmark_count,
-        "share_of_lead": (corrected_count - published_count) / lead if lead > 0 else 0.0,
-        "cases": len(published),
-        "rejected_published": PAPERS_P_VALUE.rejects(published, "lr-uc").sum(),
-        "rejected_corrected": PAPERS_P_VALUE.rejects(corrected, "lr-uc").sum(),
+        "expected": before.groupby("level").expected.sum().tolist(),
+        "published": before.groupby("level").violations.sum().tolist(),
+        "corrected": after.groupby("level").violations.sum().tolist(),
+        "benchmark": backtests(published, benchmark, horizon=1).groupby("level").violations.sum().tolist(),
+        "passes": passes_both_tests(after).groupby(after.level).sum().tolist(),
     }
 
 
-def _shortfall(results: Results) -> dict[str, object]:
+def _defined_v(results: Results) -> pd.Series:
+    rows = backtests(results, "conditional-evt", horizon=1)
+    return rows["es-v"][rows.violations > 0]
+
+
+def _shortfall(results: Results, comparison: Comparison) -> dict[str, object]:
     table = exhibits.corrected_shortfall(results)
     published = table["As published"]
     corrected = table["Corrected"]
+    printed = pd.Series([float(cell.printed.text) for cell in comparison.select(statistic="es-v", model="conditional-evt", horizon=1)])
     return {
         "table": table,
-        "published_es": (published["Mean ES"].min(), published["Mean ES"].max()),
-        "corrected_es": (corrected["Mean ES"].min(), corrected["Mean ES"].max()),
-        "corrected_v": (corrected["V"].min(), corrected["V"].max()),
+        "printed_v": _span(printed[printed != 0]),
+        "in_returns": _span(_defined_v(results.under("equation-11-returns"))),
+        "in_residuals": _span(_defined_v(results.under("equation-11-residuals"))),
+        "published_v": _span(published["V"]),
+        "published_es": _span(published["Mean ES"]),
+        "corrected_es": _span(corrected["Mean ES"]),
+        "corrected_v": _span(corrected["V"]),
         "overstatement_vanishes": corrected["V"].abs().max() < _NEGLIGIBLE * published["V"].min(),
     }
 
 
-def _capital(results: Results) -> dict[str, object]:
-    charges = results.table("capital").pivot(index="series", columns="method", values="mean-charge")
-    change = charges["evt-corrected"] / charges["evt-published"] - 1
+def _capital(results: Results, comparison: Comparison) -> dict[str, object]:
+    table = exhibits.capital_table(results, comparison)
+    charges = table.xs("Charge", axis=1, level=1)
+    evt, filtered = (charges.xs(comparison.name("model", model), level=1) for model in capital.RIVALS)
+    printed, published, corrected = (list(evt.index[is_costlier]) for _, is_costlier in (evt > filtered).items())
+    return {"table": table, "printed": printed, "published": published, "corrected": corrected}
+
+
+def _christoffersen(results: Results, comparison: Comparison) -> Numbers:
+    """Count the Christoffersen statistics that match in rows with the paper's count, and the decisions that change."""
+    exact_counts = {cell.printed.key for cell in comparison.counts(verdict=Verdict.EXACT)}
+    statistics = [
+        cell
+        for cell in comparison.select(statistic="lr-cc")
+        if cell.printed.key._replace(statistic="violations") in exact_counts
+    ]
+    with_slip = results.under(AS_PUBLISHED).table("backtests")
+    textbook = results.under(conventions.EXTRA_PERIODS.switched_off).table("backtests")
     return {
-        "table": exhibits.capital_table(results),
-        "series": len(charges),
-        "costlier_published": (charges["evt-published"] > charges["filtered-historical"]).sum(),
-        "costlier_corrected": (charges["evt-corrected"] > charges["filtered-historical"]).sum(),
-        "changes": {name: change[series] for series, name in results.labels.items()},
+        "rows": len(statistics),
+        "matching": len([cell for cell in statistics if cell.verdict in MATCHING]),
+        "all_rows": len(textbook),
+        "changed": (rejects(with_slip["lr-cc-p"]) != rejects(textbook["lr-cc-p"])).sum(),
     }
 
 
 def page(results: Results, comparison: Comparison) -> dict[str, object]:
     """Return the variables of the page's template."""
+    published = results.under(AS_PUBLISHED)
+    corrected = results.under(CORRECTED)
     return {
         "design": design,
         "significance": SIGNIFICANCE,
-        "quantile_rules": exhibits.quantile_rules(results, comparison),
-        "ten_day_windows": exhibits.ten_day_windows(results, comparison),
-        "longer_window": design.ESTIMATION_DAYS // TEN_DAYS.days,
+        "levels": LEVELS,
         "counts": comparison.count_verdicts(),
-        "wrong_n": _wrong_n(results),
+        "wrong_n": _wrong_n(published),
         "corrected_counts": exhibits.corrected_counts(results),
         "effects_of_n": [
-            _effect_of_n(results, "unconditional-evt", "historical"),
-            _effect_of_n(results, "conditional-evt", "filtered-historical"),
+            _effect_of_n(published, corrected, "unconditional-evt", "historical"),
+            _effect_of_n(published, corrected, "conditional-evt", "filtered-historical"),
         ],
-        "shortfall": _shortfall(results),
-        "capital": _capital(results),
+        "shortfall": _shortfall(results, comparison),
+        "capital": _capital(results, comparison),
+        "christoffersen": _christoffersen(results, comparison),
+        "wheat_row": exhibits.wheat_row(results, comparison),
+        "scaled_var": exhibits.scaled_var(results),
         "soundness": soundness(results),
     }
