@@ -26,6 +26,7 @@ class SourceFile:
         sha256: The checksum that a copy must have.
         licence: The repository's licence.
         read: The `date_format` and any arguments for pandas. If None, the layout is detected as in a user's file.
+        commit: The repository's commit that holds the file.
     """
 
     name: str
@@ -34,6 +35,7 @@ class SourceFile:
     sha256: str
     licence: str
     read: Mapping[str, Any] | None = None
+    commit: str = ""
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,8 @@ class PackagedSeries:
         sha256: The `checksum` of the dates and prices up to `end`.
         fidelity: How near the series is to a paper's own.
         note: How it differs from a paper's own.
+        licence: The dependency's licence.
+        credit: Where the dependency says that it got the prices.
     """
 
     label: str
@@ -61,6 +65,8 @@ class PackagedSeries:
     sha256: str | None = None
     fidelity: Fidelity | str = Fidelity.SAME_SERIES
     note: str = "The series as packaged."
+    licence: str = "none stated"
+    credit: str = "not named"
 
     @property
     def file(self) -> Path:
@@ -143,7 +149,7 @@ def _source_file(name: str, repository: str, commit: str, path: str, sha256: str
         f"https://cdn.jsdelivr.net/gh/{repository}@{commit}/{quote(path)}",
         f"https://archive.softwareheritage.org/api/1/content/sha256:{sha256}/raw/",
     )
-    return SourceFile(name, repository, urls, sha256, **fields)
+    return SourceFile(name, repository, urls, sha256, commit=commit, **fields)
 
 
 def _packaged_series(fidelity: str = Fidelity.SAME_SERIES, **fields: Any) -> PackagedSeries:

@@ -15,6 +15,7 @@ class Fidelity(StrEnum):
     REBUILT = "rebuilt"  # computed from its ingredients
     PARTIAL = "partial"  # with days missing
     PROXY = "proxy"  # a related instrument
+    ADDITIONAL = "additional"  # in none of the papers
     USER_SUPPLIED = "user-supplied"  # the reader's own file, in place of ours
 
 

@@ -1,21 +1,21 @@
 """What another variant of a paper's design does to the published cells."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from replication.report.cells import Cells, Key
 from replication.report.coverage import OF_COUNT, OF_ORDER
 from replication.report.published import PrintedCell, Published, Wording
-from replication.report.verdicts import MATCHING, judge_cell
+from replication.report.verdicts import MATCHING, Verdict, judge_cell
 
 _DERIVED = {*OF_COUNT, *OF_ORDER} - {"violations"}
 _LEAST_NET_GAIN = 2  # Among many alternatives, some gain a single cell by chance.
 
 
-def matching_cells(published: Published, ours: Cells) -> frozenset[PrintedCell]:
-    """Return the scored cells that are exact, close or consistent with these values of ours."""
+def matching_cells(published: Published, ours: Cells, verdicts: Sequence[Verdict] = MATCHING) -> frozenset[PrintedCell]:
+    """Return the scored cells to which these values of ours give one of `verdicts`: exact, close or consistent."""
     scored = [cell for cell in published.cells if cell.key.statistic not in published.inputs and cell.key in ours]
-    return frozenset(cell for cell in scored if judge_cell(cell, ours[cell.key]) in MATCHING)
+    return frozenset(cell for cell in scored if judge_cell(cell, ours[cell.key]) in verdicts)
 
 
 def independent(cells: Iterable[PrintedCell]) -> set[Key]:

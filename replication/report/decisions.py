@@ -19,7 +19,12 @@ _CRITICAL_VALUES = {
     "jarque-bera": stats.chi2.isf(SIGNIFICANCE, df=2),
 }
 # For these the critical value depends on the sample, so the decision is that of the p-value beside them.
-_DECIDED_BY_P_VALUE = {"ks-d": "ks-p", "ljung-box": "ljung-box-p", "ljung-box-squared": "ljung-box-squared-p", "t": "t-p"}
+_DECIDED_BY_P_VALUE = {
+    "ks-d": "ks-p",
+    "ljung-box": "ljung-box-p",
+    "ljung-box-squared": "ljung-box-squared-p",
+    "t": "t-p",
+}
 P_VALUE_OF = {statistic: f"{statistic.removesuffix('-z')}-p" for statistic in _CRITICAL_VALUES} | _DECIDED_BY_P_VALUE
 _STATISTIC_OF = {P_VALUE_OF[statistic]: statistic for statistic in _CRITICAL_VALUES}
 

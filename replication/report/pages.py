@@ -59,7 +59,9 @@ def _environment() -> jinja2.Environment:
     environment.globals.update(
         MARKS=MARKS, SIGNIFICANCE=SIGNIFICANCE, FEWEST_PATHS=FEWEST_PATHS, MONTE_CARLO_ERRORS=MONTE_CARLO_ERRORS
     )
-    environment.globals.update(ClaimOutcome=ClaimOutcome, Evidence=Evidence, Source=Source, Verdict=Verdict, label=label)
+    environment.globals.update(
+        ClaimOutcome=ClaimOutcome, Evidence=Evidence, Source=Source, Verdict=Verdict, label=label
+    )
     return environment
 
 

@@ -95,7 +95,9 @@ def verdict_table(groups: Groups) -> pd.DataFrame:
     for name, cells in groups.items():
         verdicts = Counter(cell.verdict for cell in cells)
         evidence = Counter(cell.evidence for cell in cells)
-        by_verdict = {("Cells by verdict", str(one)): verdicts[one] for one in (*SCORED, Verdict.NO_DATA, Verdict.INPUT)}
+        by_verdict = {
+            ("Cells by verdict", str(one)): verdicts[one] for one in (*SCORED, Verdict.NO_DATA, Verdict.INPUT)
+        }
         by_evidence = {("Differences by evidence", str(one)): evidence[one] for one in Evidence}
         rows[name] = by_verdict | by_evidence
     table = pd.DataFrame.from_dict(rows, orient="index")

@@ -43,12 +43,14 @@ def _backtests(forecasts: dict[str, Forecast], level: float, seed: int) -> pd.Da
     table = pd.DataFrame(coverage).T
     table["failed"] = [int(forecast.failed.sum()) for forecast in forecasts.values()]
     table["quantile-loss"] = quantile_scores.mean()
-    table["fz0-loss"] = fz0_scores.replace(np.inf, np.nan).dropna().mean()  # on the days when every ES is finite
+    fz0_scores = fz0_scores.replace(np.inf, np.nan).dropna()  # the days on which every ES is finite
+    table["fz0-loss"] = fz0_scores.mean()
     for filtered, unfiltered in UNFILTERED.items():
         test = backtests.diebold_mariano(quantile_scores[filtered], quantile_scores[unfiltered])
         table.loc[filtered, "dm-p"] = test.p
     if level == RANKED_LEVEL:
         table["mcs-p"] = backtests.confidence_set(quantile_scores, seed=seed)
+        table["fz0-mcs-p"] = backtests.confidence_set(fz0_scores, seed=seed)
     return table.assign(level=level)
 
 

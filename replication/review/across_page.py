@@ -54,13 +54,15 @@ def _summary(tests: pd.DataFrame) -> pd.DataFrame:
         excess_loss=tests["quantile-loss"] / cases["quantile-loss"].transform("min") - 1,
         fz0_rank=cases["fz0-loss"].rank(),
         in_confidence_set=in_confidence_set(tests["mcs-p"]),
+        in_fz0_set=in_confidence_set(tests["fz0-mcs-p"]),
     )
     columns = {
         "Passes Kupiec": ("passes_kupiec", "sum"),
         "Passes Christoffersen": ("passes_christoffersen", "sum"),
         "Quantile loss above the best": ("excess_loss", "mean"),
+        "In its confidence set": ("in_confidence_set", "sum"),
         "Mean rank by FZ0": ("fz0_rank", "mean"),
-        "In the confidence set": ("in_confidence_set", "sum"),
+        "In FZ0's confidence set": ("in_fz0_set", "sum"),
     }
     summary = scored.groupby("model", sort=False).agg(**columns)
     # All levels share the same fits, so only one level is counted.
@@ -142,7 +144,7 @@ def _gain_chart(tests: pd.DataFrame) -> Figure:
 
 def _download(results: Results) -> str:
     """Return `downloads/across.csv`. It has no column for the source, so it holds no recorded value."""
-    tests = _backtests(results)
+    tests = _backtests(results).drop(columns="fz0-mcs-p")  # The file keeps the columns of version 0.1.
     last_columns = ["series", "level", "days", "first", "last", "mcs-p"]
     is_computed = tests.series.isin([part.label for part in results.computed])
     return csv_text(tests.loc[is_computed, [*tests.columns.drop(last_columns), *last_columns]])

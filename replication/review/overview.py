@@ -103,7 +103,9 @@ def _explanation(comparison: Comparison, cell: ComparedCell) -> Marked | str:
     if cell.cause:
         return Marked(cell.cause.title, href=f"{page}#cause-{comparison.causes.index(cell.cause) + 1}")
     if cell.printed.reason:
-        return Marked(f"the paper implies {cell.printed.implied or 'another value'}", href=f"{page}#audit-{cell.anchor}")
+        return Marked(
+            f"the paper implies {cell.printed.implied or 'another value'}", href=f"{page}#audit-{cell.anchor}"
+        )
     return ""
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from replication import papers
-from replication.datasets.manifest import Manifest, SourceFile
+from replication.datasets.manifest import Manifest, PackagedSeries, SourceFile
 from replication.report.pages import Files, fill
 from replication.report.quarto import quarto_version
 from replication.review.confirmation import Confirmation
@@ -17,6 +17,7 @@ from replication.review.paper_page import PaperPage
 from replication.runs.results import Part, Source
 from replication.storage.digests import DRAWING_LIBRARIES, NUMERICAL_LIBRARIES, files_digest, library_versions
 from replication.storage.locations import PACKAGE
+from replication.storage.revision import revision
 
 _DIGEST_CHARACTERS = 16  # how much of the digest of the source the page shows
 
@@ -36,6 +37,12 @@ def _source_files(series: Mapping[str, Part], manifest: Manifest) -> list[tuple[
         for source in manifest.sources_of(key):
             series_by_file.setdefault(source.name, []).append(key)
     return [(manifest.files[name], series_by_file[name]) for name in sorted(series_by_file)]
+
+
+def _packaged_series(series: Mapping[str, Part], manifest: Manifest) -> dict[str, PackagedSeries]:
+    """Return the series inside a dependency that these series come from, or fall back on, by the series' key."""
+    names = {key: manifest.series[key].packaged if key in manifest.series else key for key in series}
+    return {key: manifest.packaged[name] for key, name in names.items() if name}
 
 
 def _programs(pages: Sequence[PaperPage]) -> pd.DataFrame:
@@ -70,6 +77,8 @@ def reproducibility_page(pages: Sequence[PaperPage], confirmation: Confirmation,
         "tolerances": confirmation.tolerances,
         "series_table": _series_table(series),
         "source_files": _source_files(series, manifest),
+        "packaged_series": _packaged_series(series, manifest),
+        "revision": revision(),
         "versions": {"Python": platform.python_version(), "Quarto": quarto_version(), **libraries},
         "machine": {"system": platform.system(), "processor": platform.machine(), "cores": os.cpu_count()},
         "code_digest": files_digest([PACKAGE])[:_DIGEST_CHARACTERS],

@@ -1,4 +1,4 @@
-"""The variants of a paper's design against its published numbers: each convention switched off, and each alternative."""
+"""A paper's variants against its published numbers: each convention switched off, and each alternative."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -13,6 +13,7 @@ from replication.report.cells import ClaimOutcome, Finding
 from replication.report.comparison import Comparison
 from replication.report.entries import Marked
 from replication.report.published import PrintedCell, Published, Wording
+from replication.report.verdicts import Verdict
 from replication.runs.conventions import AS_PUBLISHED, Convention
 from replication.runs.results import Results
 
@@ -37,6 +38,7 @@ class SwitchedOff:
         wording: Its title and description.
         with_it: The cells that are exact, close or consistent as published.
         without_it: The same once it is off.
+        more_exact: How many more cells are exact with it than without it.
         changed: The claims whose finding changes.
     """
 
@@ -44,6 +46,7 @@ class SwitchedOff:
     wording: Wording
     with_it: frozenset[PrintedCell]
     without_it: frozenset[PrintedCell]
+    more_exact: int
     changed: tuple[ChangedClaim, ...]
 
 
@@ -83,20 +86,26 @@ def switch_each_off(
     if not paper.conventions:
         return []
     published = comparison.published
-    with_it = matching_cells(published, paper.cells(results.under(AS_PUBLISHED)))
+    ours = paper.cells(results.under(AS_PUBLISHED))
+    with_it = matching_cells(published, ours)
+    exact = len(matching_cells(published, ours, [Verdict.EXACT]))
     switched = []
     for convention in paper.conventions:
         if convention.name not in published.conventions:
             raise InputError(f"papers/{published.key}/paper.toml needs an entry [conventions.{convention.name}]")
         variant = _under(results, convention.switched_off)
+        other_cells = paper.cells(variant)
         others = paper.claims(variant, comparison)
-        outcomes = [ChangedClaim(claim.id, findings[claim.id].status, others[claim.id].status) for claim in published.claims]
+        outcomes = [
+            ChangedClaim(claim.id, findings[claim.id].status, others[claim.id].status) for claim in published.claims
+        ]
         switched.append(
             SwitchedOff(
                 convention=convention,
                 wording=published.conventions[convention.name],
                 with_it=with_it,
-                without_it=matching_cells(published, paper.cells(variant)),
+                without_it=matching_cells(published, other_cells),
+                more_exact=exact - len(matching_cells(published, other_cells, [Verdict.EXACT])),
                 changed=tuple(claim for claim in outcomes if claim.before != claim.after),
             )
         )
@@ -105,22 +114,19 @@ def switch_each_off(
 
 def conventions_frame(conventions: Sequence[SwitchedOff]) -> pd.DataFrame:
     """Return the rows of `results/<paper>/conventions.csv`."""
-    rows = [
-        (
-            one.convention.name,
-            str(one.convention.basis),
-            str(one.convention.kind),
-            one.convention.searched,
-            len(one.with_it),
-            len(one.without_it),
-            len(one.with_it - one.without_it),
-            len(one.without_it - one.with_it),
-            "; ".join(map(str, one.changed)),
-        )
-        for one in conventions
-    ]
-    columns = ["convention", "basis", "kind", "searched", "cells_with", "cells_without", "explains", "spoils", "claims"]
-    return pd.DataFrame(rows, columns=columns)
+    columns = {
+        "convention": [one.convention.name for one in conventions],
+        "basis": [str(one.convention.basis) for one in conventions],
+        "kind": [str(one.convention.kind) for one in conventions],
+        "searched": [one.convention.searched for one in conventions],
+        "cells_with": [len(one.with_it) for one in conventions],
+        "cells_without": [len(one.without_it) for one in conventions],
+        "explains": [len(one.with_it - one.without_it) for one in conventions],
+        "spoils": [len(one.without_it - one.with_it) for one in conventions],
+        "more_exact": [one.more_exact for one in conventions],
+        "claims": ["; ".join(map(str, one.changed)) for one in conventions],
+    }
+    return pd.DataFrame(columns)
 
 
 def conventions_table(conventions: Sequence[SwitchedOff]) -> pd.DataFrame:
@@ -131,16 +137,17 @@ def conventions_table(conventions: Sequence[SwitchedOff]) -> pd.DataFrame:
         "Convention": titles,
         "Basis": frame.basis,
         "Kind": frame.kind,
-        "Found by search": frame.searched,
-        "Cells it explains": frame.explains,
-        "Cells it spoils": frame.spoils,
+        "Searched": frame.searched,
+        "Explains": frame.explains,
+        "Spoils": frame.spoils,
+        "Exact cells": frame.more_exact,
         "Claims that change without it": frame.claims.replace("", None),
     }
     return pd.DataFrame(columns)
 
 
 def alternatives_table(comparison: Comparison) -> pd.DataFrame:
-    """Return what each alternative gains and loses among the counts and estimates, and the differences it explains."""
+    """Return what each alternative gains and loses among the counts and estimates."""
     rows = [
         (
             Marked(alternative.wording.title, href=f"#alternative-{alternative.name}"),

@@ -159,7 +159,9 @@ def _refuse_shared_tables(name: str, groups: list[dict[str, Part]]) -> None:
     names = [table for parts in groups for table in {table for part in parts.values() for table in part.tables}]
     shared = [table for table, count in Counter(names).items() if count > 1]
     if shared:
-        raise InputError(f"{name}: a series and the simulation or joint part both have a table {min(shared)!r}; rename one")
+        raise InputError(
+            f"{name}: a series and the simulation or joint part both have a table {min(shared)!r}; rename one"
+        )
 
 
 def compute(name: str, computation: Computation, library: Library, settings: Settings, fresh: bool = False) -> Results:

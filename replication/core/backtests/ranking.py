@@ -104,7 +104,9 @@ def in_confidence_set(p: Any) -> Any:
     return p > MCS_SIGNIFICANCE
 
 
-def confidence_set(losses: pd.DataFrame, size: float = MCS_SIGNIFICANCE, seed: int = 0, block: int | None = None) -> pd.Series:
+def confidence_set(
+    losses: pd.DataFrame, size: float = MCS_SIGNIFICANCE, seed: int = 0, block: int | None = None
+) -> pd.Series:
     """Compute the p-values of the model confidence set of Hansen, Lunde and Nason (2011), with `arch`.
 
     The procedure tests that all remaining models have the same mean score, by the largest t statistic between any two

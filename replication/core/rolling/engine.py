@@ -125,7 +125,9 @@ def roll_one(
     """Return the rolling forecast of one method. The arguments are those of `roll`."""
     name = "the method"
     methods = {name: method}
-    return roll(losses, methods, levels=levels, window=window, refit=refit, start=start, fgarch_start=fgarch_start)[name]
+    return roll(losses, methods, levels=levels, window=window, refit=refit, start=start, fgarch_start=fgarch_start)[
+        name
+    ]
 
 
 def _roll_chunk(chunk: _Chunk) -> dict[str, Forecast]:

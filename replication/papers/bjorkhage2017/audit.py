@@ -29,7 +29,9 @@ RULES = (
         ("violation-rate-mean", "violation-rate-sd", "replications"),
         lambda mean, sd, paths: (mean - _NOMINAL_RATE) / (sd / math.sqrt(paths)),
     ),
-    Relation("t-p", "P(|t({1} − 1)| > |{0}|)", ("t", "replications"), lambda t, paths: 2 * stats.t.sf(abs(t), paths - 1)),
+    Relation(
+        "t-p", "P(|t({1} − 1)| > |{0}|)", ("t", "replications"), lambda t, paths: 2 * stats.t.sf(abs(t), paths - 1)
+    ),
 )
 
 

@@ -97,7 +97,9 @@ def _evt_outperforms(results: Results, comparison: Comparison) -> Finding:
     # At the higher levels no rival may do better.
     higher = LEVELS[1:]
     cases += [
-        _rejected_less_often(_rows(results, evt, levels=higher), _rows(results, rival, levels=higher), _ALL_TESTS, lead=0)
+        _rejected_less_often(
+            _rows(results, evt, levels=higher), _rows(results, rival, levels=higher), _ALL_TESTS, lead=0
+        )
         for evt in _EVT_MODELS
         for rival in rivals
     ]

@@ -32,7 +32,9 @@ def _t_rejections(results: Results, variant: str) -> int:
 def _maxima(results: Results, comparison: Comparison) -> dict[str, object]:
     stock = design.MULTIMODAL_STOCK
     shares = results.table("maxima").set_index("series")["lower-share"]
-    (deciding,) = comparison.select(series=stock, model="conditional-evt", level=min(design.LEVELS), statistic="lr-cc-p")
+    (deciding,) = comparison.select(
+        series=stock, model="conditional-evt", level=min(design.LEVELS), statistic="lr-cc-p"
+    )
     return {
         "lower_share": shares[stock],
         "others": shares.drop(stock).max(),

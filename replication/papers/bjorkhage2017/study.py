@@ -30,7 +30,9 @@ def forecast_all(losses: Floats) -> dict[str, dict[str, Forecast]]:
     """Return the forecasts by variant and model. A method that several variants share is run once."""
     forecasts = {}
     for fgarch_start in (True, False):
-        methods = {name: conventions.methods(on) for name, on in VARIANTS.items() if (FGARCH_START in on) == fgarch_start}
+        methods = {
+            name: conventions.methods(on) for name, on in VARIANTS.items() if (FGARCH_START in on) == fgarch_start
+        }
         distinct = {repr(method): method for by_model in methods.values() for method in by_model.values()}
         rolled = roll(losses, distinct, levels=LEVELS, window=WINDOW, fgarch_start=fgarch_start)
         for variant, by_model in methods.items():
@@ -81,7 +83,9 @@ def compute(series: PriceSeries, settings: Settings) -> Output:
         **other_filters(changes),
         "parameter-uncertainty": parameter_uncertainty(losses, settings),
         "fits": tidy([fit_counts([*published.values(), *corrected])]),
-        "against-arch": against_arch(losses, highest["conditional-normal"], NORMAL_FILTER, WINDOW, _WINDOWS_AGAINST_ARCH),
+        "against-arch": against_arch(
+            losses, highest["conditional-normal"], NORMAL_FILTER, WINDOW, _WINDOWS_AGAINST_ARCH
+        ),
     }
     if not settings.quick or series.key in _QUICK_FRAGILITY_STOCKS:
         tables["fragility"] = fragility(series, no_ar=no_ar, egarch=monthly["egarch"])

@@ -123,7 +123,7 @@ def forecast_stretch(window: Floats, later: Floats, draws: int, seed: Sequence[i
         "plug-in": _distributions(window, later, [(parameters, residuals)], window[None]),
         "predictive": _distributions(window, later, refits, resamples),
     }
-    var = {}
+    var: dict[tuple[str, str, float], Floats] = {}
     for forecast, by_model in by_forecast.items():
         for name, distributions in by_model.items():
             var |= {(name, forecast, level): distributions.var(level) for level in LEVELS}

@@ -6,6 +6,7 @@
 from replication.papers import DailyFigure, Like, Paper
 from replication.papers.eurostoxx2021 import (
     claims,
+    conventions,
     design,
     figures,
     fragility,
@@ -16,8 +17,15 @@ from replication.papers.eurostoxx2021 import (
     ranking,
     sizes,
     study,
+    uncertainty,
 )
+from replication.report.audit import Relation
 from replication.runs.interface import Computation
+
+_ANNUALISED = (
+    Relation("annual-mean", f"{design.YEAR} × {{}}", ("mean",), lambda mean: design.YEAR * mean),
+    Relation("annual-sd", f"√{design.YEAR} × {{}}", ("sd",), lambda sd: design.YEAR**0.5 * sd),
+)
 
 PAPER = Paper(
     computation=Computation(design.SERIES, for_series=study.compute, simulate=sizes.sizes),
@@ -26,6 +34,8 @@ PAPER = Paper(
     claims=claims.claims,
     headline=claims.headline,
     page=page.page,
+    conventions=conventions.CONVENTIONS,
+    audit_rules=_ANNUALISED,
     daily_figures={
         "figure-1": DailyFigure(figures.index_level, (design.GROSS,)),
         "figure-2": DailyFigure(figures.daily_returns, (design.GROSS,)),
@@ -34,7 +44,7 @@ PAPER = Paper(
         "backtest": DailyFigure(figures.backtest, (design.GROSS,)),
     },
     sources={
-        "Table 1.1, monthly statistics": study.summary_tables,
+        "Table 1.1, monthly statistics": study.moments_table,
         "Figure 1.1": figures.index_level,
         "Figure 1.2": figures.daily_returns,
         "Figure 1.3": figures.density,
@@ -45,6 +55,8 @@ PAPER = Paper(
         "Paths of ACD": in_sample.acd_paths,
         "Backtests": out_of_sample.backtest_table,
         "Losses and the confidence set": out_of_sample.ranking_table,
+        "Uncertainty of the ranking": uncertainty.parts_row,
+        "Monthly refit": out_of_sample.monthly_refit_table,
         "Heat maps": figures.loss_maps,
         "The price index": ranking.robustness,
         "Sizes of the tests": sizes.sizes,

@@ -1,76 +1,102 @@
-"""The rules that judge the draft's statements, which `papers/eurostoxx2021/claims.csv` lists as E1 to E8.
+"""The rules that judge the draft's statements, which `papers/eurostoxx2021/claims.csv` lists as E1 to E10.
 
-All of them are about the data in section 1.1, because the draft reports no forecast.
+All but the last are about the data in section 1.1, because the draft reports no forecast.
 """
 
 from math import sqrt
 
 import pandas as pd
 
-from replication.core.backtests import CRITICAL_Z, rejects
+from replication.core.backtests import CRITICAL_Z, MCS_SIGNIFICANCE, SIGNIFICANCE
+from replication.core.backtests.ranking import BOOTSTRAP_DRAWS
 from replication.papers.eurostoxx2021 import published_tables, ranking
-from replication.papers.eurostoxx2021.design import GROSS, LAGS, METHODS, RANKED_LEVEL
+from replication.papers.eurostoxx2021.design import GROSS, LAGS, LEVELS, METHODS, PRICE, RANKED_LEVEL, REFIT
 from replication.report.cells import Finding, Numbers
+from replication.report.comparison import Comparison
+from replication.report.outcomes import Case, exceeds, judge, simulated
+from replication.report.verdicts import is_close
 from replication.runs.results import Results
 
-_TOLERANCE = 0.01  # The claims give their numbers to two decimals.
+_LAST_YEAR_OF_THE_BUBBLE = 2002  # A generous end of the dot-com bubble.
 
 
-def _is_about(value: float, claimed: float) -> bool:
-    return abs(value - claimed) <= _TOLERANCE
+def _is_about(value: float, claimed: str) -> Case:
+    return Case(is_close("estimate", claimed, value))
 
 
-def _annualised(daily: pd.Series) -> Finding:
+def _is_significant(moments: pd.Series, name: str) -> Case:
+    return exceeds(SIGNIFICANCE, moments[f"{name}-p"])
+
+
+def _annualised(daily: pd.Series, comparison: Comparison) -> Finding:
     annual = published_tables.annualised(daily)
-    holds = _is_about(annual["annual-mean"], 2.57) and _is_about(annual["annual-sd"], 22.85)
+    cases = [_is_about(annual["annual-mean"], "2.57"), _is_about(annual["annual-sd"], "22.85")]
     evidence = {"returns": int(daily["observations"]), "mean": annual["annual-mean"], "sd": annual["annual-sd"]}
-    return Finding.judge(holds, evidence, "table-1")
+    return judge(cases, comparison, "table-1", **evidence)
 
 
-def _moment(moments: pd.Series, name: str, claimed: float, with_jarque_bera: bool = False) -> Finding:
+def _moment(moments: pd.Series, name: str, claimed: str, comparison: Comparison, jarque_bera: bool = False) -> Finding:
     """Judge whether a moment is about as claimed and significant, and if asked whether Jarque-Bera also rejects."""
-    holds = _is_about(moments[name], claimed) and rejects(moments[f"{name}-p"])
+    cases = [_is_about(moments[name], claimed), _is_significant(moments, name)]
     evidence = {"value": moments[name], "error": moments[f"{name}-se"]}
-    if with_jarque_bera:
-        holds = holds and rejects(moments["jarque-bera-p"])
+    if jarque_bera:
+        cases.append(_is_significant(moments, "jarque-bera"))
         evidence["jarque_bera"] = moments["jarque-bera"]
-    return Finding.judge(bool(holds), evidence, "table-1")
+    return judge(cases, comparison, "table-1", **evidence)
 
 
-def _errors_are_autocorrelated(results: Results, observations: int) -> Finding:
+def _errors_are_autocorrelated(results: Results, observations: int, comparison: Comparison) -> Finding:
     """Judge whether every autocorrelation of Figure 1.4 lies above the band of white noise."""
     least = results.table("autocorrelations").autocorrelation.min()
-    return Finding.judge(least > CRITICAL_Z / sqrt(observations), {"lags": LAGS, "least": least}, "figure-4")
+    return judge([exceeds(least, CRITICAL_Z / sqrt(observations))], comparison, "figure-4", lags=LAGS, least=least)
 
 
-def claims(results: Results) -> dict[str, Finding]:
+def _same_models_are_best(results: Results, comparison: Comparison) -> Finding:
+    """Judge whether each winner on the return index is in the confidence set of the price index."""
+    is_full_study = (results.table("contest").refit == REFIT).all()  # A quick build refits too seldom to decide.
+    cases = []
+    for loss in ranking.LOSSES:
+        for level in LEVELS:
+            winner = ranking.at_level(results, GROSS, level)[f"{loss}-score"].idxmin()
+            p = ranking.at_level(results, PRICE, level).at[winner, f"{loss}-mcs-p"]
+            error = sqrt(p * (1 - p) / BOOTSTRAP_DRAWS)
+            cases.append(simulated(p - MCS_SIGNIFICANCE, error, BOOTSTRAP_DRAWS if is_full_study else 0))
+    correlations = ranking.robustness(results)["Rank correlation"]
+    return judge(cases, comparison, "robustness", lowest=correlations.min(), highest=correlations.max())
+
+
+def claims(results: Results, comparison: Comparison) -> dict[str, Finding]:
     """Return the finding on each claim, by its id."""
     moments = published_tables.moments(results)
     daily = moments["daily"]
     residuals = moments["residuals"]
-    day_of_low = results.row("extremes")["low-date"]
+    extremes = results.row("extremes")
+    peak_in_bubble = Case(pd.Timestamp(extremes["peak-date"]).year <= _LAST_YEAR_OF_THE_BUBBLE)
     findings = {
-        "E1": _annualised(daily),
-        "E2": _moment(daily, "skewness", claimed=-0.22),
-        "E3": _moment(daily, "kurtosis", claimed=6.54),
-        "E4": Finding.judge(rejects(daily["jarque-bera-p"]), {"statistic": daily["jarque-bera"]}, "table-1"),
-        "E5": _moment(residuals, "skewness", claimed=-0.33),
-        "E6": _moment(residuals, "kurtosis", claimed=1.71, with_jarque_bera=True),
-        "E7": _errors_are_autocorrelated(results, daily["observations"]),
-        "E8": Finding.judge(day_of_low == "2003-03-12", {"day": day_of_low}, "figure-1"),
+        "E1": _annualised(daily, comparison),
+        "E2": _moment(daily, "skewness", "-0.22", comparison),
+        "E3": _moment(daily, "kurtosis", "6.54", comparison),
+        "E4": judge([_is_significant(daily, "jarque-bera")], comparison, "table-1", statistic=daily["jarque-bera"]),
+        "E5": _moment(residuals, "skewness", "-0.33", comparison),
+        "E6": _moment(residuals, "kurtosis", "1.71", comparison, jarque_bera=True),
+        "E7": _errors_are_autocorrelated(results, daily["observations"], comparison),
+        "E8": judge([Case(extremes["low-date"] == "2003-03-12")], comparison, "figure-1", day=extremes["low-date"]),
+        "E9": judge([peak_in_bubble], comparison, "figure-1", peak=extremes["price-peak"], day=extremes["peak-date"]),
     }
-    return {claim: finding.resting_on(GROSS) for claim, finding in findings.items()}
+    on_gross = {claim: finding.resting_on(GROSS) for claim, finding in findings.items()}
+    return on_gross | {"E10": _same_models_are_best(results, comparison)}
 
 
-def headline(results: Results) -> Numbers:
-    """Name the model with the lowest FZ0 loss on the gross return index, and say what explains the differences."""
-    ranks = ranking.at_level(results, GROSS)
-    explained = ranking.explained_shares(ranks["fz0-score"])
+def headline(results: Results, comparison: Comparison) -> Numbers:
+    """Name the model with the lowest FZ0 loss on the gross return index, and say which differences are significant."""
+    parts = ranking.parts(results, GROSS).loc["fz0", RANKED_LEVEL]
     return {
         "models": len(METHODS),
         "level": RANKED_LEVEL,
-        "winner": ranks["fz0-score"].idxmin(),
-        "others": ranking.in_confidence_set(ranks, "fz0").sum() - 1,
-        "variance": explained.variance_equation,
-        "distribution": explained.distribution,
+        "winner": ranking.at_level(results, GROSS)["fz0-score"].idxmin(),
+        "others": min(ranking.set_sizes(results)) - 1,
+        "skew_t_gain": parts["skew-t-gain"],
+        "skew_t_p": parts["skew-t-p"],
+        "asymmetry_gain": parts["asymmetry-gain"],
+        "asymmetry_p": parts["asymmetry-p"],
     }

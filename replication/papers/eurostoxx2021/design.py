@@ -22,6 +22,7 @@ DISTRIBUTIONS = ("normal", "t", "skew-t", "ged", "skew-ged", "sgt")
 WINDOW = 2500
 REFIT = YEAR
 QUICK_REFIT = 13 * REFIT
+MONTHLY_REFIT = 22  # We try this shorter interval on a few models.
 
 LEVELS = (0.95, 0.975, 0.99)
 RANKED_LEVEL = 0.975  # Basel's level for ES, at which the page names a winner.
@@ -42,6 +43,7 @@ ACD_SKEW_T = model(distribution="skew-t", dynamic=True)
 ACD_SKEW_GED = model(distribution="skew-ged", dynamic=True)
 ACD = (ACD_SKEW_T, ACD_SKEW_GED)
 MODELS = GRID + ACD
+MONTHLY_MODELS = (NORMAL_GARCH, model("garch", "skew-t"), model("nagarch", "skew-t"))
 
 # The draft has no EVT. We add the conditional EVT of the other papers, on two normal filters.
 EVT_METHODS = {f"{one.equation.label}, EVT": Method(one, Pareto(share=0.1)) for one in (NORMAL_GARCH, model("gjr"))}

@@ -2,11 +2,13 @@
 
 import pandas as pd
 
+from replication.core.backtests import rejects
 from replication.papers.eurostoxx2021.design import ACD, ACD_SKEW_T, GRID
 from replication.papers.eurostoxx2021.published_tables import moments
 from replication.report import text
 from replication.report.entries import Marked, p_value
 from replication.report.labels import label
+from replication.runs.conventions import AS_PUBLISHED
 from replication.runs.results import Results
 
 _SYMBOLS = {
@@ -18,7 +20,7 @@ _STATISTICS = ["observations", "mean", "median", "max", "min", "sd", "skewness",
 
 def monthly(results: Results) -> pd.DataFrame:
     """Return the monthly statistics that section 1.1 refers to but lacks, beside the daily ones."""
-    table = moments(results).loc[_STATISTICS, ["daily", "monthly"]]
+    table = moments(results.under(AS_PUBLISHED)).loc[_STATISTICS, ["daily", "monthly"]]
     return table.rename(index=label, columns=str.capitalize)
 
 
@@ -65,6 +67,16 @@ def criteria(results: Results) -> pd.DataFrame:
             "Squares": p_value(fit["squares-p"]),
             "Distribution": p_value(fit["distribution-p"]),
         }
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def monthly_refit(results: Results) -> pd.DataFrame:
+    """Return the change in the FZ0 loss from refitting monthly by model and level, with its p-value."""
+    rows: dict[str, dict[tuple[str, str], object]] = {}
+    for row in results.table("monthly-refit").to_dict("records"):
+        level = text.level(row["level"])
+        p = Marked(text.number(row["dm-p"], "p"), "strong" if rejects(row["dm-p"]) else "plain")
+        rows.setdefault(row["model"], {}).update({(level, "Change"): row["loss-change"], (level, "p"): p})
     return pd.DataFrame.from_dict(rows, orient="index")
 
 

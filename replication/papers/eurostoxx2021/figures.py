@@ -9,6 +9,7 @@ from scipy import stats
 from replication.papers.eurostoxx2021 import design, published_tables, ranking
 from replication.papers.eurostoxx2021.design import ACD, GROSS, LEVELS
 from replication.report import figures, text
+from replication.runs.conventions import AS_PUBLISHED
 from replication.runs.results import Results
 
 _DARK_SHARE = 0.6  # A cell of a heat map above this share of the largest value needs white text.
@@ -59,7 +60,7 @@ def density(results: Results) -> Figure:
 def correlations(results: Results) -> Figure:
     """Draw Figure 1.4, the autocorrelations of the absolute and the squared deviations from the mean return."""
     figure, panels = figures.panels(1, 2, height=2.6)
-    observations = published_tables.moments(results).at["observations", "daily"]
+    observations = published_tables.moments(results.under(AS_PUBLISHED)).at["observations", "daily"]
     samples = results.table("autocorrelations").groupby("sample", sort=False)
     for axes, (name, rows) in zip(panels, samples, strict=True):
         figures.plot_correlogram(axes, rows.autocorrelation, observations, name.capitalize())

@@ -11,7 +11,7 @@ from replication.core.arrays import Floats
 from replication.core.backtests import rejects
 from replication.core.describe import describe
 from replication.core.models import Model, fit
-from replication.papers._checks import AS_PUBLISHED, fragility_table
+from replication.papers._checks import OWN_DESIGN, fragility_table
 from replication.papers.eurostoxx2021 import design
 from replication.papers.eurostoxx2021.design import NORMAL_GARCH, VARIANCES, WINDOW, YEAR
 
@@ -37,7 +37,7 @@ def fragility(returns: Floats, later_returns: Floats) -> pd.DataFrame:
         returns: The returns of the draft's sample.
         later_returns: The returns after it. They form a further sample if they cover a year.
     """
-    outcomes = {AS_PUBLISHED: [_survives(returns)]}
+    outcomes = {OWN_DESIGN: [_survives(returns)]}
     for variance in VARIANCES:
         if variance != NORMAL_GARCH.variance:
             model = design.model(variance)

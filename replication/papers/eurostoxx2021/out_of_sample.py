@@ -3,8 +3,10 @@
 The draft describes the forecasts and the tests, but reports no result. The loss functions are our addition.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import product
 
+import numpy as np
 import pandas as pd
 
 from replication.core import backtests
@@ -12,7 +14,7 @@ from replication.core.arrays import Flags, Floats
 from replication.core.parallel import parallel_map
 from replication.core.rolling import Forecast, roll
 from replication.datasets.series import PriceSeries
-from replication.papers.eurostoxx2021 import design
+from replication.papers.eurostoxx2021 import design, uncertainty
 from replication.papers.eurostoxx2021.design import GROSS, LEVELS, METHODS, MODELS, NORMAL_GARCH, RANKED_LEVEL, WINDOW
 from replication.papers.eurostoxx2021.in_sample import Fits, below_a_special_case, fit_all
 from replication.runs.interface import Output, Settings, tidy
@@ -58,17 +60,45 @@ def backtest_table(forecasts: Mapping[str, Forecast], years: Floats, level: floa
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
-def ranking_table(forecasts: Mapping[str, Forecast], level: float, seed: int) -> pd.DataFrame:
-    """Rank the models at one level. The columns are those of `backtests.rank`, behind `quantile-` and `fz0-`."""
-    quantile_losses = {}
-    fz0_losses = {}
+def daily_scores(forecasts: Mapping[str, Forecast], level: float) -> dict[str, dict[str, Floats]]:
+    """Return each day's quantile loss and FZ0 loss at one level, by the name of the loss and then by model."""
+    scores: dict[str, dict[str, Floats]] = {"quantile": {}, "fz0": {}}
     for name, forecast in forecasts.items():
         loss, var, es = forecast.at(level)
-        quantile_losses[name] = backtests.quantile_loss(loss, var, level)
-        fz0_losses[name] = backtests.fz0_loss(loss, var, es, level)
-    by_quantile_loss = backtests.rank(quantile_losses, seed).add_prefix("quantile-")
-    by_fz0_loss = backtests.rank(fz0_losses, seed).add_prefix("fz0-")
-    return pd.concat([by_quantile_loss, by_fz0_loss], axis=1)
+        scores["quantile"][name] = backtests.quantile_loss(loss, var, level)
+        scores["fz0"][name] = backtests.fz0_loss(loss, var, es, level)
+    return scores
+
+
+def ranking_table(forecasts: Mapping[str, Forecast], level: float, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Rank the models at one level, and say how uncertain that is.
+
+    Returns:
+        A row for each model, with the columns of `backtests.rank` and `uncertainty.rank_intervals` behind `quantile-`
+        and `fz0-`; and an `uncertainty.parts_row` for each loss.
+    """
+    columns = []
+    parts = []
+    for loss, scores in daily_scores(forecasts, level).items():
+        daily = pd.DataFrame(scores).replace(np.inf, np.nan).dropna()
+        means = uncertainty.resampled_means(daily, seed)
+        columns.append(backtests.rank(scores, seed).join(uncertainty.rank_intervals(means)).add_prefix(f"{loss}-"))
+        parts.append({"loss": loss, "level": level, **uncertainty.parts_row(daily, means)})
+    return pd.concat(columns, axis=1), tidy(parts, "loss", "level")
+
+
+def monthly_refit_table(losses: Floats, yearly: Mapping[str, Forecast], refit: int) -> pd.DataFrame:
+    """Compare the FZ0 loss of a few models when they are refitted every `refit` days with that of the yearly refit."""
+    methods = {model.label: METHODS[model.label] for model in design.MONTHLY_MODELS}
+    monthly = roll(losses, methods, levels=LEVELS, window=WINDOW, refit=refit)
+    rows = []
+    for name, level in product(methods, LEVELS):
+        before, after = (backtests.fz0_loss(*forecasts[name].at(level), level) for forecasts in (yearly, monthly))
+        test = backtests.diebold_mariano(after, before)
+        rows.append(
+            {"model": name, "level": level, "refit": refit, "loss-change": (after - before).mean(), "dm-p": test.p}
+        )
+    return tidy(rows, "model", "level")
 
 
 def _window_row(last_day: pd.Timestamp, fits: Fits) -> dict[str, object]:
@@ -81,7 +111,7 @@ def _window_row(last_day: pd.Timestamp, fits: Fits) -> dict[str, object]:
     }
 
 
-def _stack_levels(tables: list[pd.DataFrame]) -> pd.DataFrame:
+def _stack_levels(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(dict(zip(LEVELS, tables, strict=True)), names=["level", "model"])
 
 
@@ -104,14 +134,24 @@ def compare_forecasts(series: PriceSeries, settings: Settings) -> Output:
 
     period = {"refit": refit, "forecasts": len(test_losses), "first-date": f"{test_losses.index[0]:%Y-%m-%d}"}
     windows = (_window_row(losses.index[end - 1], fits) for end, fits in zip(window_ends, fits_by_window, strict=True))
-    ranking = _stack_levels(parallel_map(ranking_table, [(forecasts, level, settings.seed) for level in LEVELS]))
-    tables = {"contest": tidy([period]), "windows": tidy(windows, "last-date"), "ranking": ranking}
+    ranks, parts = zip(
+        *parallel_map(ranking_table, [(forecasts, level, settings.seed) for level in LEVELS]), strict=True
+    )
+    ranking = _stack_levels(ranks)
+    tables = {
+        "contest": tidy([period]),
+        "windows": tidy(windows, "last-date"),
+        "ranking": ranking,
+        "parts": pd.concat(parts),
+    }
     if series.key != GROSS:
         return Output(tables)
 
     years = year_dummies(test_losses.index)
     tests = parallel_map(backtest_table, [(forecasts, years, level, settings.seed) for level in LEVELS])
     tables["backtests"] = _stack_levels(tests)
+    tables["set-sizes"] = uncertainty.set_sizes(daily_scores(forecasts, RANKED_LEVEL)["fz0"], settings.seed)
+    tables["monthly-refit"] = monthly_refit_table(values, forecasts, refit * design.MONTHLY_REFIT // design.REFIT)
     winner = ranking.loc[RANKED_LEVEL]["fz0-score"].idxmin()
     days = test_losses.to_frame()
     for name in (winner, NORMAL_GARCH.label):

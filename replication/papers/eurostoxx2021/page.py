@@ -11,15 +11,14 @@ from replication.report import text
 from replication.report.comparison import Comparison
 from replication.runs.results import Results
 
-_LAST_YEAR_OF_THE_BUBBLE = 2002  # Section 1.1 dates the index's highest level to the dot-com bubble.
-
 
 def _in_sample(results: Results) -> dict[str, object]:
     bic = results.table("criteria").set_index("model").bic
     return {
         "models": len(bic),
         "best": bic.idxmin(),
-        "explained": ranking.explained_shares(bic),
+        "lead": bic.nsmallest(2).diff().iloc[-1],
+        "second": bic.nsmallest(2).index[-1],
         "acd_rejections": rejects(results.table("acd-tests").p).sum(),
     }
 
@@ -41,22 +40,46 @@ def _out_of_sample(results: Results) -> dict[str, object]:
 
 
 def _best(results: Results) -> dict[str, object]:
-    overview = ranking.overview(results)
-    on_gross = overview.loc[results.labels[GROSS]]
-    scores = ranking.at_level(results, GROSS)["fz0-score"]
-    winner = scores.idxmin()
-    ranks = scores.rank()
+    winners, effects = ranking.overview(results)
+    on_gross = winners.loc[results.labels[GROSS]]
+    parts = ranking.parts(results, GROSS)
+    models = ranking.at_level(results, GROSS)
+    winner = models["fz0-score"].idxmin()
+    ranks = models["fz0-score"].rank()
+
+    def rank_of(name: str) -> tuple[str, float, float, float]:
+        return name, ranks[name], models.at[name, "fz0-rank-low"], models.at[name, "fz0-rank-high"]
+
     return {
         "confidence": 1 - MCS_SIGNIFICANCE,
         "set_sizes": (on_gross["In the set"].min(), on_gross["In the set"].max()),
+        "other_bootstraps": (min(ranking.set_sizes(results)), max(ranking.set_sizes(results))),
         "cases": len(on_gross),
-        "variance_matters_more": (on_gross["Variance equation"] > on_gross["Distribution"]).sum(),
         "winner": winner,
+        "first": models.at[winner, "fz0-first"],
+        "ranked": parts.loc["fz0", RANKED_LEVEL],
+        "highest_level": parts.loc["fz0", max(LEVELS)],
+        "gains": {
+            name: (rejects(parts[f"{name}-p"]) & (parts[f"{name}-gain"] > 0)).sum() for name in ("asymmetry", "skew-t")
+        },
         "tests": len(ranking.TESTS),
         "rejecting": ranking.rejecting_tests(results, winner),
-        "acd_ranks": [(model.label, ranks[model.label], ranks[constant_model(model).label]) for model in ACD],
-        "evt_ranks": {name: ranks[name] for name in design.EVT_METHODS},
-        "overview": overview,
+        "acd_ranks": [(rank_of(model.label), rank_of(constant_model(model).label)) for model in ACD],
+        "evt_ranks": [rank_of(name) for name in design.EVT_METHODS],
+        "overview": winners,
+        "effects": effects,
+    }
+
+
+def _monthly_refit(results: Results) -> dict[str, object]:
+    rows = results.table("monthly-refit")
+    significant = rows["loss-change"][rejects(rows["dm-p"])]
+    return {
+        "refit": rows.refit.max(),
+        "cases": len(rows),
+        "better": (significant < 0).sum(),
+        "worse": (significant > 0).sum(),
+        "table": exhibits.monthly_refit(results),
     }
 
 
@@ -107,12 +130,10 @@ def _sizes(results: Results) -> dict[str, object]:
 
 def page(results: Results, comparison: Comparison) -> dict[str, object]:
     """Return the variables of the page's template."""
-    day_of_high = results.row("extremes")["peak-date"]
     return {
         "design": design,
         "significance": SIGNIFICANCE,
-        "day_of_high": day_of_high,
-        "high_is_after_the_bubble": pd.Timestamp(day_of_high).year > _LAST_YEAR_OF_THE_BUBBLE,
+        "extremes": results.row("extremes"),
         "charts": {
             "correlations": figures.correlations(results),
             "criteria": figures.criteria_map(results),
@@ -128,6 +149,7 @@ def page(results: Results, comparison: Comparison) -> dict[str, object]:
         "in_sample": _in_sample(results),
         "out_of_sample": _out_of_sample(results),
         "best": _best(results),
+        "monthly_refit": _monthly_refit(results),
         "robustness": _robustness(results),
         "soundness": _soundness(results),
         "sizes": _sizes(results),

@@ -4,13 +4,13 @@
 """
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from itertools import product
 
 import pandas as pd
 from scipy import stats
 
 from replication.core import backtests
-from replication.core.backtests import PAPERS_P_VALUE
+from replication.core.backtests import PAPERS_P_VALUE, rejects
 from replication.papers.eurostoxx2021.design import ASYMMETRIC, GRID, GROSS, LEVELS, METHODS, PRICE, RANKED_LEVEL
 from replication.report import text
 from replication.report.entries import Marked, p_value
@@ -35,32 +35,12 @@ def grid(values: Mapping[str, float]) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-class ExplainedShares(NamedTuple):
-    """The shares of the variation between the models that each of their two parts explains."""
-
-    variance_equation: float
-    distribution: float
-
-
-def explained_shares(values: Mapping[str, float]) -> ExplainedShares:
-    """Split the variation of a statistic over the `grid`, as a two-way analysis of variance does.
-
-    Each share is the variance of the row means, or of the column means, divided by the variance of all values. What
-    is left is due to their interaction.
-    """
-    table = grid(values)
-    total = table.to_numpy().var()
-    return ExplainedShares(
-        variance_equation=table.mean(axis=1).var(ddof=0) / total,
-        distribution=table.mean(axis=0).var(ddof=0) / total,
-    )
-
-
 def at_level(results: Results, series: str, level: float = RANKED_LEVEL) -> pd.DataFrame:
     """Return the ranking on one index at one level, with a row for each model.
 
     For each of `LOSSES`, `<loss>-score` is the mean loss, `<loss>-dm-p` the p-value of Diebold and Mariano's test
-    against the best model, and `<loss>-mcs-p` the p-value of the model confidence set.
+    against the best model, and `<loss>-mcs-p` the p-value of the model confidence set. The other columns are
+    those of `uncertainty.rank_intervals`.
     """
     ranks = results.table("ranking", series)
     return ranks[ranks.level == level].set_index("model").rename_axis(None)
@@ -87,6 +67,8 @@ def tests(results: Results, level: float) -> pd.DataFrame:
             Marked(text.number(score, 4), "good" if in_set else "plain")
             for score, in_set in zip(rows[f"{loss}-score"], in_confidence_set(rows, loss), strict=True)
         ]
+        ends = zip(rows[f"{loss}-rank-low"], rows[f"{loss}-rank-high"], strict=True)
+        table[name, "Rank"] = [f"{low:.0f}–{high:.0f}" for low, high in ends]
         table[name, "DM p"] = rows[f"{loss}-dm-p"]
     return table
 
@@ -96,27 +78,48 @@ def _is_asymmetric(method: str) -> bool:
     return model is not None and model.variance in ASYMMETRIC
 
 
+def parts(results: Results, series: str) -> pd.DataFrame:
+    """Return the rows of `uncertainty.parts_row` for one index, by loss and level."""
+    return results.table("parts", series).drop(columns="series").set_index(["loss", "level"]).sort_index()
+
+
+def set_sizes(results: Results) -> list[int]:
+    """Return the size of the FZ0 confidence set at the ranked level: first our own, then under other bootstraps."""
+    own = int(in_confidence_set(at_level(results, GROSS), "fz0").sum())
+    return [own, *results.table("set-sizes")["size"]]
+
+
 def _overview_row(ranks: pd.DataFrame, loss: str) -> dict[str, object]:
-    scores = ranks[f"{loss}-score"]
+    winner = ranks[f"{loss}-score"].idxmin()
     members = ranks.index[in_confidence_set(ranks, loss)]
-    explained = explained_shares(scores)
     return {
-        "Best": scores.idxmin(),
+        "Best": winner,
+        "Best in resamples": ranks.at[winner, f"{loss}-first"],
         "In the set": len(members),
         "Of them asymmetric": sum(_is_asymmetric(method) for method in members),
-        "Variance equation": explained.variance_equation,
-        "Distribution": explained.distribution,
     }
 
 
-def overview(results: Results) -> pd.DataFrame:
-    """Return, for each index, loss and level, the winner, the size of the confidence set and the `explained_shares`."""
-    rows = {}
-    for series, series_name in results.labels.items():
-        for loss, loss_name in LOSSES.items():
-            for level in LEVELS:
-                rows[series_name, loss_name, text.level(level)] = _overview_row(at_level(results, series, level), loss)
-    return pd.DataFrame.from_dict(rows, orient="index")
+def _parts_row(row: pd.Series) -> dict[tuple[str, str], object]:
+    entries: dict[tuple[str, str], object] = {}
+    for part, name in (("variance", "Variance equation"), ("distribution", "Distribution")):
+        share, low, high = (text.percent(row[f"{part}-{end}"]) for end in ("share", "low", "high"))
+        entries["Share of the variation", name] = f"{share} [{low}, {high}]"
+    for contrast, name in (("asymmetry", "Asymmetry"), ("skew-t", "Skewed t")):
+        is_gain = rejects(row[f"{contrast}-p"]) and row[f"{contrast}-gain"] > 0
+        entries["p-value", name] = Marked(text.number(row[f"{contrast}-p"], "p"), "strong" if is_gain else "plain")
+    return entries
+
+
+def overview(results: Results) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return two tables by index, loss and level: the best models, and which parts of a model matter."""
+    winners = {}
+    effects = {}
+    for (series, series_name), (loss, loss_name), level in product(results.labels.items(), LOSSES.items(), LEVELS):
+        case = series_name, loss_name, text.level(level)
+        winners[case] = _overview_row(at_level(results, series, level), loss)
+        effects[case] = _parts_row(parts(results, series).loc[loss, level])
+    return pd.DataFrame.from_dict(winners, orient="index"), pd.DataFrame.from_dict(effects, orient="index")
 
 
 def robustness(results: Results) -> pd.DataFrame:

@@ -3,29 +3,46 @@
 `compute` also runs the study that section 1.2 describes, through `in_sample` and `out_of_sample`.
 """
 
+from dataclasses import replace
+
 import pandas as pd
 
 from replication.core.describe import describe
-from replication.core.models import Fit
+from replication.core.models import fit
 from replication.datasets.series import PriceSeries
 from replication.papers._checks import correlogram_table
 from replication.papers.eurostoxx2021 import in_sample
+from replication.papers.eurostoxx2021.conventions import CONVENTIONS, FILLED_HOLIDAYS, PLAIN_MOMENTS, RUGARCH_STARTUP
 from replication.papers.eurostoxx2021.design import GROSS, LAGS, NORMAL_GARCH
 from replication.papers.eurostoxx2021.fragility import fragility, on_the_price_index
 from replication.papers.eurostoxx2021.out_of_sample import compare_forecasts
+from replication.runs.conventions import variants
 from replication.runs.interface import Output, Settings, Tables, tidy
 
 
-def summary_tables(prices: pd.Series, returns: pd.Series, garch: Fit) -> Tables:
-    """Compute Table 1.1, the monthly statistics and extremes that section 1.1 mentions, and Figure 1.4's correlogram.
+def moments_table(all_returns: pd.Series) -> pd.DataFrame:
+    """Compute Table 1.1 and the monthly statistics that section 1.1 mentions, under each variant."""
+    rows = []
+    for variant, on in variants(CONVENTIONS, *CONVENTIONS).items():
+        returns = all_returns if FILLED_HOLIDAYS in on else all_returns[all_returns != 0]
+        model = NORMAL_GARCH if RUGARCH_STARTUP in on else replace(NORMAL_GARCH, startup="presample")
+        samples = {
+            "daily": returns,
+            "monthly": returns.resample("ME").sum().iloc[1:-1],  # The first and the last month may be incomplete.
+            "residuals": fit(returns.to_numpy(), model).residuals,
+        }
+        for name, values in samples.items():
+            rows.append({"variant": variant, "sample": name, **describe(values, corrected=PLAIN_MOMENTS not in on)})
+    return tidy(rows, "variant", "sample")
+
+
+def summary_tables(prices: pd.Series, returns: pd.Series) -> Tables:
+    """Compute the `moments_table`, the extremes that section 1.1 mentions, and Figure 1.4's correlogram.
 
     Args:
         prices: The levels of the index.
         returns: Its log returns in percent.
-        garch: The normal AR(1)-GARCH(1,1) fitted to those returns.
     """
-    monthly = returns.resample("ME").sum().iloc[1:-1]  # The first and the last month may be incomplete.
-    samples = {"daily": returns, "monthly": monthly, "residuals": garch.residuals}
     errors = (returns - returns.mean()).to_numpy()
     extremes = {
         "price-peak": prices.max(),
@@ -34,7 +51,7 @@ def summary_tables(prices: pd.Series, returns: pd.Series, garch: Fit) -> Tables:
         "low-date": f"{prices.idxmin():%Y-%m-%d}",
     }
     return {
-        "moments": tidy(({"sample": name, **describe(values)} for name, values in samples.items()), "sample"),
+        "moments": moments_table(returns),
         "extremes": tidy([extremes]),
         "autocorrelations": correlogram_table({"absolute errors": abs(errors), "squared errors": errors**2}, LAGS),
     }
@@ -50,7 +67,7 @@ def compute(series: PriceSeries, settings: Settings) -> Output:
     fits = in_sample.fit_all(returns.to_numpy())
     later_returns = -100 * series.all_losses.to_numpy()[len(returns) :]
     tables = {
-        **summary_tables(series.prices, returns, fits[NORMAL_GARCH]),
+        **summary_tables(series.prices, returns),
         "criteria": in_sample.criteria(fits),
         "estimates": in_sample.estimates(fits),
         "acd-tests": in_sample.acd_tests(fits),

@@ -46,7 +46,8 @@ def _filter_causes_bias(contrasts: pd.DataFrame, direction: int, runs: int, comp
     cases = []
     for _, row in contrasts.iterrows():
         from_expected, from_unconditional = (
-            simulated(direction * row[name, "mean"], row[name, "sem"], runs) for name in ("conditional_bias", "difference")
+            simulated(direction * row[name, "mean"], row[name, "sem"], runs)
+            for name in ("conditional_bias", "difference")
         )
         cases.append(both(from_expected, from_unconditional))
     return judge(cases, comparison, "bias", opposite=sum(not case.met and case.has_margin for case in cases))

@@ -88,7 +88,7 @@ def joint_tests(tests: Mapping[tuple[str, str], JointTest]) -> pd.DataFrame:
 
 
 def shortfall_tests(tests: pd.DataFrame) -> pd.DataFrame:
-    """Summarise the ES test as published and centred, from the table `shortfall-tests`, over the paths that it can test."""
+    """Summarise the ES test as published and centred, over the paths of `shortfall-tests` that it can test."""
     columns = {}
     for variant, name in ((AS_PUBLISHED, "As published"), (CORRECTED, "Centred")):
         p_values = tests[tests.variant == variant].dropna().groupby(["series", "level"], sort=False)["es-bootstrap-p"]

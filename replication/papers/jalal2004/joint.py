@@ -44,7 +44,9 @@ class JointTest(NamedTuple):
 
 def printed_run(comparison: Comparison) -> pd.DataFrame:
     """Return the counts of Table 1 in the form of the table `paths`."""
-    rows = pd.DataFrame({**cell.printed.key._asdict(), "violations": float(cell.printed.text)} for cell in comparison.counts())
+    rows = pd.DataFrame(
+        {**cell.printed.key._asdict(), "violations": float(cell.printed.text)} for cell in comparison.counts()
+    )
     expected = [expected_violations(FORECASTS, level) for level in rows.level]
     return rows.assign(path=0, error=rows.violations - expected)
 

@@ -13,7 +13,11 @@ from replication.report.labels import label
 from replication.runs.conventions import AS_PUBLISHED, CORRECTED
 from replication.runs.results import Results
 
-_TAILS = {AS_PUBLISHED: "Rolling forecast", IN_SAMPLE: "Fitted to the test period", WHOLE_PATH: "Fitted to the whole path"}
+_TAILS = {
+    AS_PUBLISHED: "Rolling forecast",
+    IN_SAMPLE: "Fitted to the test period",
+    WHOLE_PATH: "Fitted to the whole path",
+}
 
 
 def _count_significant(contrast: pd.DataFrame) -> dict[str, int]:
@@ -39,11 +43,15 @@ def _joint_tests(results: Results, comparison: Comparison) -> dict[str, object]:
     whole_table = joint.whole_table(paths[AS_PUBLISHED], printed)
     misses = {variant: joint.total_miss(rows, printed, UNCONDITIONAL_EVT) for variant, rows in paths.items()}
     closest = {variant: joint.closest_cases(rows, printed) for variant, rows in paths.items()}
-    others = {model: joint.total_miss(paths[AS_PUBLISHED], printed, model) for model in METHODS if model != UNCONDITIONAL_EVT}
+    others = {
+        model: joint.total_miss(paths[AS_PUBLISHED], printed, model) for model in METHODS if model != UNCONDITIONAL_EVT
+    }
     rows = {("Distance of all counts from our means, at least", "All four methods"): whole_table}
     rows |= {("Total miss of a conditional method, at most", label(model)): test for model, test in others.items()}
     rows |= {("Total miss of unconditional EVT, at most", _TAILS[name]): test for name, test in misses.items()}
-    rows |= {("Cases in which unconditional EVT is closest, at least", _TAILS[name]): test for name, test in closest.items()}
+    rows |= {
+        ("Cases in which unconditional EVT is closest, at least", _TAILS[name]): test for name, test in closest.items()
+    }
     return {
         "whole_table": whole_table,
         "rolling": misses[AS_PUBLISHED],

@@ -28,7 +28,7 @@ _MAX_ES_SAMPLES = 1000
 
 
 def _fixed_tail_rows(trial: Trial) -> list[dict[str, Any]]:
-    """Count the violations of a single tail that has seen the test period, under both alternatives."""
+    """Count the violations of a single tail that has seen the test period, in both variants."""
     losses = trial.losses()
     tested = losses[trial.window :]
     rows = []
@@ -55,7 +55,9 @@ def run_path(trial: Trial) -> tuple[pd.DataFrame, pd.DataFrame]:
         p_values = shortfall.both_tests(*evt.at(level), sigma, seed=trial.path)
         for variant, on in variants(CONVENTIONS, UNCENTRED_BOOTSTRAP).items():
             p = p_values["es-bootstrap-p" if UNCENTRED_BOOTSTRAP in on else "es-centred-p"]
-            es_tests.append({"variant": variant, "series": trial.series, "path": trial.path, "level": level, "es-bootstrap-p": p})
+            es_tests.append(
+                {"variant": variant, "series": trial.series, "path": trial.path, "level": level, "es-bootstrap-p": p}
+            )
     return pd.DataFrame(counts), pd.DataFrame(es_tests)
 
 

@@ -77,8 +77,12 @@ def other_forecasts(series: str, losses: Floats, published: Mapping[str, Forecas
     previous_sigma = np.vstack([sigma[:1], sigma[:-1]])
     forecasts["no-mean"] = {FILTERED: _rescaled(filtered, np.zeros_like(mean), sigma)}
     forecasts["previous-volatility"] = {FILTERED: _rescaled(filtered, mean, previous_sigma)}
-    forecasts["equation-11-returns"] = {"conditional-evt": _equation_11(published["conditional-evt"], in_residuals=False)}
-    forecasts["equation-11-residuals"] = {"conditional-evt": _equation_11(published["conditional-evt"], in_residuals=True)}
+    forecasts["equation-11-returns"] = {
+        "conditional-evt": _equation_11(published["conditional-evt"], in_residuals=False)
+    }
+    forecasts["equation-11-residuals"] = {
+        "conditional-evt": _equation_11(published["conditional-evt"], in_residuals=True)
+    }
     if series == "wheat" and horizon == ONE_DAY:
         forecasts["frozen-volatility"] = {FILTERED: _rescaled(filtered, mean, sigma[:1])}
     return forecasts

@@ -52,7 +52,9 @@ def _evt_is_between(results: Results) -> Iterator[Case]:
 
 def _lower_wald(longer: Row, daily: Row) -> Case:
     def nearby(row: Row) -> list[float]:
-        return [tests.wald(count, int(row["days"]), row["level"]).statistic for count in close_counts(row["violations"])]
+        return [
+            tests.wald(count, int(row["days"]), row["level"]).statistic for count in close_counts(row["violations"])
+        ]
 
     has_margin = min(nearby(longer)) >= daily["wald-z"] and longer["wald-z"] >= max(nearby(daily))
     return Case(longer["wald-z"] < daily["wald-z"], has_margin, (count_key(longer), count_key(daily)))
@@ -114,7 +116,9 @@ def _accuracy_costs_capital(results: Results, comparison: Comparison) -> Finding
     evt, filtered = (capital.charges(results, model).to_dict("records") for model in capital.RIVALS)
     evidence: dict[str, float | str] = {}
     if results.variant == AS_PUBLISHED:
-        of_evt, of_filtered = (capital.with_published_multipliers(results, comparison, model) for model in capital.RIVALS)
+        of_evt, of_filtered = (
+            capital.with_published_multipliers(results, comparison, model) for model in capital.RIVALS
+        )
         is_costlier = of_evt.charge > of_filtered.charge
         reversed_for = listing((results.labels[series] for series in is_costlier.index[~is_costlier]), none="")
         evidence = {"printed": is_costlier.sum(), "reversed_for": reversed_for}

@@ -7,7 +7,7 @@ from replication.papers.kourouma2011 import capital
 from replication.papers.kourouma2011.design import COVERAGE_TESTS, HORIZONS, LEVELS, TEN_DAYS
 from replication.papers.kourouma2011.published_tables import backtests, published_cells
 from replication.report import text
-from replication.report.cells import Key
+from replication.report.cells import Cells, Key
 from replication.report.comparison import Comparison
 from replication.runs.conventions import AS_PUBLISHED, CORRECTED
 from replication.runs.results import Results
@@ -74,14 +74,16 @@ def corrected_shortfall(results: Results) -> pd.DataFrame:
 
 def wheat_row(results: Results, comparison: Comparison) -> pd.DataFrame:
     """Return wheat's 1-day filtered simulation: the published row, ours, and ours under three alternatives."""
-    printed = {cell.key: float(cell.text) for cell in comparison.published.cells}
+    printed: Cells = {cell.key: float(cell.text) for cell in comparison.published.cells}
     sources = {"Published": printed, "Ours": published_cells(results.under(AS_PUBLISHED))}
     for name in _WHEAT_ALTERNATIVES:
         sources[comparison.published.alternatives[name].title] = published_cells(results.under(name))
     rows = {}
     for title, cells in sources.items():
         rows[title] = {
-            (heading, text.level(level)): text.number(cells[Key(statistic, "wheat", 1, "filtered-historical", level)], spec)
+            (heading, text.level(level)): text.number(
+                cells[Key(statistic, "wheat", 1, "filtered-historical", level)], spec
+            )
             for statistic, heading, spec in (("violations", "Violations", "d"), ("es-v", "V", ".4f"))
             for level in LEVELS
         }

@@ -51,7 +51,9 @@ def with_mixed_units(forecast: Forecast) -> Forecast:
     return replace(forecast, es=(forecast.var + scale - shape * (mean + sigma * threshold)) / (1 - shape))
 
 
-def independence_with_extra_periods(count: int, days: int, transitions: tuple[Counts, Counts, Counts, Counts]) -> Floats:
+def independence_with_extra_periods(
+    count: int, days: int, transitions: tuple[Counts, Counts, Counts, Counts]
+) -> Floats:
     """Return the independence statistic that the Christoffersen columns of Tables 4 and 5 imply.
 
     It takes n00 = T - n01 for T periods, which counts the x violations as quiet periods too, and it estimates the rate

@@ -53,7 +53,9 @@ def _shortfall(results: Results, comparison: Comparison) -> dict[str, object]:
     table = exhibits.corrected_shortfall(results)
     published = table["As published"]
     corrected = table["Corrected"]
-    printed = pd.Series([float(cell.printed.text) for cell in comparison.select(statistic="es-v", model="conditional-evt", horizon=1)])
+    printed = pd.Series(
+        [float(cell.printed.text) for cell in comparison.select(statistic="es-v", model="conditional-evt", horizon=1)]
+    )
     return {
         "table": table,
         "printed_v": _span(printed[printed != 0]),

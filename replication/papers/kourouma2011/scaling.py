@@ -1,4 +1,4 @@
-"""The scaling rule that section 5 warns against: the 10-day VaR as 10^xi times the daily one. The paper doesn't test it."""
+"""The scaling rule that section 5 warns against and does not test: the 10-day VaR as 10^xi times the daily one."""
 
 import pandas as pd
 

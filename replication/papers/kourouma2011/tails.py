@@ -51,7 +51,9 @@ def estimates_table(losses: Floats, horizon: Horizon) -> pd.DataFrame:
         start = horizon.periods_to_2007 if WINDOWS_FROM_2007 in on else horizon.test_start
         fits = tails(start, window)
         averaged = fits if AVERAGED_ESTIMATES in on else fits[-1:]
-        shape, scale, shape_se, scale_se = np.mean([(t.shape, t.scale, t.shape_se, t.scale_se) for t in averaged], axis=0)
+        shape, scale, shape_se, scale_se = np.mean(
+            [(t.shape, t.scale, t.shape_se, t.scale_se) for t in averaged], axis=0
+        )
         rows.append(
             {
                 "variant": variant,

@@ -10,7 +10,13 @@ from replication.report.verdicts import MARKS
 def audit_frame(comparison: Comparison) -> pd.DataFrame:
     """Return the rows of `results/<paper>/audit.csv`."""
     rows = [
-        {"table": cell.table, **cell.key._asdict(), "printed": cell.text, "implied": cell.implied, "reason": cell.reason}
+        {
+            "table": cell.table,
+            **cell.key._asdict(),
+            "printed": cell.text,
+            "implied": cell.implied,
+            "reason": cell.reason,
+        }
         for cell in comparison.published.cells
         if cell.reason
     ]

@@ -26,7 +26,9 @@ def _check_relations(
     checks: Checks = {}
     for relation in relations:
         for number in numbers:
-            inputs = relation.inputs_for(number.key, trusted, derived) if number.statistic == relation.statistic else None
+            inputs = (
+                relation.inputs_for(number.key, trusted, derived) if number.statistic == relation.statistic else None
+            )
             if inputs:
                 checks[number] = checks.get(number) or relation.check(number, inputs)
     return checks
@@ -39,7 +41,7 @@ def _agree(one: Number, other: Number) -> bool:
 def _trusted_numbers(
     copies: Mapping[Key, Sequence[Number]], relations: Sequence[Relation], derived: Mapping[str, str]
 ) -> dict[Key, Number]:
-    """Choose one number for each key. Among copies that disagree the majority wins, then the relations, then a table."""
+    """Choose one number for each key. If its copies disagree the majority wins, then the relations, then a table."""
     trusted = {key: min(group, key=lambda number: number.cell.is_in_prose) for key, group in copies.items()}
 
     def doubt(number: Number) -> tuple[int, int, bool]:
@@ -118,7 +120,9 @@ def audit(published: Published, formulas: Formulas, own_rules: Sequence[Relation
         # p-value that follows from a misprinted statistic is no second mistake.
         follows_from_neighbours = number in by_relation and not by_relation[number]
         by_relation[number] = None if follows_from_neighbours and number in backtests.recomputed else contradiction
-    by_copy = {number: found for number, found in _check_copies(copies, trusted).items() if number not in backtests.checks}
+    by_copy = {
+        number: found for number, found in _check_copies(copies, trusted).items() if number not in backtests.checks
+    }
     own = _merged([rule(numbers) for rule in own_rules if not isinstance(rule, Relation)])
     checks = _merged([own, by_copy, by_relation, _check_ranges(numbers, trusted, published.derived)])
 
