@@ -49,7 +49,8 @@ def possible_transitions(count: int, days: int) -> Transitions:
     n10 = runs - at_end
     n11 = count - runs
     n00 = days - 1 - n01 - n10 - n11
-    possible = (n00 >= 0) & (n01 >= 0) & (n10 >= 0)
+    has_gap = runs + 1 - at_start - at_end > 0  # One run from the first day to the last leaves no quiet day.
+    possible = (n00 >= 0) & (n01 >= 0) & (n10 >= 0) & (has_gap | (n00 == 0))
     return Transitions(n00[possible], n01[possible], n10[possible], n11[possible])
 
 

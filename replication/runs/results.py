@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
+import numpy as np
 import pandas as pd
 
 from replication.core.errors import InputError
@@ -68,12 +69,15 @@ def _rows_under(table: pd.DataFrame, variant: str) -> pd.DataFrame:
     """Return a table's rows as published, with those of `variant` in their place, and without that key."""
     if VARIANT not in key_columns(table):
         return table
-    keys = [key for key in key_columns(table) if key != VARIANT]
-    rows = with_keys_as_columns(table)
-    chosen = pd.concat([rows[rows[VARIANT] == name] for name in dict.fromkeys([AS_PUBLISHED, variant])])
-    if not keys:
-        return chosen.drop(columns=VARIANT).tail(1)
-    chosen = chosen.drop(columns=VARIANT).set_index(keys)
+    names = table.index.get_level_values(VARIANT)
+    chosen = table.iloc[
+        np.concatenate([np.flatnonzero(names == name) for name in dict.fromkeys([AS_PUBLISHED, variant])])
+    ]
+    if table.index.nlevels == 1:
+        return chosen.reset_index(drop=True).tail(1)
+    chosen = chosen.droplevel(VARIANT)
+    if chosen.index.is_unique:
+        return chosen
     return chosen[~chosen.index.duplicated(keep="last")].reindex(chosen.index.unique())
 
 

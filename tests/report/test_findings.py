@@ -30,7 +30,6 @@ def example_templates(monkeypatch):
     [([], ClaimOutcome.UNTESTABLE), ([True], ClaimOutcome.HOLDS), ([True, False], ClaimOutcome.FAILS)],
 )
 def test_a_claim_about_every_case_needs_a_case(cases, outcome):
-    assert Finding.all_of(cases, "table-1").status == outcome
     assert Finding.every(cases, "it is so", "table-1").status == outcome
 
 

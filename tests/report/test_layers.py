@@ -52,7 +52,9 @@ def test_no_paper_imports_another():
 def test_a_computation_reaches_neither_a_published_number_nor_the_record_nor_a_figure(name):
     assert name in page_names([])
     computation = computation_of(name, Library())
-    for function in filter(None, (computation.for_series, computation.simulate)):
+    for function in filter(
+        None, (computation.for_series, computation.simulate, computation.joint and computation.joint.compute)
+    ):
         reached = {path.relative_to(PACKAGE).as_posix() for path in code_behind(Path(inspect.getfile(function)))}
         assert "runs/interface.py" in reached  # Imports are followed, so the check below means something.
         assert not [path for path in reached if re.search(r"^report/|record|figures|claims|page|exhibits", path)]

@@ -2,13 +2,14 @@
 
 import html
 import re
+from collections import Counter
 
 import pandas as pd
 import pytest
 
 from replication.cli import main
 from replication.report.published import read_published
-from replication.report.verdicts import Verdict
+from replication.report.verdicts import COUNTS, MATCHING, Verdict
 from replication.storage.locations import PAPERS
 
 pytestmark = pytest.mark.slow
@@ -50,19 +51,46 @@ def test_every_cause_that_a_paper_lists_explains_a_cell(results, key):
 @pytest.mark.parametrize("key", KEYS)
 def test_a_page_counts_the_cells_of_each_cause_as_its_result_file_does(out, results, key):
     page = html.unescape((out / f"{key}.qmd").read_text("utf-8"))
-    listed = re.findall(r"\{#cause-\d+\}\*\*(.+?)\*\* \((\d+) cells?\)", page)
-    on_page = {title.lower(): int(count) for title, count in listed}
+    listed = re.findall(r"\{#cause-\d+\}\*\*(.+?)\*\* \((\d+) cells?;", page)
+    on_page = Counter()
+    for title, count in listed:
+        on_page[title.lower()] += int(count)
     differing = results[key][results[key].verdict == Verdict.DIFFERS]
     assert on_page == differing.cause.str.lower().value_counts(dropna=False).to_dict()
 
 
-def test_only_three_cells_are_left_without_any_cause(results):
-    unexplained = {key: (rows.cause == "unexplained").sum() for key, rows in results.items()}
-    assert unexplained == {"kourouma2011": 3, "bjorkhage2017": 0, "jalal2004": 0, "eurostoxx2021": 0}
+def test_every_difference_has_its_evidence_and_every_test_its_decision(results):
+    rows = pd.concat(results.values())
+    assert (rows.evidence.notna() == (rows.verdict == Verdict.DIFFERS)).all()
+    assert ((rows.evidence == "unknown") == (rows.cause == "unexplained")).all()
+    tests = rows[rows.statistic.str.contains("^lr-|^wald|-p$") & (rows.verdict != Verdict.INPUT)]
+    assert set(tests.decision) == {"same", "opposite"}
+
+
+def test_nothing_but_a_count_is_close_beyond_two_percent_or_one_digit(results):
+    rows = pd.concat(results.values())
+    rows = rows[(rows.verdict == Verdict.CLOSE) & ~rows.statistic.isin(COUNTS)]
+    printed = rows.printed.astype(float)
+    digit = 10.0 ** -rows.printed.str.partition(".")[2].str.len()
+    gap = (rows.computed.astype(float) - printed).abs()
+    assert len(rows) > 50 and ((gap <= 0.02 * printed.abs() + 1e-9) | (gap <= digit + 1e-9)).all()
+
+
+@pytest.mark.parametrize("key", KEYS)
+def test_the_conventions_file_counts_the_cells_that_match(out, results, key):
+    conventions = pd.read_csv(out / "results" / key / "conventions.csv")
+    assert set(conventions.cells_with) == {results[key].verdict.isin(MATCHING).sum()}
+    assert (conventions.cells_with - conventions.cells_without == conventions.explains - conventions.spoils).all()
+
+
+def test_the_sources_of_the_series_in_no_paper_are_named(out):
+    page = html.unescape((out / "reproducibility.qmd").read_text("utf-8"))
+    assert "arch, for nasdaq" in page and "arch, for wti. Its source: FRED" in page
+    assert '"NASDAQ Composite", "additional"' in (out / "across.qmd").read_text("utf-8")
 
 
 def test_every_file_says_that_it_is_recorded(out):
-    tables = list((out / "results").glob("*/*.csv"))
+    tables = [table for table in (out / "results").glob("*/*.csv") if table.stem != "audit"]  # It has no result.
     assert len(tables) > 50 and all(set(pd.read_csv(table).source) == {"recorded"} for table in tables)
     assert not list((out / "results").glob("*/daily"))
 
@@ -83,15 +111,26 @@ def test_the_first_page_claims_no_confirmation_and_no_other_seed(out):
 def test_most_of_kouroumas_violation_counts_are_exact(results):
     counts = results["kourouma2011"].query("statistic == 'violations' and table in ['4', '5']")
     assert len(counts) == 80
-    assert (counts.verdict == Verdict.EXACT).sum() >= 56 and counts.verdict.isin(AGREEING).sum() >= 73
+    assert (counts.verdict == Verdict.EXACT).sum() >= 59 and counts.verdict.isin(AGREEING).sum() >= 73
     assert counts.verdict[counts.model == "unconditional-evt"].tolist() == [Verdict.EXACT] * 20
+
+
+def test_kouroumas_christoffersen_statistics_agree_where_the_counts_do(results):
+    verdicts = results["kourouma2011"].query("table in ['4', '5']")
+    rows = verdicts.pivot(index=["series", "horizon", "model", "level"], columns="statistic", values="verdict")
+    assert rows["lr-cc"][rows.violations == Verdict.EXACT].isin(MATCHING).sum() >= 50
+
+
+def test_all_of_h_and_ms_counts_agree(results):
+    counts = results["bjorkhage2017"].query("statistic == 'violations' and series == 'hm'")
+    assert len(counts) == 15 and counts.verdict.isin(MATCHING).all()
 
 
 def test_bjorkhages_violation_counts_agree_on_the_series_nearest_to_the_papers(results):
     counts = results["bjorkhage2017"].query(
         "statistic == 'violations' and series in ['hm', 'danske-bank', 'astrazeneca']"
     )
-    assert len(counts) == 45 and counts.verdict.isin(AGREEING).sum() >= 43
+    assert len(counts) == 45 and counts.verdict.isin(AGREEING).all()
 
 
 def test_every_euro_stoxx_cell_agrees(results):

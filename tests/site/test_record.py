@@ -60,7 +60,7 @@ def test_a_swapped_series_is_found_and_its_cells_are_named(cli, tmp_path):
     status, differences, err = verify(cli, "--data", tmp_path)
     assert status == 1 and "these prices are not the record's: CAC 40" in err
     counts = differences.query("table == 'backtests' and column == 'violations'")
-    assert "series=cac40 horizon=1 version=published model=historical level=0.99" in set(counts.row)
+    assert "series=cac40 horizon=1 variant=published model=historical level=0.99" in set(counts.row)
     assert counts.row.str.startswith("series=cac40").all() and "verdicts" in set(differences.table)
 
     assert cli("build", KEY, "--data", tmp_path, "--jobs", 1, "--out", tmp_path / "out")[0] == 0

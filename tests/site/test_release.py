@@ -66,7 +66,7 @@ def test_a_fifth_paper_renders_and_changes_no_existing_file(checkout):
     (checkout / ".venv/library/results/paper/theirs.csv").touch()
     replication("render", "fifth2030", cwd=checkout)
     published = {path.relative_to(checkout / "_site/results").as_posix() for path in checkout.glob("_site/**/*.csv")}
-    tables = ["samples", "backtests", "cells", "claims", "figures"]
+    tables = ["samples", "backtests", "cells", "claims", "figures", "conventions", "audit"]
     assert published == {"fifth2030.csv", *(f"fifth2030/{name}.csv" for name in tables)}  # and no daily detail
     assert (checkout / "results/fifth2030/daily/sp500/var.csv").is_file()
     added = ["papers/fifth2030/", "replication/papers/fifth2030/"]
@@ -74,6 +74,16 @@ def test_a_fifth_paper_renders_and_changes_no_existing_file(checkout):
     assert run("git", "status", "--short", cwd=checkout).stdout.splitlines() == [f"?? {name}" for name in added]
     assert pd.read_csv(checkout / "results/fifth2030.csv").verdict.tolist() == ["input", "differs"]
     assert 'class="pair' in (checkout / "_site/fifth2030.html").read_text("utf-8")
+
+
+def test_a_misprint_planted_in_the_published_numbers_is_found_by_the_audit(checkout):
+    cell = "4,cac40,1,historical,0.95,lr-uc"
+    edit(checkout / "papers/kourouma2011/published.csv", f"{cell},41.37", f"{cell},999")
+    replication("build", "kourouma2011", "--recorded", cwd=checkout)
+    assert f"{cell},999,41.37," in (checkout / "results/kourouma2011/audit.csv").read_text("utf-8")
+    assert 'id="audit-cell-4-cac40-1-historical-0&#95;95-lr-uc"' in (checkout / "kourouma2011.qmd").read_text("utf-8")
+    commit = run("git", "rev-parse", "HEAD", cwd=checkout).stdout.strip()
+    assert f"`{commit}`, with changes that are not" in (checkout / "reproducibility.qmd").read_text("utf-8")
 
 
 def test_a_paper_without_prices_or_record_is_shown_unscored(checkout, browser):

@@ -42,9 +42,9 @@ def test_every_cell_and_claim_is_judged_and_has_its_source(out):
     assert (cells.source == computed.map({True: "computed", False: "recorded"})).all()
     claims = pd.concat(pd.read_csv(out / "results" / key / "claims.csv") for key in KEYS).set_index("id")
     assert claims.source[["K1", "B1", "B10", "J1"]].tolist() == ["partly recorded", "recorded", "computed", "computed"]
-    for key in ("kourouma2011", "eurostoxx2021"):
-        recorded = pd.read_csv(PAPERS / key / "recorded/claims.csv").set_index("id").outcome
-        assert claims.outcome[recorded.index].tolist() == recorded.tolist()
+    recorded = pd.concat(pd.read_csv(PAPERS / key / "recorded/claims.csv") for key in KEYS).set_index("id").outcome
+    changed = claims[claims.outcome != recorded]
+    assert set(changed.outcome) == {"inconclusive"} and set(changed.source) == {"computed"}
 
 
 @pytest.mark.parametrize("name", ["kourouma2011", "bjorkhage2017", "eurostoxx2021", "across"])

@@ -51,7 +51,7 @@ def test_with_the_prices_every_number_is_recomputed(verified, raw_prices):
 
 
 def test_with_the_prices_nothing_comes_from_the_record(built):
-    tables = (built / "results").glob("*/*.csv")
+    tables = [table for table in (built / "results").glob("*/*.csv") if table.stem != "audit"]
     assert {source for table in tables for source in pd.read_csv(table).source} == {"computed"}
     assert re.search(r"confirmed all [\d,]+ numbers that", (built / "index.qmd").read_text("utf-8"))
     assert not any(re.search(r'Recorded[,: ]|recorded"', page.read_text("utf-8")) for page in built.glob("*20*.qmd"))

@@ -4,7 +4,8 @@ A case is one model for one stock at one level. Only the stocks with faithful pr
 thesis says of that stock. The rules get the results of one variant of the design at a time.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from math import sqrt
 
 from scipy import stats
@@ -61,13 +62,23 @@ def _t_model_is_seldom_rejected(results: Results, comparison: Comparison) -> Fin
     return judge(cases, comparison, "degrees-of-freedom", exception=_rejections([exception], COUNT_TESTS))
 
 
-def _unconditional_fails_at_995(results: Results, comparison: Comparison) -> Finding:
-    cases = []
-    for row in _rows(results, "unconditional-evt", levels=[max(LEVELS)]):
-        rule = margins.all_reject if row["series"] in _REJECTED_AT_995 else margins.all_pass
-        cases.append(rule(row, ["binomial"]))
-    untested = len(set(_REJECTED_AT_995) - set(faithful_stocks(results)))
-    return judge(cases, comparison, "table-4", untested=untested)
+def _for_each_stock(
+    results: Results, comparison: Comparison, query: str, rule: Callable[[Row], Case], anchor: str
+) -> Finding:
+    """Judge a rule on the faithful stocks' rows that `query` picks, and count apart how the other stocks fare."""
+    rows = results.table("backtests").assign(horizon=1).query(query)
+    is_faithful = rows.series.isin(faithful_stocks(results))
+    cases, others = ([rule(row) for row in rows[chosen].to_dict("records")] for chosen in (is_faithful, ~is_faithful))
+    return judge(cases, comparison, anchor, others_met=sum(case.met for case in others), others=len(others))
+
+
+def _has_too_many(row: Row) -> Case:
+    return both(margins.count_above(row, row["expected"]), margins.all_reject(row, COUNT_TESTS))
+
+
+def _decides_as_in_table_4(row: Row) -> Case:
+    rule = margins.all_reject if row["series"] in _REJECTED_AT_995 else margins.all_pass
+    return rule(row, ["binomial"])
 
 
 def _evt_has_fewest_rejections(results: Results, comparison: Comparison) -> Finding:
@@ -134,6 +145,9 @@ def simulated_bias(results: Results) -> dict[str, float]:
         "paths": len(paths),
         "rate": paths["violation-probability"].mean(),
         "error": paths["violation-probability"].sem(),
+        "realised": paths["violation-rate"].mean(),
+        "true_var_rate": paths["true-var-rate"].mean(),
+        "p": results.table("simulated-tests").set_index("paths").at["all", "t-p"],
         "detectable": critical * paths["violation-rate"].std() / sqrt(REPLICATIONS),
     }
 
@@ -147,29 +161,24 @@ def _simulation_passes(results: Results, comparison: Comparison) -> Finding:
 
 def claims(results: Results, comparison: Comparison) -> dict[str, Finding]:
     """Return the finding on each claim, by its id."""
-    evt_passes = [margins.all_pass(row, COUNT_TESTS) for row in _rows(results, *_EVT_MODELS)]
-    normal_fails = [
-        both(margins.count_above(row, row["expected"]), margins.all_reject(row, COUNT_TESTS))
-        for row in _rows(results, "conditional-normal", levels=LEVELS[1:])
-    ]
+    for_each_stock = partial(_for_each_stock, results, comparison)
+    faithful = faithful_stocks(results)
     at_95 = _rows(results, *PUBLISHED_METHODS, levels=[min(LEVELS)])
-    unconditional_fails = [margins.all_reject(row, ["lr-cc"]) for row in at_95 if row["model"] == "unconditional-evt"]
     clustered = [margins.all_reject(row, ["lr-ind"]) for row in at_95 if row["series"] in ("danske-bank", "hm")]
-    findings = {
-        "B1": judge(evt_passes, comparison, "table-4"),
-        "B2": judge(normal_fails, comparison, "table-4"),
-        "B3": _t_model_is_seldom_rejected(results, comparison),
-        "B4": _unconditional_fails_at_995(results, comparison),
-        "B5": judge(unconditional_fails, comparison, "table-5"),
-        "B6": _evt_has_fewest_rejections(results, comparison),
-        "B11": _evt_outperforms(results, comparison),
-    }
     return {
-        **{claim: finding.resting_on(*faithful_stocks(results)) for claim, finding in findings.items()},
+        "B1": for_each_stock(f"model in {_EVT_MODELS}", partial(margins.all_pass, tests=COUNT_TESTS), "table-4"),
+        "B2": for_each_stock("model == 'conditional-normal' and level > 0.95", _has_too_many, "table-4"),
+        "B3": _t_model_is_seldom_rejected(results, comparison).resting_on(*faithful),
+        "B4": for_each_stock("model == 'unconditional-evt' and level == 0.995", _decides_as_in_table_4, "table-4"),
+        "B5": for_each_stock(
+            "model == 'unconditional-evt' and level == 0.95", partial(margins.all_reject, tests=["lr-cc"]), "table-5"
+        ),
+        "B6": _evt_has_fewest_rejections(results, comparison).resting_on(*faithful),
         "B7": judge(clustered, comparison, "table-7").resting_on("danske-bank", "hm"),
         "B8": _losses_are_autocorrelated(results, comparison).resting_on(EXAMPLE_STOCK),
         "B9": _evt_lies_above_normal(results, comparison).resting_on(EXAMPLE_STOCK),
         "B10": _simulation_passes(results, comparison).resting_on(SIMULATION),
+        "B11": _evt_outperforms(results, comparison).resting_on(*faithful),
     }
 
 
@@ -181,7 +190,7 @@ def duration_rejections(results: Results) -> dict[str, int]:
 
 
 def headline(results: Results, comparison: Comparison) -> Numbers:
-    """Count, on faithful prices, how often three models pass Kupiec's test and conditional EVT's violations cluster."""
+    """Count, on faithful prices, how often four models pass Kupiec's test and conditional EVT's violations cluster."""
     rows = faithful_backtests(results.under(AS_PUBLISHED))
     passing = PAPERS_P_VALUE.passes(rows, "lr-uc").groupby(rows.model).sum()
     stocks = len(faithful_stocks(results))
@@ -191,5 +200,7 @@ def headline(results: Results, comparison: Comparison) -> Numbers:
         "conditional_evt": passing["conditional-evt"],
         "unconditional_evt": passing["unconditional-evt"],
         "conditional_normal": passing["conditional-normal"],
+        "conditional_t": passing["conditional-t"],
+        "back_to_back": PAPERS_P_VALUE.rejects(rows[rows.model == "conditional-evt"], "lr-ind").sum(),
         "clustered": duration_rejections(results)["conditional-evt"],
     }

@@ -1,5 +1,7 @@
 """The numbers, tables and figures that `templates/bjorkhage2017.qmd.j2` puts into words."""
 
+import pandas as pd
+
 from replication.core.backtests import PAPERS_P_VALUE, SIGNIFICANCE, rejects
 from replication.papers._exhibits import soundness
 from replication.papers.bjorkhage2017 import audit, claims, conventions, design, exhibits, figures, uncertainty
@@ -11,13 +13,10 @@ from replication.runs.results import Results
 
 
 def _simulation(results: Results) -> dict[str, object]:
-    all_paths = results.table("simulated-tests").set_index("paths").loc["all"]
     return {
         "nominal_rate": 1 - design.SIMULATED_LEVEL,
         **claims.simulated_bias(results),
         "failed": results.table("simulated-paths").failed.sum(),
-        "realised": all_paths["violation-rate-mean"],
-        "rejects_on_all_paths": rejects(all_paths["t-p"]),
         "table": exhibits.simulated_tests(results),
         "chart": figures.simulated_rates(results),
     }
@@ -57,6 +56,10 @@ def _wrong_degrees(comparison: Comparison) -> dict[str, object]:
     }
 
 
+def _passing(rows: pd.DataFrame) -> int:
+    return (PAPERS_P_VALUE.passes(rows, "lr-uc") & PAPERS_P_VALUE.passes(rows, "lr-cc")).sum()
+
+
 def _uncertainty(results: Results) -> dict[str, object]:
     """Say, on faithful prices, what the uncertainty of the estimates does to the VaR and to the comparison."""
     rows = results.table("parameter-uncertainty")
@@ -65,11 +68,12 @@ def _uncertainty(results: Results) -> dict[str, object]:
     change = rows.xs("predictive")["mean-var"] / rows.xs("plug-in")["mean-var"] - 1
     found: dict[str, object] = {"change": (change.min(), change.max()), "table": exhibits.uncertainty(results)}
     for forecast in ("plug-in", "predictive"):
-        conditional, unconditional = (rows.xs(forecast).xs(model) for model in ("conditional-evt", "unconditional-evt"))
+        normal, conditional, unconditional = (rows.xs(forecast).xs(model) for model in uncertainty.MODELS)
         is_better = conditional["quantile-loss"] < unconditional["quantile-loss"]
         found[forecast] = {
-            "conditional": PAPERS_P_VALUE.passes(conditional, "lr-cc").sum(),
-            "unconditional": PAPERS_P_VALUE.passes(unconditional, "lr-cc").sum(),
+            "normal": _passing(normal),
+            "conditional": _passing(conditional),
+            "unconditional": _passing(unconditional),
             "better": (is_better & rejects(conditional["dm-p"])).sum(),
             "worse": (~is_better & rejects(conditional["dm-p"])).sum(),
         }

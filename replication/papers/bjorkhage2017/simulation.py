@@ -42,16 +42,17 @@ def t_test(rates: Floats) -> dict[str, Floats]:
 
 
 def _backtest_path(seed: int, path: int) -> dict[str, float]:
-    """Return one path's share of violations, and their mean probability under its true mean and volatility."""
+    """Return one path's share of violations, their mean true probability, and the share that the true VaR has."""
     sample = design.PROCESS.sample(design.SIMULATED_DAYS, np.random.default_rng([seed, path]))
     method = PUBLISHED_METHODS[SIMULATED_MODEL]
     forecast = roll_one(sample.values, method, levels=[SIMULATED_LEVEL], window=design.WINDOW, fgarch_start=True)
-    _, var, _ = forecast.at(SIMULATED_LEVEL)
-    probabilities = stats.norm.sf(var, loc=sample.mean[design.WINDOW :], scale=sample.sigma[design.WINDOW :])
+    loss, var, _ = forecast.at(SIMULATED_LEVEL)
+    truth = stats.norm(sample.mean[design.WINDOW :], sample.sigma[design.WINDOW :])
     return {
         "path": path,
         "violation-rate": forecast.hits(SIMULATED_LEVEL).mean(),
-        "violation-probability": probabilities.mean(),
+        "violation-probability": truth.sf(var).mean(),
+        "true-var-rate": np.mean(loss > truth.ppf(SIMULATED_LEVEL)),
         "failed": int(forecast.failed.sum()),
     }
 

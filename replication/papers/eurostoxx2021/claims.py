@@ -61,8 +61,12 @@ def _same_models_are_best(results: Results, comparison: Comparison) -> Finding:
             p = ranking.at_level(results, PRICE, level).at[winner, f"{loss}-mcs-p"]
             error = sqrt(p * (1 - p) / BOOTSTRAP_DRAWS)
             cases.append(simulated(p - MCS_SIGNIFICANCE, error, BOOTSTRAP_DRAWS if is_full_study else 0))
-    correlations = ranking.robustness(results)["Rank correlation"]
-    return judge(cases, comparison, "robustness", lowest=correlations.min(), highest=correlations.max())
+    table = ranking.robustness(results)
+    correlations = table["Rank correlation"]
+    wins_again = (table["Winner's rank on the price index"] == 1).sum()
+    return judge(
+        cases, comparison, "robustness", lowest=correlations.min(), highest=correlations.max(), wins=wins_again
+    )
 
 
 def claims(results: Results, comparison: Comparison) -> dict[str, Finding]:
@@ -88,15 +92,14 @@ def claims(results: Results, comparison: Comparison) -> dict[str, Finding]:
 
 
 def headline(results: Results, comparison: Comparison) -> Numbers:
-    """Name the model with the lowest FZ0 loss on the gross return index, and say which differences are significant."""
-    parts = ranking.parts(results, GROSS).loc["fz0", RANKED_LEVEL]
+    """Name the model with the lowest FZ0 loss, and count significant gains over all indices, losses and levels."""
+    parts = results.table("parts")
     return {
         "models": len(METHODS),
         "level": RANKED_LEVEL,
         "winner": ranking.at_level(results, GROSS)["fz0-score"].idxmin(),
         "others": min(ranking.set_sizes(results)) - 1,
-        "skew_t_gain": parts["skew-t-gain"],
-        "skew_t_p": parts["skew-t-p"],
-        "asymmetry_gain": parts["asymmetry-gain"],
-        "asymmetry_p": parts["asymmetry-p"],
+        "cases": len(parts),
+        "skew_t": ranking.significant_gains(parts, "skew-t"),
+        "asymmetry": ranking.significant_gains(parts, "asymmetry"),
     }

@@ -59,9 +59,7 @@ def _best(results: Results) -> dict[str, object]:
         "first": models.at[winner, "fz0-first"],
         "ranked": parts.loc["fz0", RANKED_LEVEL],
         "highest_level": parts.loc["fz0", max(LEVELS)],
-        "gains": {
-            name: (rejects(parts[f"{name}-p"]) & (parts[f"{name}-gain"] > 0)).sum() for name in ("asymmetry", "skew-t")
-        },
+        "gains": {name: ranking.significant_gains(parts, name) for name in ("asymmetry", "skew-t")},
         "tests": len(ranking.TESTS),
         "rejecting": ranking.rejecting_tests(results, winner),
         "acd_ranks": [(rank_of(model.label), rank_of(constant_model(model).label)) for model in ACD],

@@ -83,6 +83,11 @@ def parts(results: Results, series: str) -> pd.DataFrame:
     return results.table("parts", series).drop(columns="series").set_index(["loss", "level"]).sort_index()
 
 
+def significant_gains(rows: pd.DataFrame, contrast: str) -> int:
+    """Count the rows of the table `parts` in which "asymmetry" or the "skew-t" lowers the loss significantly."""
+    return (rejects(rows[f"{contrast}-p"]) & (rows[f"{contrast}-gain"] > 0)).sum()
+
+
 def set_sizes(results: Results) -> list[int]:
     """Return the size of the FZ0 confidence set at the ranked level: first our own, then under other bootstraps."""
     own = int(in_confidence_set(at_level(results, GROSS), "fz0").sum())

@@ -43,14 +43,14 @@ def _never_rejected(rows: pd.DataFrame, column: str, comparison: Comparison, anc
 
 def _filter_causes_bias(contrasts: pd.DataFrame, direction: int, runs: int, comparison: Comparison) -> Finding:
     """Judge whether conditional EVT's count deviates in `direction` from both the expected and the unconditional."""
-    cases = []
-    for _, row in contrasts.iterrows():
-        from_expected, from_unconditional = (
-            simulated(direction * row[name, "mean"], row[name, "sem"], runs)
-            for name in ("conditional_bias", "difference")
-        )
-        cases.append(both(from_expected, from_unconditional))
-    return judge(cases, comparison, "bias", opposite=sum(not case.met and case.has_margin for case in cases))
+    cases = {}
+    evidence = {}
+    for against, name in (("expected", "conditional_bias"), ("unconditional", "difference")):
+        means, errors = contrasts[name, "mean"], contrasts[name, "sem"]
+        cases[against] = [simulated(direction * mean, error, runs) for mean, error in zip(means, errors, strict=True)]
+        evidence[f"{against}_met"] = sum(case.met for case in cases[against])
+        evidence[f"{against}_opposite"] = sum(not case.met and case.has_margin for case in cases[against])
+    return judge(map(both, cases["expected"], cases["unconditional"]), comparison, "bias", **evidence)
 
 
 def _bias_shrinks_with_the_level(contrasts: pd.DataFrame, runs: int, comparison: Comparison) -> Finding:
@@ -112,6 +112,7 @@ def headline(results: Results, comparison: Comparison) -> Numbers:
         "cases": len(design.PROCESSES) * len(LEVELS),
         "claimed": CLAIMED_CASES,
         "as_claimed": (closest >= CLAIMED_CASES).sum(),
+        "whole_table": joint.whole_table(rows, printed).p,
         "rolling": joint.total_miss(rows, printed, UNCONDITIONAL_EVT).p,
         "in_sample": joint.total_miss(results.under(IN_SAMPLE).table("paths"), printed, UNCONDITIONAL_EVT).p,
     }

@@ -79,8 +79,8 @@ def recover_parameters(seed: int, path: int) -> dict[str, float]:
 
 
 def other_parameters(settings: Settings) -> pd.DataFrame:
-    """Count the violations of the two EVT methods under `design.OTHER_PARAMETERS`, on a quarter of the paths."""
-    paths = range(max(settings.simulated_paths // 4, 2))
+    """Count the violations of the two EVT methods under `design.OTHER_PARAMETERS`, on 30% of the paths."""
+    paths = range(max(3 * settings.simulated_paths // 10, 2))
     tables = []
     for (series, setting), process in design.OTHER_PARAMETERS.items():
         tasks = [(Trial(series, settings.seed, path, process=process),) for path in paths]

@@ -3,8 +3,9 @@
 A case is one series at one horizon and level. The rules get the results of one variant of the design at a time.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
+import numpy as np
 import pandas as pd
 
 from replication.core import backtests as tests
@@ -93,11 +94,7 @@ def _conditional_evt_passes(results: Results, comparison: Comparison) -> Finding
         if row["horizon"] == 1 and row["level"] == BASEL_LEVEL:
             case = both(case, margins.count_at_most(row, _MOST_VIOLATIONS))
         cases.append(case)
-    exceptions = [row for row, case in zip(rows, cases, strict=True) if not case.met]
-    evidence: dict[str, float | str] = {
-        "firm": sum(not case.met and case.has_margin for case in cases),
-        "at_95": sum(row["level"] == min(LEVELS) for row in exceptions),
-    }
+    evidence = {"firm": sum(not case.met and case.has_margin for case in cases)}
     if results.variant == AS_PUBLISHED:
         evidence["printed"] = published_passes(comparison, sorted({row["horizon"] for row in rows}))
     return judge(cases, comparison, "corrected-n", **evidence)
@@ -134,15 +131,36 @@ def _scaling_understates(results: Results, comparison: Comparison) -> Finding:
     return judge(cases, comparison, "scaling", **counts)
 
 
+def _sizes_of_v(cells: Mapping[Key, float]) -> pd.DataFrame:
+    """Return |V| of the two 1-day simulations, in the rows where both have a violation. Elsewhere V is written as 0."""
+    rows = pd.DataFrame({**key._asdict(), "size": abs(value)} for key, value in cells.items())
+    return rows.pivot(index=["series", "level"], columns="model", values="size").replace(0, np.nan).dropna()
+
+
 def _filtered_es_is_more_accurate(results: Results, comparison: Comparison) -> Finding:
-    """Compare the mean of |V|. The claim is a general one, and the paper's own tables have single exceptions."""
-    pairs = zip(_rows(results, "filtered-historical", 1), _rows(results, "historical", 1), strict=True)
-    defined = [pair for pair in pairs if all(row["violations"] for row in pair)]
-    sizes = pd.DataFrame([[abs(row["es-v"]) for row in pair] for pair in defined], columns=["filtered", "plain"])
-    cells = [key for pair in defined for row in pair for key in _cell(row, "es-v")]
-    means = sizes.mean()
-    evidence = {**means, "rows": len(sizes), "smaller": (sizes.filtered < sizes.plain).sum()}
-    return judge([exceeds(means["plain"], means["filtered"], cells=cells)], comparison, "table-5", **evidence)
+    """Ask for a smaller |V| on average and in most rows. The paper's own tables have single exceptions."""
+    models = ["filtered-historical", "historical"]
+    ours = {key: row["es-v"] for model in models for row in _rows(results, model, 1) for key in _cell(row, "es-v")}
+    printed = {
+        cell.printed.key: float(cell.printed.text)
+        for cell in comparison.select(statistic="es-v", model=models, horizon=1)
+    }
+    filtered, plain = (_sizes_of_v(ours)[model] for model in models)
+    printed_filtered, printed_plain = (_sizes_of_v(printed)[model] for model in models)
+    smaller = (filtered < plain).sum()
+    cases = [
+        exceeds(plain.mean(), filtered.mean(), cells=ours),
+        exceeds(smaller, len(plain) / 2, last_digit=1, cells=ours),
+    ]
+    evidence = {
+        "filtered": filtered.mean(),
+        "plain": plain.mean(),
+        "rows": len(plain),
+        "smaller": smaller,
+        "printed_rows": len(printed_plain),
+        "printed_smaller": (printed_filtered < printed_plain).sum(),
+    }
+    return judge(cases, comparison, "table-5", **evidence)
 
 
 def claims(results: Results, comparison: Comparison) -> dict[str, Finding]:

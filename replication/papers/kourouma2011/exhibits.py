@@ -21,7 +21,7 @@ _COUNT_COLUMNS = {
     ("Conditional", "EVT as published"): (AS_PUBLISHED, "conditional-evt"),
     ("Conditional", "EVT corrected"): (CORRECTED, "conditional-evt"),
 }
-_WHEAT_ALTERNATIVES = ("cac40-volatility", "cac40-forecast", "frozen-volatility")
+WHEAT_ALTERNATIVES = ("cac40-volatility", "cac40-forecast", "frozen-volatility")
 
 
 def capital_table(results: Results, comparison: Comparison) -> pd.DataFrame:
@@ -76,7 +76,7 @@ def wheat_row(results: Results, comparison: Comparison) -> pd.DataFrame:
     """Return wheat's 1-day filtered simulation: the published row, ours, and ours under three alternatives."""
     printed: Cells = {cell.key: float(cell.text) for cell in comparison.published.cells}
     sources = {"Published": printed, "Ours": published_cells(results.under(AS_PUBLISHED))}
-    for name in _WHEAT_ALTERNATIVES:
+    for name in WHEAT_ALTERNATIVES:
         sources[comparison.published.alternatives[name].title] = published_cells(results.under(name))
     rows = {}
     for title, cells in sources.items():

@@ -1,5 +1,7 @@
 """The numbers and tables that `templates/kourouma2011.qmd.j2` puts into words."""
 
+from collections import Counter
+
 import pandas as pd
 
 from replication.core.backtests import SIGNIFICANCE, rejects
@@ -53,12 +55,13 @@ def _shortfall(results: Results, comparison: Comparison) -> dict[str, object]:
     table = exhibits.corrected_shortfall(results)
     published = table["As published"]
     corrected = table["Corrected"]
-    printed = pd.Series(
-        [float(cell.printed.text) for cell in comparison.select(statistic="es-v", model="conditional-evt", horizon=1)]
-    )
+    cells = [cell for cell in comparison.select(statistic="es-v", model="conditional-evt") if float(cell.printed.text)]
+    printed = pd.Series([float(cell.printed.text) for cell in cells if cell.printed.key.horizon == 1])
     return {
         "table": table,
-        "printed_v": _span(printed[printed != 0]),
+        "printed_v": _span(printed),
+        "close_v": len([cell for cell in cells if cell.verdict in MATCHING]),
+        "all_v": len(cells),
         "in_returns": _span(_defined_v(results.under("equation-11-returns"))),
         "in_residuals": _span(_defined_v(results.under("equation-11-residuals"))),
         "published_v": _span(published["V"]),
@@ -95,6 +98,20 @@ def _christoffersen(results: Results, comparison: Comparison) -> Numbers:
     }
 
 
+def _wheat(results: Results, comparison: Comparison) -> dict[str, object]:
+    """Count the most violation counts, and the most V, that one of the alternatives for wheat's row gains."""
+    gains = [
+        Counter(cell.key.statistic for cell in alternative.gained)
+        for alternative in comparison.alternatives
+        if alternative.name in exhibits.WHEAT_ALTERNATIVES
+    ]
+    return {
+        "counts": max(gained["violations"] for gained in gains),
+        "v": max(gained["es-v"] for gained in gains),
+        "table": exhibits.wheat_row(results, comparison),
+    }
+
+
 def page(results: Results, comparison: Comparison) -> dict[str, object]:
     """Return the variables of the page's template."""
     published = results.under(AS_PUBLISHED)
@@ -113,7 +130,7 @@ def page(results: Results, comparison: Comparison) -> dict[str, object]:
         "shortfall": _shortfall(results, comparison),
         "capital": _capital(results, comparison),
         "christoffersen": _christoffersen(results, comparison),
-        "wheat_row": exhibits.wheat_row(results, comparison),
+        "wheat": _wheat(results, comparison),
         "scaled_var": exhibits.scaled_var(results),
         "soundness": soundness(results),
     }

@@ -15,7 +15,7 @@ from replication.core.backtests.counts import kupiec_statistic
 from replication.report.audit.numbers import Checks, Contradiction, Number, keys_that_cover
 from replication.report.cells import Key
 from replication.report.coverage import OF_COUNT, OF_ORDER, Formulas, possible_transitions, textbook_independence
-from replication.report.verdicts import is_p_value
+from replication.report.verdicts import is_close, is_p_value
 
 _LONGEST_TEST = 30_000  # days; no longer test is considered
 _FEWEST_WITNESSES = 2  # It takes this many numbers to overrule a printed count.
@@ -99,8 +99,7 @@ def _check_row(row: Sequence[Number], days: int, level: float, formulas: Formula
     count = _best_count(row, days, level, formulas)
     of_order, pairs = _values_of_best_order(row, count, days, level, formulas)
     values = formulas.of_count(count, days, level) | of_order
-    # We may have inferred the paper's formula wrongly, so a number that fits the textbook's is not contradicted.
-    by_textbook, _ = _values_of_best_order(row, count, days, level, Formulas())
+    is_textbook = formulas.independence is textbook_independence
     sample = {"count": count, "days": days, "rate": 1 - level}
     for number in row:
         value = values[number.statistic]
@@ -117,10 +116,13 @@ def _check_row(row: Sequence[Number], days: int, level: float, formulas: Formula
                 "statistic": number.statistic,
                 "pairs": pairs,
                 "upper_tail": formulas.binomial_is_upper_tail,
-                "textbook": formulas.independence is textbook_independence,
+                "textbook": is_textbook,
             }
             contradiction = Contradiction(value, "from_count", sample | arguments)
-        fits = number.fits(value) or number.fits(by_textbook.get(number.statistic, value))
+        fits = number.fits(value)
+        if number.statistic in OF_ORDER and not is_textbook:
+            # We may have inferred the paper's formula a little wrongly, so only a clear miss contradicts a number.
+            fits = fits or is_close(number.statistic, number.cell.text, value)
         if len(row) > 1 or not fits:
             found.checks[number] = None if fits else contradiction
 
