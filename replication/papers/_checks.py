@@ -33,15 +33,6 @@ def passes_coverage_tests(hits: Flags, level: float, tests: Iterable[str]) -> bo
     return all(PAPERS_P_VALUE.passes(row, test) for test in tests)
 
 
-def backtest_cells(hits: Flags, level: float) -> dict[str, float]:
-    """Return `backtests.coverage_cells`, with the number of `days` and of back-to-back violations (`pairs`).
-
-    A claim's margin needs these two.
-    """
-    *_, pairs = backtests.transitions(hits)
-    return {**backtests.coverage_cells(hits, level), "days": len(hits), "pairs": pairs}
-
-
 def stacked(tables: Mapping[Any, pd.DataFrame], key: str) -> pd.DataFrame:
     """Join tables of the same form, with their names in `tables` as a first key that is called `key`."""
     table = pd.concat(tables, names=[key])

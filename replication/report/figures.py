@@ -139,7 +139,7 @@ def plot_normal_quantiles(axes: Axes, values: ArrayLike, title: str) -> None:
 
 def _plot_survival(axes: Axes, variations: Sequence[Variation]) -> None:
     shares = np.array([variation.survived / variation.cases for variation in variations])
-    low, high = np.array([stats.binomtest(one.survived, one.cases).proportion_ci() for one in variations]).T
+    low, high = np.array([stats.binomtest(int(one.survived), int(one.cases)).proportion_ci() for one in variations]).T
     choices = list(dict.fromkeys(variation.choice for variation in variations))
     choice_colours = dict(zip(choices, cycle((BLUE, SKY))))
     colours = [RED, *(choice_colours[variation.choice] for variation in variations[1:])]

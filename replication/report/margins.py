@@ -11,7 +11,7 @@ from replication.report.outcomes import Case
 from replication.report.verdicts import close_range
 
 Row = Mapping[str, Any]
-"""A row of backtests. Besides its keys and p-values it has `violations`, `pairs` (which is n11) and `days`."""
+"""A `backtests.coverage_row`, with its `series`, `horizon`, `model` and `level`."""
 
 
 def count_key(row: Row) -> Key:

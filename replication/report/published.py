@@ -233,5 +233,7 @@ def read_published(folder: Path) -> Published:
         )
     except KeyError as error:
         raise InputError(f"{folder}: a file lacks the field {error}; docs/new-paper.md lists the fields") from None
+    except (AttributeError, TypeError) as error:
+        raise InputError(f"{folder}: paper.toml has a malformed entry ({error}); see docs/new-paper.md") from None
     except (OSError, ValueError) as error:
         raise InputError(f"{folder}: {error}") from None

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from replication import InputError, papers
+from replication.core import backtests
 from replication.datasets.library import Library
-from replication.papers._checks import backtest_cells
 from replication.report.published import Wording
 from replication.review.conclusions import conclude
 from replication.review.first_stage import Job, _compute_or_take_from_record
@@ -56,7 +56,7 @@ def violated(times_expected):
             level = row.get("level", 0.99)
             hits = np.zeros(int(row["days"]), bool)
             hits[np.linspace(1, len(hits) - 2, round(times_expected * row["expected"]), dtype=int)] = True
-            tests.append(backtest_cells(hits, level))
+            tests.append(backtests.coverage_row(hits, level))
         return {name: column.to_numpy() for name, column in pd.DataFrame(tests).items() if name in rows}
 
     return change

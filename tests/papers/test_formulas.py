@@ -91,7 +91,7 @@ def test_the_plug_in_var_is_the_rolling_forecast_and_neither_var_looks_ahead():
     for name in ("conditional-normal", "conditional-evt", "unconditional-evt"):
         _, expected, _ = roll_one(losses, METHODS[name], levels=[0.99], refit=50).at(0.99)
         np.testing.assert_allclose(var[name, "plug-in", 0.99], expected, rtol=2e-3)
-        assert 0 < abs(var[name, "predictive", 0.99] / expected - 1).max() < 0.1
+        assert 0 < np.mean(var[name, "predictive", 0.99] / expected - 1) < 0.05  # Uncertainty widens the tail.
     crash = losses[1000:].copy()
     crash[30] = 50
     pd.testing.assert_frame_equal(forecast_stretch(losses[:1000], crash, draws=20, seed=[1])[:31], var[:31])

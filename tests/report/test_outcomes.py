@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from replication.papers._checks import backtest_cells
+from replication.core import backtests
 from replication.report import margins
 from replication.report.cells import ClaimOutcome, Key
 from replication.report.comparison import ComparedCell, Comparison
@@ -99,7 +99,7 @@ def backtest(count, days=250, level=0.99, pairs=0):
     hits = np.zeros(days, bool)
     hits[np.linspace(20, days - 5, count - pairs, dtype=int)] = True
     hits[21 : 21 + pairs] = True
-    return {"series": "dax", "horizon": 1, "model": "evt", "level": level, **backtest_cells(hits, level)}
+    return {"series": "dax", "horizon": 1, "model": "evt", "level": level, **backtests.coverage_row(hits, level)}
 
 
 @pytest.mark.parametrize(

@@ -31,7 +31,7 @@ from replication.core.backtests.ranking import (
 from replication.core.backtests.regression import dynamic_quantile
 from replication.core.backtests.result import TestResult
 from replication.core.backtests.shortfall import acerbi_szekely, mcneil_frey, shortfall_v
-from replication.core.backtests.suite import TITLES, battery, coverage_cells, outcome_cells
+from replication.core.backtests.suite import TITLES, battery, coverage_cells, coverage_row, outcome_cells
 
 __all__ = [
     "CRITICAL_Z",
@@ -53,6 +53,7 @@ __all__ = [
     "conditional_coverage",
     "confidence_set",
     "coverage_cells",
+    "coverage_row",
     "diebold_mariano",
     "du_escanciano",
     "duration",

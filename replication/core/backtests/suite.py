@@ -11,7 +11,7 @@ from replication.core.backtests.counts import binomial, expected_violations, kup
 from replication.core.backtests.cumulative import du_escanciano
 from replication.core.backtests.durations import between_failures, duration, first_failure
 from replication.core.backtests.inputs import as_hits, same_days
-from replication.core.backtests.markov import conditional_coverage, independence
+from replication.core.backtests.markov import conditional_coverage, independence, transitions
 from replication.core.backtests.regression import dynamic_quantile
 from replication.core.backtests.result import TestResult, both_undefined, undefined
 from replication.core.backtests.shortfall import acerbi_szekely, mcneil_frey
@@ -128,6 +128,13 @@ def coverage_cells(hits: ArrayLike, level: float) -> dict[str, float]:
     if results["lr-ind"].undefined:
         cells["lr-ind"] = 0.0
     return cells
+
+
+def coverage_row(hits: ArrayLike, level: float) -> dict[str, float]:
+    """Return `coverage_cells`, with the number of `days` and of back-to-back violations (`pairs`) behind them."""
+    hits = as_hits(hits)
+    *_, pairs = transitions(hits)
+    return {**coverage_cells(hits, level), "days": hits.size, "pairs": pairs}
 
 
 def _coverage_tests(hits: Flags, level: float, finite: bool) -> dict[str, TestResult]:

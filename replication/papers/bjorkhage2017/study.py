@@ -7,10 +7,11 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from replication.core import backtests
 from replication.core.arrays import Floats
 from replication.core.rolling import Forecast, roll, roll_one
 from replication.datasets.series import PriceSeries
-from replication.papers._checks import against_arch, backtest_cells, fit_counts
+from replication.papers._checks import against_arch, fit_counts
 from replication.papers.bjorkhage2017 import conventions, design, estimates
 from replication.papers.bjorkhage2017.conventions import FGARCH_START, PUBLISHED_METHODS, VARIANTS
 from replication.papers.bjorkhage2017.design import LEVELS, NORMAL_FILTER, WINDOW
@@ -50,7 +51,7 @@ def backtest_table(forecasts: Mapping[str, Mapping[str, Forecast]]) -> pd.DataFr
     for variant, by_model in forecasts.items():
         for model, forecast in by_model.items():
             for level in LEVELS:
-                tests = backtest_cells(forecast.hits(level), level)
+                tests = backtests.coverage_row(forecast.hits(level), level)
                 rows.append({"variant": variant, "model": model, "level": level, **tests})
     return tidy(rows, "variant", "model", "level")
 

@@ -6,6 +6,9 @@ estimates as true. The predictive VaR v averages over B bootstrap estimates, so 
 
     (1 / B) sum over b of P_b(loss > v) = 1 - level.
 
+The bootstrap repeats the bias of the estimator, which would hide the effect of its variance. So we then shift v by the
+plug-in VaR minus the mean of the B bootstrap VaRs.
+
 The conditional models are bootstrapped as in Pascual, Romo and Ruiz (2006): simulate the fitted model from its own
 residuals, fit it again, and filter the real losses with the new estimates. Unconditional EVT has no model of the
 dependence, so its window is resampled in blocks.
@@ -17,6 +20,7 @@ References:
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from math import isqrt
 
 import numpy as np
@@ -60,10 +64,14 @@ class Distributions:
         threshold, shape, scale = self.tail
         return np.minimum(_tail_share() * pareto_survival(z - threshold, shape, scale), 1.0)
 
-    def var(self, level: float) -> Floats:
-        """Return each day's quantile of the average distribution. It lies among the quantiles of the single ones."""
+    def quantiles(self, level: float) -> Floats:
+        """Return the VaR of each estimate on each day."""
         z = ndtri(level) if self.tail is None else pareto_var(*self.tail, _tail_share(), level)
-        quantiles = self.mean + self.sigma * z
+        return self.mean + self.sigma * z
+
+    def var(self, level: float) -> Floats:
+        """Return each day's quantile of the average distribution. It lies among the single `quantiles`."""
+        quantiles = self.quantiles(level)
         low = quantiles.min(axis=0)
         high = quantiles.max(axis=0)
         for _ in range(_BISECTIONS):
@@ -119,14 +127,14 @@ def forecast_stretch(window: Floats, later: Floats, draws: int, seed: Sequence[i
     blocks = CircularBlockBootstrap(isqrt(WINDOW), window, seed=rng)
     resamples = np.array([sample for (sample,), _ in blocks.bootstrap(draws)])
 
-    by_forecast = {
-        "plug-in": _distributions(window, later, [(parameters, residuals)], window[None]),
-        "predictive": _distributions(window, later, refits, resamples),
-    }
-    var: dict[tuple[str, str, float], Floats] = {}
-    for forecast, by_model in by_forecast.items():
-        for name, distributions in by_model.items():
-            var |= {(name, forecast, level): distributions.var(level) for level in LEVELS}
+    estimated = _distributions(window, later, [(parameters, residuals)], window[None])
+    resampled = _distributions(window, later, refits, resamples)
+    var = {}
+    for name, level in product(MODELS, LEVELS):
+        (plug_in,) = estimated[name].quantiles(level)
+        bias = resampled[name].quantiles(level).mean(axis=0) - plug_in
+        var[name, "plug-in", level] = plug_in
+        var[name, "predictive", level] = resampled[name].var(level) - bias
     return pd.DataFrame(var)
 
 

@@ -6,9 +6,9 @@
 import numpy as np
 import pandas as pd
 
-from replication.core.backtests import CRITICAL_Z
 from replication.papers.jalal2004.design import CONDITIONAL_EVT, LEVELS, UNCONDITIONAL_EVT
 from replication.papers.jalal2004.paths import count_errors
+from replication.report.outcomes import MONTE_CARLO_ERRORS
 from replication.runs.conventions import AS_PUBLISHED
 from replication.runs.results import Results
 
@@ -40,7 +40,7 @@ def mean_contrasts(rows: pd.DataFrame) -> pd.DataFrame:
 
 def significant_sign(contrast: pd.DataFrame) -> pd.Series:
     """Return the sign of each mean of one contrast where it differs significantly from zero, and otherwise 0."""
-    is_significant = contrast["mean"].abs() > CRITICAL_Z * contrast["sem"]
+    is_significant = contrast["mean"].abs() > MONTE_CARLO_ERRORS * contrast["sem"]
     return np.sign(contrast["mean"]).where(is_significant, 0)
 
 

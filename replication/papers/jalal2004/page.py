@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from replication.core.backtests import CRITICAL_Z, SIGNIFICANCE, rejects
+from replication.core.backtests import SIGNIFICANCE, rejects
 from replication.papers.jalal2004 import design, exhibits, figures, joint
 from replication.papers.jalal2004.contrasts import mean_contrasts, significant_sign, under_other_parameters
 from replication.papers.jalal2004.conventions import IN_SAMPLE, WHOLE_PATH
@@ -107,7 +107,6 @@ def page(results: Results, comparison: Comparison) -> dict[str, object]:
     return {
         "design": design,
         "significance": SIGNIFICANCE,
-        "critical_z": CRITICAL_Z,
         "runs": rows.path.nunique(),
         "cases": len(contrasts),
         "counts": comparison.count_verdicts(),

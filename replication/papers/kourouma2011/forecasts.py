@@ -9,7 +9,6 @@ from scipy import stats
 from replication.core import backtests
 from replication.core.arrays import Floats
 from replication.core.rolling import Forecast, Method, roll
-from replication.papers._checks import backtest_cells
 from replication.papers.kourouma2011 import conventions, formulas
 from replication.papers.kourouma2011.conventions import BEYOND_THE_COUNT, CONVENTIONS, EXTRA_PERIODS, MIXED_UNITS
 from replication.papers.kourouma2011.design import BASEL_LEVEL, ONE_DAY, Horizon
@@ -59,7 +58,7 @@ def backtest_row(forecast: Forecast, level: float, horizon: Horizon, on: Switche
     hits = forecast.hits(level)
     count = int(hits.sum())
     days = len(hits)
-    row = backtest_cells(hits, level)
+    row = backtests.coverage_row(hits, level)
     if BEYOND_THE_COUNT in on:
         row["binomial-p"] = backtests.binomial_beyond(count, days, level)
     else:

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
+from replication.core import backtests
 from replication.core.arrays import Floats
 from replication.core.rolling import aggregate, roll
-from replication.papers._checks import backtest_cells
 from replication.papers.kourouma2011 import conventions
 from replication.papers.kourouma2011.design import BASEL_LEVEL, ONE_DAY, TEN_DAYS
 from replication.runs.conventions import variants
@@ -30,6 +30,6 @@ def scaled_var_backtests(daily_losses: Floats) -> pd.DataFrame:
         _, daily_var, _ = forecast.at(BASEL_LEVEL)
         factors = days ** forecast.tail["shape"][first_days]
         var = factors * daily_var[first_days]
-        tests = backtest_cells(losses > var, BASEL_LEVEL)
+        tests = backtests.coverage_row(losses > var, BASEL_LEVEL)
         rows.append({"variant": variant, **tests, "mean-factor": factors.mean(), "mean-var": var.mean()})
     return tidy(rows, "variant")
