@@ -1,6 +1,8 @@
 """Reading a paper's folder: its published numbers, its errata, its claims and its citation."""
 
 import csv
+import io
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -10,10 +12,12 @@ from pathlib import Path
 from typing import Any
 
 from replication.core.errors import InputError
+from replication.readers.decoding import decode
 from replication.report.cells import Key
 from replication.storage.locations import PAPERS
 
 _DEFAULT_ORDER = 50  # after the papers that ship with the package, and before the page across papers
+_DECIMAL_COMMA = re.compile(r"^([<>]?-?\d+),(\d+)$")
 
 
 @dataclass(frozen=True)
@@ -149,14 +153,20 @@ class Published:
 
 
 def _read_rows(path: Path) -> list[dict[str, str]]:
-    """Read a CSV file that may be absent, leaving out empty rows and surplus fields."""
-    if not path.exists():
-        return []
+    """Read a CSV file that may be absent, leaving out empty rows and surplus fields.
+
+    A spreadsheet may have saved it with semicolons or tabs, and then also with decimal commas.
+    """
+    content = decode(path.read_bytes(), path.name) if path.exists() else ""
+    header, _, _ = content.partition("\n")
+    delimiter = max(",;\t", key=header.count)
     rows = []
-    with path.open(encoding="utf-8-sig", newline="") as file:
-        for row in csv.DictReader(file, restval="", restkey=""):
-            if any(row.values()):
-                rows.append({name.strip(): text.strip() for name, text in row.items() if name})
+    for fields in csv.DictReader(io.StringIO(content, newline=""), delimiter=delimiter, restval="", restkey=""):
+        row = {name.strip().lower(): " ".join(text.split()) for name, text in fields.items() if name}
+        if delimiter != ",":
+            row = {name: _DECIMAL_COMMA.sub(r"\1.\2", text) for name, text in row.items()}
+        if any(row.values()):
+            rows.append(row)
     return rows
 
 

@@ -101,20 +101,21 @@ def _check_row(row: Sequence[Number], days: int, level: float, formulas: Formula
     values = formulas.of_count(count, days, level) | of_order
     is_textbook = formulas.independence is textbook_independence
     sample = {"count": count, "days": days, "rate": 1 - level}
+    witnesses = [
+        number.statistic
+        for number in row
+        if number.statistic in OF_COUNT and number.statistic != "violations" and number.fits(values[number.statistic])
+    ]
     for number in row:
         value = values[number.statistic]
         if number.statistic == "violations":
-            witnesses = [
-                other.statistic
-                for other in row
-                if other.statistic in OF_COUNT and other.key != number.key and other.fits(values[other.statistic])
-            ]
             contradiction = Contradiction(value, "other_count", {**sample, "witnesses": witnesses})
         else:
             found.recomputed[number] = value
             arguments = {
                 "statistic": number.statistic,
                 "pairs": pairs,
+                "witnesses": witnesses,
                 "upper_tail": formulas.binomial_is_upper_tail,
                 "textbook": is_textbook,
             }
