@@ -135,7 +135,7 @@ def test_only_an_edit_of_the_computation_refits(checkout):
     assert not build()
     assert (checkout / "figures/kourouma2011/fragility-chart.png").read_bytes() != chart
     assert "V exceeds 0.2" in page.read_text("utf-8")
-    edit(code / "design.py", "TAIL_SHARE = 0.10", "TAIL_SHARE = 0.11")
+    edit(code / "conventions.py", "\nTAIL_SHARE = 0.10", "\nTAIL_SHARE = 0.11")
     assert build()
 
 
