@@ -3,5 +3,5 @@ project:
   pre-render: replication pre-render
   post-render: replication post-render
   render: ["/*.qmd"]
-  resources: ["/results/*.csv", "/results/*/*.csv", "/downloads/*.csv"]
-metadata-files: [templates/assets/site.yml, assets/watched.yml]
+  resources: ["/results/*.csv", "/results/*/*.csv", "/downloads/*.csv", "/tables/*/*", "/figures/*/*"]
+metadata-files: [templates/assets/shared.yml, templates/assets/site.yml, assets/watched.yml]

@@ -14,7 +14,7 @@ from replication.assignments import formulas
 from replication.assignments.course import Version
 from replication.assignments.items import Item, Kind
 from replication.assignments.roster import Student
-from replication.report.pages import html_page
+from replication.report.pages import render_template
 from replication.storage.locations import TEMPLATES
 
 Typeset = Callable[[str], object]
@@ -83,7 +83,7 @@ def _sheet_variables(student: Student, versions: Sequence[Version], solved: bool
 
 def _html(variables: Mapping[str, Any], plots: Mapping[str, bytes]) -> str:
     embedded = {name: base64.b64encode(png).decode() for name, png in plots.items()}
-    return html_page("sheet.html.j2", {**variables, "plots": embedded})
+    return render_template("sheet.html.j2", {**variables, "plots": embedded})
 
 
 def _pdf(variables: Mapping[str, Any], plots: Mapping[str, bytes]) -> bytes:

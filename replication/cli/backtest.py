@@ -1,5 +1,6 @@
 """`replication backtest` and `evaluate`."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -7,7 +8,18 @@ import typer
 
 from replication.cli import _reading as read
 from replication.cli._options import Jobs, NoRender, Scheduler
+from replication.report.formats import Format
 
+
+class ReportFormat(StrEnum):
+    """The formats in which a report is one file."""
+
+    HTML = Format.HTML
+    PDF = Format.PDF
+    DOCX = Format.DOCX
+
+
+To = Annotated[ReportFormat, typer.Option(help="The format of the report.")]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="Folder for the results.")]
 
 
@@ -45,6 +57,7 @@ def backtest(
     jobs: Jobs = -1,
     scheduler: Scheduler = None,
     no_render: NoRender = False,
+    to: To = ReportFormat.HTML,
 ) -> None:
     """Forecast VaR and ES for your own prices, test the forecasts and write a report."""
     from replication.core.parallel import workers
@@ -72,7 +85,7 @@ def backtest(
     cleaning = Cleaning(returns=returns, duplicates=duplicates, drop_nonpositive=drop_nonpositive, start=start, end=end)
     reading = Reading(columns=tuple(column or ()), asset=asset, parse_options=parse_options, cleaning=cleaning)
     with workers(jobs, scheduler):
-        print(write_backtest(files, out, reading, design, render=not no_render))
+        print(write_backtest(files, out, reading, design, to=None if no_render else Format(to)))
 
 
 def evaluate(
@@ -85,13 +98,18 @@ def evaluate(
     date_order: read.DateOrder = None,
     decimal: read.Decimal = None,
     no_render: NoRender = False,
+    to: To = ReportFormat.HTML,
 ) -> None:
     """Run every test on forecasts made by another tool."""
     from replication.own_prices.reports import write_evaluation
     from replication.readers.detection import ParseOptions
 
     parse_options = ParseOptions(sheet=sheet, date_column=date_column, date_order=date_order, decimal=decimal)
-    print(write_evaluation(file, out, parse_options, level=level, negative_var=negative_var, render=not no_render))
+    print(
+        write_evaluation(
+            file, out, parse_options, level=level, negative_var=negative_var, to=None if no_render else Format(to)
+        )
+    )
 
 
 def register(app: typer.Typer) -> None:

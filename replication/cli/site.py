@@ -3,7 +3,6 @@
 import os
 import sys
 from collections.abc import Callable
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -11,15 +10,9 @@ import typer
 
 from replication.cli._options import Data, Jobs, Offline, Papers, Scheduler
 from replication.messages import print_note
+from replication.report.formats import Format
 from replication.review import preview
 from replication.storage.locations import ALREADY_BUILT, is_switched_on
-
-
-class Format(StrEnum):
-    """What `render` makes: a site or one PDF."""
-
-    HTML = "html"
-    PDF = "pdf"
 
 
 def _site_command(renders: bool) -> Callable[..., None]:
@@ -38,7 +31,7 @@ def _site_command(renders: bool) -> Callable[..., None]:
         ] = False,
         jobs: Jobs = -1,
         scheduler: Scheduler = None,
-        to: Annotated[Format, typer.Option(help="A site, or one PDF.", hidden=not renders)] = Format.HTML,
+        to: Annotated[Format, typer.Option(help="A site, or one document.", hidden=not renders)] = Format.HTML,
     ) -> None:
         from replication.core.parallel import workers
         from replication.datasets.library import Library
@@ -120,7 +113,7 @@ def new_paper(key: Annotated[str, typer.Argument(help="Such as mcneil2000.")]) -
 
 def register(app: typer.Typer) -> None:
     app.command("build", help="Compute the papers and write a Quarto project.")(_build)
-    app.command("render", help="Build, then render the site or one PDF.")(_render)
+    app.command("render", help="Build, then render the site or one document.")(_render)
     app.command("pre-render", hidden=True)(pre_render)
     app.command("post-render", hidden=True)(post_render)
     app.command("compare")(compare)

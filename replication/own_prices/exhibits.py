@@ -13,7 +13,7 @@ from replication.own_prices.cases import Case, VarVerdict
 from replication.own_prices.design import Design
 from replication.own_prices.results import Backtest, cases_of
 from replication.report import figures, text
-from replication.report.entries import Marked
+from replication.report.entries import Marked, Tone, starred
 from replication.report.labels import label
 
 BASEL_DAYS = 250
@@ -23,16 +23,16 @@ _MODELS_PER_TEST_TABLE = 3
 _MAX_TITLE_LENGTH = 40
 _MAX_FRACTIONAL_VAR = 0.5
 
-_UNDEFINED = Marked("undefined", "warn", href="#undefined")
+_UNDEFINED = Marked("undefined", Tone.UNTESTED, href="#undefined")
 
 
-def verdict_tone(verdict: str) -> str:
+def verdict_tone(verdict: str) -> Tone:
     """Return the tone in which a table shows a value of `VarVerdict`."""
     if verdict == VarVerdict.PASSES:
-        return "good"
+        return Tone.PLAIN
     if verdict == VarVerdict.TOO_FEW_DAYS:
-        return "warn"
-    return "bad"
+        return Tone.UNTESTED
+    return Tone.REJECTED
 
 
 def is_in_fractions(case: Case) -> bool:
@@ -65,7 +65,7 @@ def outcome_table(result: Backtest) -> pd.DataFrame:
 def _es_decision(test: TestResult) -> Marked:
     if test.undefined:
         return _UNDEFINED
-    return Marked("too low", "bad") if test.rejected else Marked("not rejected")
+    return starred("too low" if test.rejected else "not rejected", test.rejected)
 
 
 def _rejection_count(tests: Mapping[str, TestResult]) -> Marked:
@@ -96,7 +96,7 @@ def _p_values(test: TestResult) -> Marked:
     shown = text.number(test.best_p, "p")
     if not pd.isna(test.finite_p):
         shown += f" ({text.number(test.p, 'p')})"
-    return Marked(shown, "bad" if test.rejected else "plain")
+    return starred(shown, test.rejected)
 
 
 def undefined_table(result: Backtest) -> pd.DataFrame:
@@ -140,7 +140,7 @@ def ranking_table(ranks: pd.DataFrame) -> pd.DataFrame:
         if statistic == "mcs-p":
             p_values = ranks[score, statistic]
             table[score, statistic] = [
-                Marked(p, "good" if backtests.in_confidence_set(p) else "plain") for p in p_values
+                Marked(p, Tone.IN_SET if backtests.in_confidence_set(p) else Tone.PLAIN) for p in p_values
             ]
     return table.rename(index=label, columns={"score": "Mean", "dm-p": "Against the best", "mcs-p": "Confidence set"})
 

@@ -16,11 +16,11 @@ from replication.readers.checks import remarks
 from replication.readers.history import History
 from replication.report import text
 from replication.report.entries import Marked
+from replication.report.formats import Format
 from replication.report.labels import label
 from replication.report.pages import Files, fill
 from replication.storage.writing import csv_text
 
-REPORT = "report.html"
 _MAX_MODELS_SHOWN = 8  # in the backtest figure, and in the table of assets
 _VERDICT_RULE = {"significance": SIGNIFICANCE, "min_expected_violations": MIN_EXPECTED_VIOLATIONS}
 
@@ -46,6 +46,11 @@ class _PassRecord:
     always: list[str]
     sometimes: list[str]
     never: list[str]
+
+
+def report_name(to: Format) -> str:
+    """Return the name of a rendered report, such as `report.html`."""
+    return f"report{to.suffix}"
 
 
 def result_files(result: Backtest) -> Files:
@@ -98,7 +103,7 @@ def report_page(
         "plotted": _plotted_cases([top_cases[model] for model in best_first]),
         "diagnostics": diagnose(period_losses(history, design)) if history and design else None,
     }
-    return fill("backtest.qmd.j2", page_name, context)
+    return fill("backtest.qmd.j2", page_name, context, downloads=False)
 
 
 def _headline(best_first: pd.DataFrame) -> _Headline | None:
@@ -138,7 +143,7 @@ def _plotted_cases(best_first: Sequence[TestedCase]) -> list[TestedCase]:
     return with_days[:_MAX_MODELS_SHOWN]
 
 
-def summary_page(rows: pd.DataFrame) -> Files:
+def summary_page(rows: pd.DataFrame, to: Format) -> Files:
     """Return the Quarto page across several series, from the rows of `summary.csv`."""
     finished = rows[rows["error"] == ""]
     stopped = rows[rows["error"] != ""]
@@ -151,22 +156,22 @@ def summary_page(rows: pd.DataFrame) -> Files:
     most_passes = passes_by_model.max()
     context = {
         **_VERDICT_RULE,
-        "assets": _assets_table(finished[finished["level"] == top_level]),
+        "assets": _assets_table(finished[finished["level"] == top_level], to),
         "top_level": top_level,
         "passes": passes,
         "most_passes": most_passes,
         "best_models": passes_by_model.index[passes_by_model == most_passes],
         "stopped": stopped[["series", "error"]].set_axis(["Series", "Why it has no report"], axis=1),
     }
-    return fill("assets.qmd.j2", "summary", context)
+    return fill("assets.qmd.j2", "summary", context, downloads=False)
 
 
-def _assets_table(rows: pd.DataFrame) -> pd.DataFrame:
+def _assets_table(rows: pd.DataFrame, to: Format) -> pd.DataFrame:
     """Return a row for each series, with a link to its report and each model's next VaR in the tone of its verdict."""
     table = []
     for (name, folder), series_rows in rows.groupby(["series", "folder"], sort=False):
         cells = {
-            "Series": Marked(name, href=f"{folder}/{REPORT}"),
+            "Series": Marked(name, href=f"{folder}/{report_name(to)}"),
             "Days": int(series_rows["days"].max()),
             "Checks": int(series_rows["warnings"].max()),
         }

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 import pandas as pd
 
 from replication.core.backtests import PAPERS_P_VALUE
-from replication.report.entries import Marked
+from replication.report.entries import Marked, starred
 from replication.runs.results import Results
 
 _ROUNDING = 1e-4  # Two log-likelihoods that differ by less than this count as equal.
 
 
 def marked_count(row: pd.Series, tests: Iterable[str]) -> Marked:
-    """Return the number of violations in a row of backtests, marked as bad unless it passes all of `tests`."""
+    """Return the number of violations in a row of backtests, with a star unless it passes all of `tests`."""
     passed = all(PAPERS_P_VALUE.passes(row, test) for test in tests)
-    return Marked(int(row["violations"]), "plain" if passed else "bad")
+    return starred(int(row["violations"]), not passed)
 
 
 @dataclass(frozen=True)

@@ -34,6 +34,8 @@ class ComparedCell:
         part: The series, or the simulation, that our value comes from.
         source: Whether our value was computed in this run or taken from the record.
         decision: For a test, whether ours decides as the published one does.
+        published_rejects: Whether the published test rejects. Only the cell that decides the test says so, which is
+            its p-value if the paper prints one.
     """
 
     printed: PrintedCell
@@ -43,6 +45,7 @@ class ComparedCell:
     part: str = ""
     source: Source = Source.COMPUTED
     decision: Decision | None = None
+    published_rejects: bool | None = None
 
     @property
     def evidence(self) -> Evidence | None:
@@ -238,4 +241,4 @@ class Comparison:
     def _one_to_a_row(self, rows: Sequence[ComparedCell]) -> pd.DataFrame:
         labels = [(self.name("table", row.printed.table), self.describe(row.printed.key)) for row in rows]
         index = pd.MultiIndex.from_tuples(labels, names=["Where", "What"])
-        return pd.DataFrame({"Published, with ours below": [(row,) for row in rows]}, index=index)
+        return pd.DataFrame({"Value": [(row,) for row in rows]}, index=index)

@@ -68,6 +68,12 @@ def published_rejects(cell: PrintedCell, printed: Mapping[Key, PrintedCell]) -> 
     return _rejects(statistic, float(value))
 
 
+def decides(cell: PrintedCell, printed: Mapping[Key, PrintedCell]) -> bool:
+    """Return whether a cell is the one by which its test is decided: a p-value, or a statistic that has none."""
+    statistic = cell.key.statistic
+    return is_test(statistic) and cell.key._replace(statistic=P_VALUE_OF.get(statistic, "")) not in printed
+
+
 def compare_decisions(
     cell: PrintedCell, printed: Mapping[Key, PrintedCell], ours: Mapping[Key, Value]
 ) -> Decision | None:

@@ -1,32 +1,44 @@
-"""The entries of a table, each rendered as HTML for the site and as Typst for the PDF."""
+"""The entries of a table, as text that any format can show."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import NamedTuple
 
 from replication.core.backtests.decision import rejects
 from replication.report.cells import Simulated
 from replication.report.comparison import ComparedCell
+from replication.report.decisions import Decision
 from replication.report.published import Cause, Evidence
-from replication.report.text import escape, number, typst_string
-from replication.report.verdicts import MARKS, Verdict, as_decimal, decimals, judge_cell
+from replication.report.text import MISSING, number
+from replication.report.verdicts import Verdict, as_decimal, decimals, judge_cell
 from replication.runs.results import Source
 
+REJECTS = "*"
 _MOST_EXTRA_DECIMALS = 3
 
 
 class Tone(StrEnum):
-    """How an entry is highlighted. Each highlight has a sign or a bold face, so that none relies on colour alone."""
+    """What a highlighted entry means. Each has a sign of its own or a bold face, so none relies on colour alone."""
 
     PLAIN = "plain"
-    GOOD = "good"
-    BAD = "bad"
-    WARN = "warn"
-    STRONG = "strong"
+    GOOD = "good"  # A claim holds.
+    BAD = "bad"  # A claim fails.
+    WARN = "warn"  # A claim holds only as published.
+    REJECTED = "rejected"  # A test rejects.
+    UNTESTED = "untested"  # A test has no result.
+    IN_SET = "in-set"  # A model is in the model confidence set.
+    STRONG = "strong"  # A value is the best of its column.
 
 
-_SIGNS = {Tone.GOOD: "✓\u00a0", Tone.BAD: "✗\u00a0", Tone.WARN: "!\u00a0"}
+_WITH_SIGN = {
+    Tone.GOOD: "✓\u00a0{}",
+    Tone.BAD: "✗\u00a0{}",
+    Tone.WARN: "!\u00a0{}",
+    Tone.REJECTED: "{}" + REJECTS,
+    Tone.UNTESTED: "?\u00a0{}",
+    Tone.IN_SET: "■\u00a0{}",
+}
 
 
 @dataclass(frozen=True)
@@ -46,17 +58,54 @@ class Marked:
     anchor: str = ""
 
 
+def starred(value: object, is_rejected: bool | None) -> Marked:
+    """Return an entry that has a star if its test rejects."""
+    return Marked(value, Tone.REJECTED if is_rejected else Tone.PLAIN)
+
+
 def p_value(p: float) -> Marked:
-    """Return a p-value as an entry that is highlighted if it rejects."""
-    return Marked(number(p, "p"), Tone.BAD if rejects(p) else Tone.PLAIN)
+    """Return a p-value as an entry that has a star if it rejects."""
+    return starred(number(p, "p"), rejects(p))
 
 
-class Rendered(NamedTuple):
-    """An entry in both formats. `length` counts the characters of text that could be wrapped."""
+@dataclass(frozen=True)
+class Single:
+    """An entry with one value, and its `text` with the sign of its tone."""
 
-    html: str
-    typst: str
-    length: int
+    marked: Marked
+    text: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pair:
+    """A published value and ours.
+
+    Attributes:
+        cell: The compared cell.
+        printed: The published value as it is shown.
+        ours: Our value as it is shown.
+        difference: Ours minus the published value.
+        cause_number: The number of the cause in the page's list, or "" if the cell has none.
+    """
+
+    cell: ComparedCell
+    printed: str
+    ours: str
+    difference: str
+    cause_number: str
+
+    @property
+    def shade(self) -> str:
+        """The name of the background colour: the verdict, unless the difference is inherited from another cell."""
+        return Evidence.INHERITED if self.cell.evidence == Evidence.INHERITED else self.cell.verdict
+
+    @property
+    def is_recorded(self) -> bool:
+        """Whether our value comes from the record."""
+        return self.cell.source == Source.RECORDED
+
+
+Entry = Single | tuple[Pair, ...]
 
 
 def _decimals_for_verdict(cell: ComparedCell, value: float, digits: int) -> int:
@@ -87,79 +136,49 @@ def format_ours(cell: ComparedCell) -> str:
     return number(value, f".{_decimals_for_verdict(cell, value, digits)}f")
 
 
-def _pair_html(cell: ComparedCell, printed: str, ours: str, cause_number: str) -> str:
-    """Our value links to the cause of a difference, to the arithmetic of an erratum, or else to the verdicts' rules."""
-    classes = f"pair {cell.verdict}"
-    title = str(cell.verdict)
-    superscript = ""
-    if cell.cause:
-        target = f"cause-{cause_number}"
-        classes += f" {cell.cause.evidence}"
-        title += f" ({cell.cause.evidence}): {cell.cause.title}"
-        superscript = f"<sup>{cause_number}</sup>"
-    elif cell.printed.reason:
-        target = f"audit-{cell.anchor}"
-    else:
-        target = "verdicts"
-    if cell.decision:
-        title += f"; {cell.decision} decision"
-    if cell.source == Source.RECORDED:
-        classes += " recorded"
-        title += " (recorded)"
-    anchor = escape(cell.anchor)
-    return (
-        f'<span class="{classes}" id="{anchor}" data-verdict="{cell.verdict}">'
-        f'<a class="printed" href="#{anchor}" title="published; link to this cell">{escape(printed)}</a>'
-        f'<a class="computed" href="#{escape(target)}" title="{escape(title)}">'
-        f'<span role="img" aria-label="{cell.verdict}">{MARKS[cell.verdict]}</span>{superscript} {escape(ours)}</a>'
-        "</span>"
-    )
+def format_difference(cell: ComparedCell) -> str:
+    """Format our value, or our median, minus the published one. A date or a bound has no difference."""
+    printed = as_decimal(cell.printed.text)
+    value = cell.value.median if isinstance(cell.value, Simulated) else cell.value
+    if printed is None or isinstance(value, str) or not math.isfinite(value):
+        return MISSING
+    digits = max(decimals(cell.printed.key.statistic, printed), 0)
+    if not cell.is_simulated:
+        digits = _decimals_for_verdict(cell, value, digits)
+    difference = round(value, digits) - float(printed)
+    return number(difference, f"+.{digits}f") if round(difference, digits) else "0"
 
 
-def _render_pair(cell: ComparedCell, causes: Sequence[Cause], in_brackets: bool) -> Rendered:
-    """Render the published value above ours."""
+def _pair(cell: ComparedCell, causes: Sequence[Cause], in_brackets: bool) -> Pair:
     printed = cell.printed.text
     if printed.startswith("-"):
         printed = "−" + printed.removeprefix("-")
     ours = format_ours(cell)
-    if in_brackets:
-        printed = f"({printed})"
-        ours = f"({ours})"
-    cause_number = str(causes.index(cell.cause) + 1) if cell.cause else ""
-    shade = Evidence.INHERITED if cell.evidence == Evidence.INHERITED else cell.verdict
-    texts = (shade, printed, MARKS[cell.verdict], cause_number, ours)
-    recorded = "true" if cell.source == Source.RECORDED else "false"
-    typst = f"pair({', '.join(map(typst_string, texts))}, recorded: {recorded})"
-    return Rendered(_pair_html(cell, printed, ours, cause_number), typst, length=0)
+    if cell.published_rejects is not None:
+        we_reject = cell.published_rejects == (cell.decision == Decision.SAME)
+        printed += REJECTS if cell.published_rejects else ""
+        ours += REJECTS if we_reject and not cell.is_simulated else ""
+    form = "({})" if in_brackets else "{}"
+    return Pair(
+        cell=cell,
+        printed=form.format(printed),
+        ours=form.format(ours),
+        difference=form.format(format_difference(cell)),
+        cause_number=str(causes.index(cell.cause) + 1) if cell.cause else "",
+    )
 
 
-def _render_marked(marked: Marked, spec: str | int) -> Rendered:
-    tone = Tone(marked.tone)
-    text = _SIGNS.get(tone, "") + number(marked.value, spec)
-    html = escape(text)
-    typst = typst_string(text)
-    if tone != Tone.PLAIN:
-        html = f'<span class="{tone}">{html}</span>'
-        typst = f'toned("{tone}", {typst})'
-    if marked.href:
-        html = f'<a href="{escape(marked.href)}">{html}</a>'
-    if marked.anchor:
-        html = f'<span class="anchor" id="{escape(marked.anchor)}">{html}</span>'
-    return Rendered(html, typst, len(text))
-
-
-def render_entry(entry: object, spec: str | int = "", causes: Sequence[Cause] = ()) -> Rendered:
-    """Render one entry of a table.
+def format_entry(value: object, spec: str | int = "", causes: Sequence[Cause] = ()) -> Entry:
+    """Turn one value of a table into text.
 
     Args:
-        entry: A number, a text, a `Marked` value, or a tuple of `ComparedCell`. In a tuple, all cells but the first
+        value: A number, a text, a `Marked` value, or a tuple of `ComparedCell`. In a tuple, all cells but the first
             are shown in brackets.
         spec: The format of a number, as in `text.number`.
         causes: The page's causes, in the order in which it numbers them.
     """
-    if isinstance(entry, tuple):
-        pairs = [_render_pair(cell, causes, in_brackets=position > 0) for position, cell in enumerate(entry)]
-        html = "".join(pair.html for pair in pairs)
-        typst = f"pairs({', '.join(pair.typst for pair in pairs)})"
-        return Rendered(html, typst, length=0)
-    return _render_marked(entry if isinstance(entry, Marked) else Marked(entry), spec)
+    if isinstance(value, tuple):
+        return tuple(_pair(cell, causes, in_brackets=position > 0) for position, cell in enumerate(value))
+    marked = value if isinstance(value, Marked) else Marked(value)
+    form = _WITH_SIGN.get(Tone(marked.tone), "{}")
+    return Single(marked, form.format(number(marked.value, spec)))

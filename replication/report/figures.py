@@ -11,10 +11,12 @@ import numpy as np
 import pandas as pd
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 from numpy.typing import ArrayLike
+from PIL import Image
 from scipy import stats
 
 from replication.core.backtests.decision import CRITICAL_Z
@@ -33,7 +35,7 @@ _VAR_COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY)  # Grey is kept for the l
 COLOURS = (*_VAR_COLOURS, GREY)
 DASHES = ("-", "--", "-.", ":")
 _PAGE_WIDTH = 8.0  # inches
-_DOTS_PER_INCH = 170
+_DOTS_PER_INCH = 300
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9.5,
@@ -43,9 +45,37 @@ _STYLE: dict[Any, Any] = {
     "axes.prop_cycle": cycler(color=COLOURS),
     "lines.linewidth": 1.1,
     "legend.frameon": False,
+    "pdf.fonttype": 42,  # Publishers refuse the default, Type 3 fonts.
     "text.parse_math": False,  # a dollar sign in a user's column name stays a dollar sign
 }
 Arguments = ParamSpec("Arguments")
+
+
+class Png(bytes):
+    """The image of a figure, at a resolution fit for print. It keeps the figure, to give it as a vector file too."""
+
+    figure: Figure
+
+    def as_pdf(self) -> bytes:
+        """Return the figure as a PDF, which has no date and so is the same on every run."""
+        buffer = io.BytesIO()
+        with matplotlib.rc_context(_STYLE):
+            self.figure.savefig(buffer, format="pdf", metadata={"Creator": None, "CreationDate": None})
+        return buffer.getvalue()
+
+
+def _as_png(figure: Figure) -> Png:
+    """A palette keeps the file small, since pages embed it and the record ships it."""
+    figure.set_dpi(_DOTS_PER_INCH)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    figure.set_layout_engine("none")  # A PDF reuses the layout that has just been found.
+    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    buffer = io.BytesIO()
+    image.quantize(method=Image.Quantize.MAXCOVERAGE).save(buffer, "png", dpi=(_DOTS_PER_INCH, _DOTS_PER_INCH))
+    png = Png(buffer.getvalue())
+    png.figure = figure
+    return png
 
 
 def chart(draw: Callable[Arguments, Figure]) -> Callable[Arguments, bytes]:
@@ -53,11 +83,8 @@ def chart(draw: Callable[Arguments, Figure]) -> Callable[Arguments, bytes]:
 
     @wraps(draw)
     def draw_png(*args: Arguments.args, **kwargs: Arguments.kwargs) -> bytes:
-        buffer = io.BytesIO()
         with matplotlib.rc_context(_STYLE):
-            figure = draw(*args, **kwargs)
-            figure.savefig(buffer, format="png", dpi=_DOTS_PER_INCH, metadata={"Software": None})
-        return buffer.getvalue()
+            return _as_png(draw(*args, **kwargs))
 
     return draw_png
 
@@ -105,6 +132,11 @@ def plot_backtest(axes: Axes, losses: pd.Series, forecasts: Mapping[str, ArrayLi
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     if isinstance(losses.index, pd.DatetimeIndex):
         date_axis(axes)
+
+
+def plot_published(axes: Axes, x: ArrayLike, y: ArrayLike) -> None:
+    """Plot published values as rings, so that a dot for an equal value of ours fits inside."""
+    axes.plot(x, y, "o", color="black", markerfacecolor="none", markersize=8.5, markeredgewidth=0.7, label="Published")
 
 
 def plot_autocorrelations(axes: Axes, values: ArrayLike, title: str, lags: int = 20) -> None:

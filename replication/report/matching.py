@@ -10,7 +10,7 @@ from replication.report.alternatives import Alternative
 from replication.report.causes import find_cause
 from replication.report.cells import Cells, Key
 from replication.report.comparison import ComparedCell, Comparison
-from replication.report.decisions import compare_decisions
+from replication.report.decisions import compare_decisions, decides, published_rejects
 from replication.report.published import PrintedCell, Published
 from replication.report.verdicts import Verdict, as_decimal, judge_cell
 from replication.runs.interface import SIMULATION
@@ -68,7 +68,8 @@ def compare(
         if verdict == Verdict.DIFFERS:
             cause = find_cause(published, cell, value, part, _has_same_count(cell.key, printed, ours), alternatives)
         decision = None if verdict == Verdict.INPUT else compare_decisions(cell, printed, ours)
-        rows.append(ComparedCell(cell, value, verdict, cause, part.name, part.source, decision))
+        rejects = published_rejects(cell, printed) if decision and decides(cell, printed) else None
+        rows.append(ComparedCell(cell, value, verdict, cause, part.name, part.source, decision, rejects))
     return Comparison(published, tuple(rows), _fidelities(parts), tuple(alternatives))
 
 

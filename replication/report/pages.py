@@ -15,15 +15,14 @@ from replication.core.backtests.decision import SIGNIFICANCE
 from replication.core.errors import InputError
 from replication.report import text
 from replication.report.cells import ClaimOutcome
+from replication.report.exhibits import Exhibits, Files
 from replication.report.labels import label
 from replication.report.outcomes import FEWEST_PATHS, MONTE_CARLO_ERRORS
 from replication.report.published import Cause, Evidence
-from replication.report.tables import both_formats, source_html, table_markdown
+from replication.report.tables.layout import Formats, lay_out
 from replication.report.verdicts import MARKS, Verdict
 from replication.runs.results import Results, Source
 from replication.storage.locations import TEMPLATES
-
-Files = dict[str, str | bytes]
 
 
 @dataclass(frozen=True)
@@ -63,6 +62,15 @@ def _environment() -> jinja2.Environment:
         ClaimOutcome=ClaimOutcome, Evidence=Evidence, Source=Source, Verdict=Verdict, label=label
     )
     return environment
+
+
+def macro_parameters(template: str, macro: str) -> tuple[str, ...] | None:
+    """Return the names of a macro's parameters, or None if the template or the macro is missing."""
+    try:
+        function = getattr(_environment().get_template(template).module, macro, None)
+    except jinja2.TemplateNotFound:
+        return None
+    return None if function is None else function.arguments
 
 
 def render_macro(template: str, macro: str, arguments: Mapping[str, object]) -> str:
@@ -122,12 +130,14 @@ def fill(
     causes: Sequence[Cause] = (),
     results: Results | None = None,
     images: Mapping[str, Image] | None = None,
+    *,
+    downloads: bool = True,
 ) -> Files:
     """Fill the template of a page.
 
     Besides `context`, the template gets three functions:
 
-    - `table(frame, anchor, caption, ...)`, with the arguments of `table_markdown`;
+    - `table(frame, anchor, caption, ...)`, with the arguments of `layout.lay_out`;
     - `figure(png, anchor, caption, alt)`;
     - `daily_figure(anchor, caption, alt)`, for one of the `images`.
 
@@ -141,28 +151,31 @@ def fill(
         causes: The causes of the page's differing cells, in the order in which it numbers them.
         results: The results that the page shows, if it is a page of the site.
         images: The figures that need day-by-day detail, by anchor.
+        downloads: Whether every table and figure is also written as files of its own, to which the page links.
 
     Returns:
-        The page `<name>.qmd` and its figures, by file name.
+        The page `<name>.qmd` and the files of its exhibits, by file name.
     """
-    files: Files = {}
+    exhibits = Exhibits(name, downloads)
 
-    def table(frame: pd.DataFrame, *args: Any, of: str | Sequence[str] | None = None, **options: Any) -> Markup:
+    def table(
+        frame: pd.DataFrame,
+        anchor: str,
+        caption: str,
+        formats: Formats = "",
+        *,
+        of: str | Sequence[str] | None = None,
+        row_data: Sequence[Mapping[str, object]] = (),
+        **options: Any,
+    ) -> Markup:
         options.setdefault("source", _source_line(results, _parts_of_cells(frame) or of))
-        return Markup(table_markdown(frame, *args, causes=causes, **options))
+        return Markup(exhibits.table(lay_out(frame, caption, formats, causes=causes, **options), anchor, row_data))
 
-    def picture(png: bytes, anchor: str, caption: str, alt: str, source: str) -> Markup:
-        path = f"figures/{name}/{anchor}.png"
-        files[path] = png
-        tags = (
-            f'<figure class="exhibit"><figcaption class="title">{text.escape(caption)}</figcaption>'
-            f'{source_html(source)}<img src="{path}" alt="{text.escape(alt)}"></figure>'
-        )
-        typst = f"#picture({', '.join(text.typst_string(part) for part in (path, caption, source, alt))})"
-        return Markup(both_formats(anchor, tags, typst))
-
-    def figure(png: bytes, anchor: str, caption: str, alt: str, of: str | Sequence[str] | None = None) -> Markup:
-        return picture(png, anchor, caption, alt, _source_line(results, of))
+    def figure(
+        png: bytes, anchor: str, caption: str, alt: str, of: str | Sequence[str] | None = None, source: str = ""
+    ) -> Markup:
+        source = source or _source_line(results, of)
+        return Markup(exhibits.figure(png, anchor, caption, alt, source, may_be_vector=True))
 
     def daily_figure(anchor: str, caption: str, alt: str) -> Markup:
         image = (images or {})[anchor]
@@ -170,18 +183,14 @@ def fill(
             source = render_macro("sources.j2", "recorded_image", {})
         else:
             source = _source_line(results, image.parts)
-        return picture(image.png, anchor, caption, alt, source)
+        # A vector file would pass on the daily prices, which we may not do.
+        return Markup(exhibits.figure(image.png, anchor, caption, alt, source, may_be_vector=False))
 
     functions = {"table": table, "figure": figure, "daily_figure": daily_figure}
-    files[f"{name}.qmd"] = _environment().get_template(template).render({**functions, **context})
-    return files
+    page = _environment().get_template(template).render({**functions, **context})
+    return exhibits.files | {f"{name}.qmd": page}
 
 
-def html_page(template: str, context: Mapping[str, Any]) -> str:
-    """Fill a template that is HTML itself, and does not go through Quarto."""
+def render_template(template: str, context: Mapping[str, Any]) -> str:
+    """Fill a template that has no tables or figures."""
     return _environment().get_template(template).render(context)
-
-
-def assets(*names: str) -> Files:
-    """Return the named files of `templates/assets/`, by their path in a Quarto project."""
-    return {f"assets/{name}": (TEMPLATES / "assets" / name).read_bytes() for name in names}

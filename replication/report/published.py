@@ -92,12 +92,21 @@ class GeneralCause(StrEnum):
 
 @dataclass(frozen=True)
 class Claim:
-    """A testable conclusion of a paper, paraphrased, with `where` the paper states it and whether it `is_main`."""
+    """A testable conclusion of a paper.
+
+    Attributes:
+        id: Its id, such as K9.
+        where: Where the paper states it.
+        text: The claim, paraphrased.
+        is_main: Whether it is one of the paper's main conclusions.
+        title: A few words that name it, or "".
+    """
 
     id: str
     where: str
     text: str
     is_main: bool = False
+    title: str = ""
 
 
 @dataclass(frozen=True)
@@ -124,6 +133,7 @@ class Published:
         name: The paper's short name on the site.
         title: Its title.
         citation: Its full citation.
+        question: What it asks, in one plain sentence, or "".
         order: Its place among the site's pages.
         inputs: The statistics that only restate the design, and so are not scored.
         binomial_is_upper_tail: Whether the paper's binomial p-value is P(X > x), and not the two-sided one.
@@ -140,6 +150,7 @@ class Published:
     name: str
     title: str
     citation: str
+    question: str
     order: int
     inputs: frozenset[str]
     binomial_is_upper_tail: bool
@@ -214,7 +225,7 @@ def _claim(row: Mapping[str, str]) -> Claim:
     is_main = row.get("main", "").lower()
     if is_main not in ("yes", "no", ""):
         raise ValueError(f"claims.csv has {row['main']!r} as `main` of {row['id']}; write yes, or leave it empty")
-    return Claim(row["id"], row["where"], row["claim"], is_main == "yes")
+    return Claim(row["id"], row["where"], row["claim"], is_main == "yes", row.get("title", ""))
 
 
 def read_published(folder: Path) -> Published:
@@ -230,6 +241,7 @@ def read_published(folder: Path) -> Published:
             name=about["name"],
             title=about["title"],
             citation=about["citation"],
+            question=about.get("question", ""),
             order=about.get("order", _DEFAULT_ORDER),
             inputs=frozenset(about.get("inputs", ())),
             binomial_is_upper_tail=about.get("binomial") == "beyond",

@@ -10,7 +10,9 @@ from pathlib import Path
 
 from replication.core.errors import InputError
 from replication.messages import print_note
-from replication.report.pages import Files, assets
+from replication.report.assets import asset_text, assets
+from replication.report.exhibits import Files
+from replication.report.formats import Format
 from replication.storage.locations import ALREADY_BUILT
 from replication.storage.writing import write_whole
 
@@ -66,10 +68,10 @@ def quarto_version() -> str:
     return run.stdout.strip() or "not installed"
 
 
-def run_quarto(project: Path) -> None:
-    """Render the project in a folder."""
+def run_quarto(project: Path, to: Format = Format.HTML) -> None:
+    """Render the project in a folder. A PDF is set by Typst, which comes with Quarto, and so needs no TeX."""
     run = subprocess.run(
-        [require_quarto(), "render"],
+        [require_quarto(), "render", "--to", "typst" if to == Format.PDF else to],
         cwd=project,
         env=os.environ | {ALREADY_BUILT: "1"},
         stdin=subprocess.DEVNULL,
@@ -81,22 +83,15 @@ def run_quarto(project: Path) -> None:
         raise RuntimeError(f"Quarto failed in {project}:\n{run.stderr[-_ERROR_CHARACTERS:]}")
 
 
-def _render_in_temporary_folder(files: Files, settings_file: str, suffix: str) -> dict[str, bytes]:
-    project = files | assets("page.css", "exhibits.typ", settings_file)
-    project["_quarto.yml"] = project[f"assets/{settings_file}"]
-    outputs = [Path(name).with_suffix(suffix).as_posix() for name in files if name.endswith(".qmd")]
+def render_pages(files: Files, to: Format) -> dict[str, bytes]:
+    """Render each page among `files` as a document of its own, and return those by name. Quarto starts once.
+
+    A document holds its figures, except in LaTeX, which names their files.
+    """
+    project = files | assets() | {"_quarto.yml": asset_text("document.yml")}
+    outputs = [Path(name).with_suffix(to.suffix).as_posix() for name in files if name.endswith(".qmd")]
     with tempfile.TemporaryDirectory(prefix="replication-") as folder:
         for name, content in project.items():
             write_whole(Path(folder, name), content)
-        run_quarto(Path(folder))
+        run_quarto(Path(folder), to)
         return {name: Path(folder, name).read_bytes() for name in outputs}
-
-
-def render_html(files: Files) -> dict[str, bytes]:
-    """Render each page among `files` as a self-contained HTML file, and return those by name. Quarto starts once."""
-    return _render_in_temporary_folder(files, "standalone.yml", ".html")
-
-
-def render_pdf(files: Files) -> dict[str, bytes]:
-    """Render each page among `files` as a PDF, and return those by name."""
-    return _render_in_temporary_folder(files, "pdf.yml", ".pdf")

@@ -27,10 +27,10 @@ MARKS = {
     Verdict.INPUT: "◇",
     Verdict.NO_DATA: "∅",
     Verdict.CONSISTENT: "○",
-    Verdict.EXACT: "✓",
+    Verdict.EXACT: "=",
     Verdict.ERRATUM: "†",
     Verdict.CLOSE: "≈",
-    Verdict.DIFFERS: "✗",
+    Verdict.DIFFERS: "≠",
 }
 MATCHING = (Verdict.EXACT, Verdict.CLOSE, Verdict.CONSISTENT)  # Ours matches the number as it is printed.
 AGREEING = (Verdict.EXACT, Verdict.CLOSE, Verdict.ERRATUM, Verdict.CONSISTENT)

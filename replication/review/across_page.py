@@ -152,7 +152,8 @@ def _download(results: Results) -> str:
 
 def _build_page(results: Results) -> AcrossPage:
     tests = _backtests(results)
-    finding = render_macro("across.findings.j2", "headline", headline(results))
+    numbers = headline(results)
+    finding = render_macro("across.findings.j2", "headline", numbers)
     ranked = tests[tests.level == RANKED_LEVEL].assign(ratio=tests.violations / tests.expected)
     periods = ranked.groupby("series", sort=False)[["days", "first", "last"]].first().rename_axis(None)
     periods.insert(0, "Fidelity", [part.fidelity for part in results.parts.values()])
@@ -160,12 +161,13 @@ def _build_page(results: Results) -> AcrossPage:
         "design": across,
         "results": results,
         "headline": finding,
+        "findings": numbers,
         "cases": len(periods) * len(across.LEVELS),
         "confidence_level": 1 - MCS_SIGNIFICANCE,
         "periods": periods.rename(columns={"days": "Forecasts", "first": "From", "last": "To"}),
         "summary": _summary(tests),
-        "coverage": _series_by_model(ranked, "ratio", ".2f", PAPERS_P_VALUE.rejects(ranked, "lr-cc"), Tone.BAD),
-        "confidence": _series_by_model(ranked, "mcs-p", "p", in_confidence_set(ranked["mcs-p"]), Tone.GOOD),
+        "coverage": _series_by_model(ranked, "ratio", ".2f", PAPERS_P_VALUE.rejects(ranked, "lr-cc"), Tone.REJECTED),
+        "confidence": _series_by_model(ranked, "mcs-p", "p", in_confidence_set(ranked["mcs-p"]), Tone.IN_SET),
         "chart": _gain_chart(tests),
     }
     files = fill("across.qmd.j2", across.NAME, context, results=results)

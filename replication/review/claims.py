@@ -7,12 +7,12 @@ import pandas as pd
 
 from replication.report.cells import ClaimOutcome, Numbers
 from replication.report.entries import Marked, Tone
-from replication.report.pages import render_macro
+from replication.report.pages import macro_parameters, render_macro
 from replication.review.conclusions import Conclusions, Findings
 from replication.runs.results import Results, Source
 
 _TONES = {ClaimOutcome.HOLDS: Tone.GOOD, ClaimOutcome.HOLDS_AS_PUBLISHED: Tone.WARN, ClaimOutcome.FAILS: Tone.BAD}
-_MAIN_MARK = "★"
+_SUMMARY_MACROS = ("claimed", "survives", "why")
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,7 @@ class JudgedClaim:
 
     Attributes:
         id: Its id in `claims.csv`.
+        title: A few words that name it.
         text: The claim, and where the paper makes it.
         is_main: Whether it is one of the paper's main conclusions.
         outcome: Whether it holds.
@@ -30,6 +31,7 @@ class JudgedClaim:
     """
 
     id: str
+    title: str
     text: str
     is_main: bool
     outcome: ClaimOutcome
@@ -51,6 +53,20 @@ def finding_in_words(paper: str, macro: str, evidence: Numbers | str) -> str:
     return render_macro(f"{paper}.findings.j2", macro, evidence)
 
 
+def summary_in_words(paper: str, numbers: Numbers | str) -> dict[str, str]:
+    """Say what the paper `claimed`, what `survives` and `why`, by the macros of these names.
+
+    Each macro gets those of the headline's numbers that it names. A paper without these macros has one, `headline`.
+    """
+    summary = {}
+    for macro in _SUMMARY_MACROS:
+        parameters = macro_parameters(f"{paper}.findings.j2", macro)
+        if parameters is None or isinstance(numbers, str):
+            return {"headline": finding_in_words(paper, "headline", numbers)}
+        summary[macro] = finding_in_words(paper, macro, {name: numbers[name] for name in numbers if name in parameters})
+    return summary
+
+
 def _evidence_in_words(paper: str, claim: str, findings: Findings) -> str:
     published = finding_in_words(paper, claim, findings.published.evidence)
     corrected = finding_in_words(paper, claim, findings.corrected.evidence)
@@ -65,6 +81,7 @@ def judged_claims(results: Results, conclusions: Conclusions) -> list[JudgedClai
         judged.append(
             JudgedClaim(
                 id=claim.id,
+                title=claim.title or claim.text.removesuffix("."),
                 text=f"{claim.text} ({claim.where})",
                 is_main=claim.is_main,
                 outcome=findings.outcome,
@@ -76,18 +93,17 @@ def judged_claims(results: Results, conclusions: Conclusions) -> list[JudgedClai
     return judged
 
 
-def claims_table(claims: Iterable[JudgedClaim], page: str = "", with_source: bool = False) -> pd.DataFrame:
-    """Return a row for each claim. The first column has no heading, and holds its id with a star if it is a main one.
+def claims_table(claims: Iterable[JudgedClaim], with_source: bool) -> pd.DataFrame:
+    """Return a row for each claim, which links can point to as `#claim-<id>`. Its outcome links to the evidence.
 
     Args:
         claims: The claims.
-        page: The page with the evidence, to which each outcome links. The default is the table's own page.
         with_source: Whether to add a column that says if the evidence is computed or recorded.
     """
     rows = []
     for claim in claims:
-        name = f"{claim.id}\u00a0{_MAIN_MARK}" if claim.is_main else claim.id
-        outcome = Marked(claim.outcome, _TONES.get(claim.outcome, Tone.PLAIN), href=f"{page}#{claim.anchor}")
+        name = Marked(f"{claim.id} (main)" if claim.is_main else claim.id, anchor=f"claim-{claim.id}")
+        outcome = Marked(claim.outcome, _TONES.get(claim.outcome, Tone.PLAIN), href=f"#{claim.anchor}")
         rows.append((name, claim.text, outcome, claim.evidence, claim.source))
-    table = pd.DataFrame(rows, columns=["", "Claim", "Outcome", "Evidence", "Source"])
+    table = pd.DataFrame(rows, columns=["Claim", "What the paper says", "Outcome", "Evidence", "Source"])
     return table if with_source else table.drop(columns="Source")

@@ -1,48 +1,36 @@
-"""The pages that look at all papers together: the first page, and the list of cells."""
+"""The site's first page, and the cover of the report as one document."""
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
+from math import ceil
 
 import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from replication import papers
-from replication.report import scores
-from replication.report.cells import ClaimOutcome
-from replication.report.comparison import ComparedCell, Comparison
-from replication.report.entries import Marked, format_ours
-from replication.report.pages import Files, fill
+from replication.report import figures, scores
+from replication.report.cells import ClaimOutcome, Simulated
+from replication.report.comparison import ComparedCell
+from replication.report.exhibits import Files
+from replication.report.pages import fill, render_template
 from replication.report.text import listing
-from replication.report.verdicts import MARKS, Verdict
-from replication.review.claims import claims_table
+from replication.report.verdicts import AGREEING, SCORED, Verdict, as_decimal
 from replication.review.confirmation import Confirmation
+from replication.review.document import COVER
 from replication.review.paper_page import PaperPage
 from replication.runs.results import Source
 
-
-def _address(comparison: Comparison) -> str:
-    """Return the address of a paper's page.
-
-    It names the `.html` file, since Quarto reads a `.qmd` anew for each link to it, and a thousand take gigabytes.
-    """
-    return f"{comparison.published.key}.html"
-
-
-def _all_cells(pages: Sequence[PaperPage]) -> list[ComparedCell]:
-    return [cell for page in pages for cell in page.comparison.rows]
-
-
-def _count_recorded(cells: Sequence[ComparedCell]) -> int:
-    return len([cell for cell in cells if cell.source == Source.RECORDED])
+_COUNT_TICKS = (0, 1, 3, 10, 30, 100, 300, 1000)
+_MOST_PANELS_IN_A_ROW = 3
 
 
 def _outcomes(pages: Sequence[PaperPage]) -> pd.DataFrame:
-    """Return a row for each paper, with the number of its claims that have each outcome."""
-    rows = []
-    for page in pages:
-        counts = Counter(claim.outcome for claim in page.claims)
-        name = Marked(page.published.name, href=_address(page.comparison))
-        rows.append({"Paper": name, **{outcome.capitalize(): counts[outcome] for outcome in ClaimOutcome}})
-    return pd.DataFrame(rows)
+    """Return a column for each paper, with the number of its claims that have each outcome."""
+    counts = {page.published.name: Counter(claim.outcome for claim in page.claims) for page in pages}
+    table = pd.DataFrame({name: [count[outcome] for outcome in ClaimOutcome] for name, count in counts.items()})
+    table.index = pd.Index([outcome.capitalize() for outcome in ClaimOutcome])
+    return table[table.any(axis=1)]
 
 
 def _groups(pages: Sequence[PaperPage]) -> scores.Groups:
@@ -58,78 +46,77 @@ def _groups(pages: Sequence[PaperPage]) -> scores.Groups:
     return groups
 
 
-def _all_claims(pages: Sequence[PaperPage], with_source: bool) -> pd.DataFrame:
-    """Return the claims of all papers, indexed by the paper's name and the claim's id."""
-    tables = {}
-    for page in pages:
-        table = claims_table(page.claims, _address(page.comparison), with_source)
-        tables[page.published.name] = table.set_index("")
-    return pd.concat(tables)
+def _violation_counts(page: PaperPage) -> pd.DataFrame:
+    """Return each scored count of violations, published and ours. For a simulation, ours is the median."""
+    rows = [
+        (float(cell.printed.text), cell.value.median if isinstance(cell.value, Simulated) else cell.value, cell.verdict)
+        for cell in page.comparison.counts(verdict=list(SCORED))
+        if as_decimal(cell.printed.text) is not None
+    ]
+    return pd.DataFrame(rows, columns=["published", "ours", "verdict"])
+
+
+def _plot_counts(axes: Axes, counts: pd.DataFrame, largest: float) -> None:
+    agrees = counts.verdict.isin(AGREEING)
+    axes.plot([0, largest], [0, largest], color=figures.GREY, linewidth=0.8)
+    for rows, marker, colour, name in (
+        (counts[agrees], "o", figures.BLUE, "The counts agree"),
+        (counts[~agrees], "D", figures.RED, "The counts differ"),
+    ):
+        axes.plot(rows.published, rows.ours, marker, color=colour, markersize=3.8, alpha=0.65, label=name)
+    ticks = [tick for tick in _COUNT_TICKS if tick <= largest]
+    axes.set_xscale("symlog", linthresh=1, linscale=0.4)
+    axes.set_yscale("symlog", linthresh=1, linscale=0.4)
+    axes.set_xticks(ticks, map(str, ticks))
+    axes.set_yticks(ticks, map(str, ticks))
+    axes.set(xlim=(-0.4, largest), ylim=(-0.4, largest), xlabel="Published count", box_aspect=1)
+
+
+@figures.chart
+def _counts_chart(counts: dict[str, pd.DataFrame]) -> Figure:
+    """Draw our counts of violations against the published ones, with a panel for each paper."""
+    columns = min(len(counts), _MOST_PANELS_IN_A_ROW)
+    rows = ceil(len(counts) / columns)
+    figure, panels = figures.panels(rows, columns, height=0.4 + 2.9 * rows)
+    largest = 1.3 * max(table[["published", "ours"]].max(axis=None) for table in counts.values()) + 1
+    for axes, (name, table) in zip(panels, counts.items(), strict=False):
+        _plot_counts(axes, table, largest)
+        axes.set(title=name)
+    for unused in panels[len(counts) :]:
+        unused.remove()
+    panels[0].set(ylabel="Our count")
+    figures.legend_below(figure, panels[0])
+    return figure
 
 
 def index_page(pages: Sequence[PaperPage], confirmation: Confirmation, across_headline: str) -> Files:
-    """Return the site's first page.
+    """Return the site's first page, and the cover of the document.
 
     Args:
         pages: The papers' pages.
         confirmation: How much of the record the run confirms.
         across_headline: The main finding of the page across papers, or "" if that page is not built.
     """
-    cells = _all_cells(pages)
-    verdicts = Counter(cell.verdict for cell in cells)
+    cells = [cell for page in pages for cell in page.comparison.rows]
+    claims = [claim for page in pages for claim in page.claims]
+    counts = {page.published.name: _violation_counts(page) for page in pages}
+    counts = {name: table for name, table in counts.items() if not table.empty}
     context = {
         "papers": pages,
         "confirmation": confirmation,
         "across_headline": across_headline,
         "cells": {
             "all": len(cells),
-            "without_data": verdicts[Verdict.NO_DATA],
-            "recorded": _count_recorded(cells),
+            "without_data": len([cell for cell in cells if cell.verdict == Verdict.NO_DATA]),
+            "recorded": len([cell for cell in cells if cell.source == Source.RECORDED]),
+            "simulated": any(cell.is_simulated for page in pages for cell in page.comparison.counts()),
         },
-        "claim_counts": Counter(claim.outcome for page in pages for claim in page.claims),
-        "outcomes": _outcomes(pages),
-        "main_counts": Counter(claim.outcome for page in pages for claim in page.claims if claim.is_main),
+        "claim_counts": Counter(claim.outcome for claim in claims),
+        "main_counts": Counter(claim.outcome for claim in claims if claim.is_main),
         "totals": scores.total_scores([page.comparison.rows for page in pages]),
+        "counts_chart": _counts_chart(counts) if counts else None,
+        "outcomes": _outcomes(pages),
         "score_table": scores.score_table(_groups(pages)),
         "verdict_table": scores.verdict_table(_groups(pages)),
-        "claims_table": _all_claims(pages, with_source=confirmation.uses_record),
     }
-    return fill("index.qmd.j2", "index", context)
-
-
-def _explanation(comparison: Comparison, cell: ComparedCell) -> Marked | str:
-    """Return a link to the cause of a difference, or to the arithmetic behind an erratum."""
-    page = _address(comparison)
-    if cell.cause:
-        return Marked(cell.cause.title, href=f"{page}#cause-{comparison.causes.index(cell.cause) + 1}")
-    if cell.printed.reason:
-        return Marked(
-            f"the paper implies {cell.printed.implied or 'another value'}", href=f"{page}#audit-{cell.anchor}"
-        )
-    return ""
-
-
-def _cell_list(comparison: Comparison, with_source: bool) -> pd.DataFrame:
-    table = pd.DataFrame(
-        {
-            "Where": comparison.name("table", cell.printed.table),
-            "Cell": Marked(comparison.describe(cell.printed.key), href=f"{_address(comparison)}#{cell.anchor}"),
-            "Published": cell.printed.text,
-            "Ours": format_ours(cell),
-            "Source": cell.source,
-            "Verdict": Marked(f"{MARKS[cell.verdict]} {cell.verdict}"),
-            "Decision": cell.decision or "",
-            "Evidence": cell.evidence or "",
-            "Why": _explanation(comparison, cell),
-        }
-        for cell in comparison.rows
-    )
-    return table if with_source else table.drop(columns="Source")
-
-
-def cells_page(pages: Sequence[PaperPage]) -> Files:
-    """Return the page that lists every cell of every paper."""
-    cells = _all_cells(pages)
-    recorded = _count_recorded(cells)
-    lists = [(page.comparison, _cell_list(page.comparison, with_source=recorded > 0)) for page in pages]
-    return fill("cells.qmd.j2", "cells", {"lists": lists, "cells": cells, "recorded": recorded})
+    return fill("index.qmd.j2", "index", context) | {COVER: render_template("cover.yml.j2", context)}

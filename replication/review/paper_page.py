@@ -1,6 +1,6 @@
 """One paper's page, from its results. Nothing is fitted here."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -14,7 +14,7 @@ from replication.report.comparison import Comparison
 from replication.report.fragility import FragilitySection, fragility_section, variations_of
 from replication.report.pages import Files, Image, fill
 from replication.report.published import Published
-from replication.review.claims import JudgedClaim, claims_table, finding_in_words, judged_claims
+from replication.review.claims import JudgedClaim, claims_table, finding_in_words, judged_claims, summary_in_words
 from replication.review.conclusions import AS_PUBLISHED_SUFFIX, Conclusions, conclude
 from replication.review.confirmation import RecordCheck, check_record
 from replication.review.page_cache import page_cache_entry
@@ -34,14 +34,14 @@ class PaperPage:
     Attributes:
         comparison: The published cells, compared with ours.
         claims: The paper's claims with their outcomes.
-        headline: The main finding in words.
+        summary: The main finding in words, as `summary_in_words` gives it.
         check: How the results compare with the record.
         files: The page, its figures and the result files that the second stage adds.
     """
 
     comparison: Comparison
     claims: Sequence[JudgedClaim]
-    headline: str
+    summary: Mapping[str, str]
     check: RecordCheck
     files: Files
 
@@ -49,6 +49,11 @@ class PaperPage:
     def published(self) -> Published:
         """The content of the paper's folder."""
         return self.comparison.published
+
+    @property
+    def address(self) -> str:
+        """The page's address in a table. Quarto would read a `.qmd` anew for each of a thousand links to it."""
+        return f"{self.published.key}.html"
 
 
 def _series_table(results: Results) -> pd.DataFrame:
@@ -88,7 +93,9 @@ def daily_images(results: Results) -> dict[str, Image]:
     return images
 
 
-def _page_files(results: Results, conclusions: Conclusions, claims: Sequence[JudgedClaim], headline: str) -> Files:
+def _page_files(
+    results: Results, conclusions: Conclusions, claims: Sequence[JudgedClaim], summary: Mapping[str, str]
+) -> Files:
     key = results.name
     comparison = conclusions.comparison
     groups = scores.by_series(comparison)
@@ -97,7 +104,11 @@ def _page_files(results: Results, conclusions: Conclusions, claims: Sequence[Jud
         "results": results,
         "labels": results.labels,
         "comparison": comparison,
-        "headline": headline,
+        "summary": summary,
+        "claims": claims,
+        "outcomes": {claim.id: claim.outcome for claim in claims},
+        "findings": conclusions.headline,
+        "scores": scores.headline_scores(comparison.rows),
         "claims_table": claims_table(claims, with_source=bool(results.recorded)),
         "conventions": conclusions.conventions,
         "conventions_table": conventions_table(conclusions.conventions),
@@ -142,13 +153,13 @@ def _result_files(
 def _build_page(results: Results) -> PaperPage:
     conclusions = conclude(results)
     claims = judged_claims(results, conclusions)
-    headline = finding_in_words(results.name, "headline", conclusions.headline)
+    summary = summary_in_words(results.name, conclusions.headline)
     tables = conclusions.tables()
-    files = _page_files(results, conclusions, claims, headline)
+    files = _page_files(results, conclusions, claims, summary)
     return PaperPage(
         comparison=conclusions.comparison,
         claims=claims,
-        headline=headline,
+        summary=summary,
         check=check_record(results, tables),
         files=files | _result_files(results, conclusions, tables["figures"], claims),
     )

@@ -9,7 +9,10 @@ from replication.storage.locations import IS_CHECKOUT, PACKAGE, PAPERS, TEMPLATE
 from replication.storage.writing import write_whole
 
 # The site's own pages and templates have these names.
-_RESERVED_KEYS = ("index", "cells", "across", "reproducibility", "review", "macros", "sources", "assets")
+_RESERVED_KEYS = (
+    *("index", "across", "glossary", "cells", "reproducibility", "search", "review"),  # pages
+    *("macros", "sources", "rules", "cover", "assets"),  # other templates
+)
 
 
 def scaffold(key: str) -> list[Path]:

@@ -5,23 +5,28 @@ from pathlib import Path
 
 from replication.core.errors import InputError
 from replication.datasets.manifest import Manifest
-from replication.report.pages import Files, assets
-from replication.report.quarto import render_pdf, require_quarto, run_quarto
+from replication.report.assets import asset_text, assets
+from replication.report.exhibits import Files
+from replication.report.formats import Format
+from replication.report.pages import fill
+from replication.report.quarto import render_pages, require_quarto, run_quarto
 from replication.review import across, preview
 from replication.review.across_page import across_page
+from replication.review.cell_list import cells_page
 from replication.review.confirmation import CheckedPage, Confirmation
+from replication.review.document import one_document
 from replication.review.first_stage import Job, first_stage, page_names
-from replication.review.overview import cells_page, index_page
+from replication.review.overview import index_page
 from replication.review.paper_page import paper_pages
-from replication.review.pdf import one_document
 from replication.review.reproducibility import reproducibility_page
+from replication.review.search import search_page
 from replication.runs.record import report_edited_record
 from replication.runs.results import Results
-from replication.storage.locations import RESOURCES, TEMPLATES
+from replication.storage.locations import RESOURCES
 from replication.storage.writing import check_output_folder, write_folder, written_names
 
 _OWNER = "site"  # the name under which `write_folder` keeps track of the files that a build wrote
-PDF = "_pdf/review.pdf"
+_DOCUMENT_FOLDERS = tuple(f"_{to}/" for to in Format if to != Format.HTML)
 
 
 def _project_files(keys: Sequence[str], out: Path, job: Job) -> Files:
@@ -35,11 +40,11 @@ def _project_files(keys: Sequence[str], out: Path, job: Job) -> Files:
         files = _second_stage(results, job.library.manifest)
     if out.resolve() == RESOURCES:  # A checkout has its own `_quarto.yml`.
         return files | {preview.WATCH_LIST: preview.watch_list()}
-    return files | assets("site.yml") | {"_quarto.yml": (TEMPLATES / "assets/project.yml").read_bytes()}
+    return files | {"assets/site.yml": asset_text("site.yml"), "_quarto.yml": asset_text("project.yml")}
 
 
 def _second_stage(results: Mapping[str, Results], manifest: Manifest) -> Files:
-    files = assets("page.css", "filter.html")
+    files = assets()
     checked = []
     pages = paper_pages([results[name] for name in results if name != across.NAME])
     for page in pages:
@@ -55,7 +60,8 @@ def _second_stage(results: Mapping[str, Results], manifest: Manifest) -> Files:
     files |= index_page(pages, confirmation, across_headline)
     files |= cells_page(pages)
     files |= reproducibility_page(pages, confirmation, manifest)
-    return files
+    files |= fill("glossary.qmd.j2", "glossary", {})
+    return files | search_page(files, pages)
 
 
 def build(keys: Sequence[str], out: Path, job: Job) -> None:
@@ -66,7 +72,7 @@ def build(keys: Sequence[str], out: Path, job: Job) -> None:
         out: The project's folder.
         job: What to compute, and from which prices.
     """
-    write_folder(out, _project_files(keys, out, job), _OWNER, keep=("results/", PDF))
+    write_folder(out, _project_files(keys, out, job), _OWNER, keep=("results/", *_DOCUMENT_FOLDERS))
 
 
 def _refuse_foreign_site(out: Path) -> None:
@@ -84,18 +90,28 @@ def _refuse_foreign_site(out: Path) -> None:
             raise InputError(f"{site} was not written by replication, and Quarto would empty it; choose another --out")
 
 
-def render(keys: Sequence[str], out: Path, job: Job, to: str = "html") -> Path:
-    """Build the project as `build` does, and render it `to` "html" or "pdf".
+def _render_document(keys: Sequence[str], out: Path, job: Job, to: Format) -> Path:
+    files = _project_files(keys, out, job)
+    (document,) = render_pages(one_document(files), to).values()
+    folder = f"_{to}/"
+    name = f"{folder}review{to.suffix}"
+    rendered: Files = {name: document}
+    if to == Format.LATEX:
+        rendered |= {folder + path: image for path, image in files.items() if path.endswith(".png")}
+    other_formats = [other for other in _DOCUMENT_FOLDERS if other != folder]
+    write_folder(out, files | rendered, _OWNER, keep=("results/", *other_formats))
+    return out / name
+
+
+def render(keys: Sequence[str], out: Path, job: Job, to: Format = Format.HTML) -> Path:
+    """Build the project as `build` does, and render it as a site or as one document.
 
     Returns:
-        The site's first page, or the PDF.
+        The site's first page, or the document.
     """
-    require_quarto(for_pdf=to == "pdf")
-    if to == "pdf":
-        files = _project_files(keys, out, job)
-        (document,) = render_pdf(one_document(files)).values()
-        write_folder(out, files | {PDF: document}, _OWNER, keep=("results/",))
-        return out / PDF
+    require_quarto(for_pdf=to == Format.PDF)
+    if to != Format.HTML:
+        return _render_document(keys, out, job, to)
     _refuse_foreign_site(out)
     build(keys, out, job)
     run_quarto(out)

@@ -1,5 +1,5 @@
 project:
   type: website
   render: ["/*.qmd"]
-  resources: ["/results/*.csv", "/results/*/*.csv", "/downloads/*.csv"]
-metadata-files: [assets/site.yml]
+  resources: ["/results/*.csv", "/results/*/*.csv", "/downloads/*.csv", "/tables/*/*", "/figures/*/*"]
+metadata-files: [assets/shared.yml, assets/site.yml]

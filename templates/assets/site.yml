@@ -1,5 +1,5 @@
 website:
-  search: false
+  search: false  # Quarto's own search fails on a page that is opened as a file, so search.qmd takes its place.
   sidebar:
     style: floating
     header: "**Tail risk, replicated**"  # a site title would link to the folder when pages are opened as files
@@ -7,8 +7,8 @@ website:
 format:
   html:
     title-prefix: Tail risk, replicated
-    css: assets/page.css
-    include-after-body: assets/filter.html
+    css: [assets/page.css, assets/tables.css]
+    include-after-body: assets/scripts.html
     embed-resources: true  # a page opened as a file may not load Quarto's scripts from other files
     html-math-method: mathml
     toc: true

@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from replication.core.backtests import rejects
 from replication.papers._exhibits import marked_count
 from replication.papers.bjorkhage2017 import design
 from replication.papers.bjorkhage2017.conventions import FGARCH_START, PUBLISHED_METHODS, T_MODELS
@@ -11,7 +10,7 @@ from replication.papers.bjorkhage2017.published_tables import faithful_stocks
 from replication.papers.bjorkhage2017.uncertainty import MODELS as UNCERTAINTY_MODELS
 from replication.report import text
 from replication.report.comparison import Comparison
-from replication.report.entries import Marked, p_value
+from replication.report.entries import p_value
 from replication.report.labels import label
 from replication.runs.conventions import AS_PUBLISHED, CORRECTED
 from replication.runs.results import Results
@@ -98,7 +97,7 @@ def extension(results: Results, name: str) -> pd.DataFrame:
             "Violations before": marked_count(tests.loc[name, series, level, "before"], _EXTENSION_TESTS),
             "Violations after": marked_count(tests.loc[name, series, level, "after"], _EXTENSION_TESTS),
             "Change in loss": comparison["loss-change"],
-            "p": Marked(comparison["dm-p"], "strong" if rejects(comparison["dm-p"]) else "plain"),
+            "p": p_value(comparison["dm-p"]),
         }
     return pd.DataFrame.from_dict(rows, orient="index")
 

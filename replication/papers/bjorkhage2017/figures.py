@@ -1,14 +1,20 @@
-"""Figures 1 to 11 of the thesis, drawn from our results."""
+"""Figures 1 to 11 of the thesis, drawn from our results, and the figure of our main finding."""
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from replication.core.backtests import PAPERS_P_VALUE
 from replication.papers.bjorkhage2017 import design
+from replication.papers.bjorkhage2017.conventions import PUBLISHED_METHODS
 from replication.papers.bjorkhage2017.design import EXAMPLE_STOCK, LEVELS
+from replication.papers.bjorkhage2017.published_tables import faithful_backtests, faithful_stocks
 from replication.report import figures, text
+from replication.report.cells import Key
+from replication.report.comparison import Comparison
 from replication.report.labels import label
+from replication.runs.conventions import AS_PUBLISHED
 from replication.runs.results import Results
 
 _SYMBOLS = {"mu": "c", "ar1": "φ", "omega": "ω", "alpha": "α", "beta": "β"}
@@ -107,4 +113,34 @@ def simulated_rates(results: Results) -> Figure:
     axes.axhline(1 - design.SIMULATED_LEVEL, color=figures.RED, linestyle="--")
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.set(xlabel="Path", ylabel="Violation rate")
+    return figure
+
+
+@figures.chart
+def violation_ratios(results: Results, comparison: Comparison) -> Figure:
+    """Draw each model's violations as a multiple of those expected, on the faithful stocks, published and ours."""
+    rows = faithful_backtests(results.under(AS_PUBLISHED))
+    stocks = faithful_stocks(results)
+    models = list(PUBLISHED_METHODS)
+    offsets = dict(zip(stocks, np.linspace(-0.5, 0.5, len(stocks) + 2)[1:-1], strict=True))
+    printed = {cell.printed.key: float(cell.printed.text) for cell in comparison.counts()}
+    figure, panels = figures.panels(1, len(LEVELS), height=3.9, sharex=True, sharey=True)
+    for axes, level in zip(panels, LEVELS, strict=True):
+        ours = rows[rows.level == level]
+        positions = ours.model.map(models.index) + ours.series.map(offsets)
+        theirs = [printed[Key("violations", row.series, 1, row.model, level)] for row in ours.itertuples()]
+        figures.plot_published(axes, theirs / ours.expected, positions)
+        ratios = ours.violations / ours.expected
+        rejected = PAPERS_P_VALUE.rejects(ours, "lr-uc")
+        for shown, marker, colour, name in (
+            (~rejected, "o", figures.BLUE, "Ours: passes Kupiec's test"),
+            (rejected, "s", figures.RED, "Ours: rejected"),
+        ):
+            axes.plot(ratios[shown], positions[shown], marker, color=colour, markersize=4.5, label=name)
+        axes.axvline(1, color="black", linewidth=0.8, zorder=0)
+        for boundary in range(1, len(models)):
+            axes.axhline(boundary - 0.5, color="#dddddd", linewidth=0.6)
+        axes.set_yticks(range(len(models)), map(label, models))
+        axes.set(title=f"{text.level(level)} VaR", xlabel="Violations / expected", ylim=(len(models) - 0.5, -0.5))
+    figures.legend_below(figure, panels[0])
     return figure

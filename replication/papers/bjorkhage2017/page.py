@@ -106,6 +106,7 @@ def page(results: Results, comparison: Comparison) -> dict[str, object]:
         "design": design,
         "significance": SIGNIFICANCE,
         "faithful": [results.labels[stock] for stock in faithful],
+        "faithful_keys": faithful,
         "cases": len(faithful) * len(design.LEVELS),
         "other_stocks": other_stocks,
         "counts": comparison.count_verdicts(series=faithful),
@@ -115,6 +116,7 @@ def page(results: Results, comparison: Comparison) -> dict[str, object]:
         "held_days": uncertainty.HELD_DAYS,
         "uncertainty": _uncertainty(results),
         "charts": {
+            "main": figures.violation_ratios(results, comparison),
             "losses": figures.correlations(correlogram, "losses", days),
             "residuals": figures.correlations(correlogram, "residuals", days),
             "noise": figures.correlations(results.table("noise"), "normal draws", design.NOISE_DRAWS),

@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from replication.core.backtests import rejects
 from replication.papers.eurostoxx2021.design import ACD, ACD_SKEW_T, GRID
 from replication.papers.eurostoxx2021.published_tables import moments
 from replication.report import text
@@ -75,7 +74,7 @@ def monthly_refit(results: Results) -> pd.DataFrame:
     rows: dict[str, dict[tuple[str, str], object]] = {}
     for row in results.table("monthly-refit").to_dict("records"):
         level = text.level(row["level"])
-        p = Marked(text.number(row["dm-p"], "p"), "strong" if rejects(row["dm-p"]) else "plain")
+        p = p_value(row["dm-p"])
         rows.setdefault(row["model"], {}).update({(level, "Change"): row["loss-change"], (level, "p"): p})
     return pd.DataFrame.from_dict(rows, orient="index")
 

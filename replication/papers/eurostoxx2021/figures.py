@@ -143,3 +143,23 @@ def backtest(results: Results) -> Figure:
     axes.set(ylim=(0, None))
     figures.legend_below(figure, axes)
     return figure
+
+
+@figures.chart
+def ranks(results: Results) -> Figure:
+    """Draw every model's rank by the FZ0 loss, with the central 95% of its ranks in the resampled test periods."""
+    models = ranking.at_level(results, GROSS).sort_values("fz0-score")
+    positions = np.arange(1, len(models) + 1)
+    in_set = ranking.in_confidence_set(models, "fz0").to_numpy()
+    figure, (axes,) = figures.panels(height=0.9 + 0.125 * len(models))
+    low, high = models["fz0-rank-low"], models["fz0-rank-high"]
+    axes.hlines(positions, low, high, color=figures.GREY, label="Central 95% over resamples")
+    for shown, marker, colour, name in (
+        (in_set, "o", figures.BLUE, "Cannot be told from the best"),
+        (~in_set, "s", figures.RED, "Significantly worse"),
+    ):
+        axes.plot(positions[shown], positions[shown], marker, color=colour, markersize=4, label=name)
+    axes.set_yticks(positions, models.index, fontsize=7.5)
+    axes.set(xlabel="Rank (1 is best)", xlim=(0, len(models) + 1), ylim=(len(models) + 1, 0))
+    figures.legend_below(figure, axes)
+    return figure

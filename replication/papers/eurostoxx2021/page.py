@@ -133,6 +133,7 @@ def page(results: Results, comparison: Comparison) -> dict[str, object]:
         "significance": SIGNIFICANCE,
         "extremes": results.row("extremes"),
         "charts": {
+            "ranks": figures.ranks(results),
             "correlations": figures.correlations(results),
             "criteria": figures.criteria_map(results),
             "news_impact": figures.news_impact(results),

@@ -13,7 +13,7 @@ from replication.core import backtests
 from replication.core.backtests import PAPERS_P_VALUE, rejects
 from replication.papers.eurostoxx2021.design import ASYMMETRIC, GRID, GROSS, LEVELS, METHODS, PRICE, RANKED_LEVEL
 from replication.report import text
-from replication.report.entries import Marked, p_value
+from replication.report.entries import Marked, Tone, p_value, starred
 from replication.runs.results import Results
 
 # The table `backtests` has one p-value for each of these. `out_of_sample.backtest_table` says which are simulated.
@@ -64,12 +64,12 @@ def tests(results: Results, level: float) -> pd.DataFrame:
         table["p-values of the tests", name] = PAPERS_P_VALUE.of(rows, test).map(p_value)
     for loss, name in LOSSES.items():
         table[name, "Mean"] = [
-            Marked(text.number(score, 4), "good" if in_set else "plain")
+            Marked(text.number(score, 4), Tone.IN_SET if in_set else Tone.PLAIN)
             for score, in_set in zip(rows[f"{loss}-score"], in_confidence_set(rows, loss), strict=True)
         ]
         ends = zip(rows[f"{loss}-rank-low"], rows[f"{loss}-rank-high"], strict=True)
         table[name, "Rank"] = [f"{low:.0f}–{high:.0f}" for low, high in ends]
-        table[name, "DM p"] = rows[f"{loss}-dm-p"]
+        table[name, "DM p"] = rows[f"{loss}-dm-p"].map(p_value)
     return table
 
 
@@ -112,7 +112,7 @@ def _parts_row(row: pd.Series) -> dict[tuple[str, str], object]:
         entries["Share of the variation", name] = f"{share} [{low}, {high}]"
     for contrast, name in (("asymmetry", "Asymmetry"), ("skew-t", "Skewed t")):
         is_gain = rejects(row[f"{contrast}-p"]) and row[f"{contrast}-gain"] > 0
-        entries["p-value", name] = Marked(text.number(row[f"{contrast}-p"], "p"), "strong" if is_gain else "plain")
+        entries["p-value", name] = starred(text.number(row[f"{contrast}-p"], "p"), is_gain)
     return entries
 
 

@@ -14,7 +14,7 @@ from replication.papers.jalal2004.contrasts import closest_cases, significant_si
 from replication.papers.jalal2004.design import CLAIMED_CASES, CONDITIONAL_EVT, LEVELS, PROCESS_NAMES
 from replication.papers.jalal2004.joint import JointTest
 from replication.report import text
-from replication.report.entries import Marked
+from replication.report.entries import Marked, starred
 from replication.report.labels import label
 from replication.runs.conventions import AS_PUBLISHED, CORRECTED
 
@@ -29,7 +29,7 @@ _ES_TESTS = {"es-bootstrap-p": "As published", "es-centred-p": "Centred"}
 
 def _means_with_errors(contrast: pd.DataFrame) -> list[Marked]:
     return [
-        Marked(f"{text.number(mean, '+.2f')} ± {error:.2f}", "plain" if sign == 0 else "strong")
+        starred(f"{text.number(mean, '+.2f')} ± {error:.2f}", sign != 0)
         for mean, error, sign in zip(contrast["mean"], contrast["sem"], significant_sign(contrast), strict=True)
     ]
 
@@ -79,7 +79,7 @@ def joint_tests(tests: Mapping[tuple[str, str], JointTest]) -> pd.DataFrame:
         name: {
             "Published": test.printed,
             "Our median": test.median,
-            "Probability": Marked(text.probability(test.p), "strong" if rejects(test.p) else "plain"),
+            "Probability": starred(text.probability(test.p), rejects(test.p)),
             "95% interval": f"{text.probability(test.low)} to {text.probability(test.high)}",
         }
         for name, test in tests.items()

@@ -4,10 +4,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from replication.papers.jalal2004.design import LEVELS, METHODS, PROCESS_NAMES
+from replication.papers.jalal2004 import joint
+from replication.papers.jalal2004.conventions import IN_SAMPLE
+from replication.papers.jalal2004.design import LEVELS, METHODS, PROCESS_NAMES, UNCONDITIONAL_EVT
 from replication.report import figures, text
 from replication.report.comparison import Comparison
 from replication.report.labels import label
+from replication.runs.conventions import AS_PUBLISHED
 from replication.runs.interface import SIMULATION
 from replication.runs.results import Results
 
@@ -49,4 +52,21 @@ def distributions(paths: pd.DataFrame, comparison: Comparison, statistic: str) -
         axes.set_yticks(range(len(models)), map(label, models))
         axes.set(title=f"{PROCESS_NAMES[series]}, {text.level(level)}", ylim=(len(models) - 0.5, -0.5))
     figures.legend_below(figure, panels[0])
+    return figure
+
+
+@figures.chart
+def total_misses(results: Results, published_miss: float) -> Figure:
+    """Draw the distribution of unconditional EVT's total miss, as a forecast and in sample, with the published one."""
+    figure, (axes,) = figures.panels(height=3.0)
+    for variant, name, colour, hatch in (
+        (AS_PUBLISHED, "Forecast, as the paper describes", figures.BLUE, None),
+        (IN_SAMPLE, "Fitted to the days on which it is tested", figures.ORANGE, "////"),
+    ):
+        probabilities = joint.distribution_of_total_miss(results.under(variant).table("paths"), UNCONDITIONAL_EVT)
+        edges = np.arange(len(probabilities) + 1) - 0.5
+        axes.stairs(probabilities, edges, fill=True, facecolor=colour, alpha=0.6, hatch=hatch, label=name)
+    axes.axvline(published_miss, color="black", label="Published")
+    axes.set(xlabel="Total miss of unconditional EVT, in violations", ylabel="Probability", xlim=(0, None))
+    figures.legend_below(figure, axes)
     return figure

@@ -72,14 +72,20 @@ def _test(ours: pd.Series, printed: pd.Series, small_is_extreme: bool) -> JointT
     return JointTest(total, median, p_value(samples), low, high)
 
 
+def _misses(table: pd.DataFrame, model: str) -> pd.Series:
+    """Return the sum of |count - expected| over the levels, for each process and path."""
+    own = table[table.model == model]
+    return own.error.abs().groupby([own.series, own.path]).sum().round()
+
+
+def distribution_of_total_miss(rows: pd.DataFrame, model: str) -> Floats:
+    """Return the probability that a model's 12 counts miss their expectations by 0, 1, 2, ... in all."""
+    return distribution_of_sum([values.to_numpy(int) for _, values in _misses(rows, model).groupby("series")])
+
+
 def total_miss(rows: pd.DataFrame, printed: pd.DataFrame, model: str) -> JointTest:
     """Test whether a model's 12 counts are too near their expectations, by the sum of |count - expected|."""
-
-    def misses(table: pd.DataFrame) -> pd.Series:
-        own = table[table.model == model]
-        return own.error.abs().groupby([own.series, own.path]).sum().round()
-
-    return _test(misses(rows), misses(printed), small_is_extreme=True)
+    return _test(_misses(rows, model), _misses(printed, model), small_is_extreme=True)
 
 
 def closest_cases(rows: pd.DataFrame, printed: pd.DataFrame) -> JointTest:

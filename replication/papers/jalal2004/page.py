@@ -54,6 +54,7 @@ def _joint_tests(results: Results, comparison: Comparison) -> dict[str, object]:
     }
     return {
         "whole_table": whole_table,
+        "chart": figures.total_misses(results, misses[AS_PUBLISHED].printed),
         "rolling": misses[AS_PUBLISHED],
         "in_sample": misses[IN_SAMPLE],
         "whole_path": misses[WHOLE_PATH],

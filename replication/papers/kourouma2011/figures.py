@@ -1,11 +1,16 @@
-"""Figures 1 to 4 of the paper, each with a panel for every series."""
+"""Figures 1 to 4 of the paper, each with a panel for every series, and the figure of our main finding."""
 
+import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from replication.core.backtests import expected_violations, kupiec, rejects
 from replication.core.tails import mean_excess
-from replication.papers.kourouma2011.design import ONE_DAY
-from replication.report import figures
+from replication.papers.kourouma2011 import published_tables
+from replication.papers.kourouma2011.design import LEVELS, ONE_DAY
+from replication.report import figures, text
+from replication.report.comparison import Comparison
+from replication.runs.conventions import AS_PUBLISHED, CORRECTED
 from replication.runs.results import Results
 
 _VAR_COLUMNS = {
@@ -68,4 +73,32 @@ def capital(results: Results) -> Figure:
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         figures.date_axis(axes)
     figures.legend_below(figure, panels[0])
+    return figure
+
+
+@figures.chart
+def corrected_violations(results: Results, comparison: Comparison) -> Figure:
+    """Draw the 1-day violations of conditional EVT: as the paper prints them, as we rerun them, and corrected."""
+    figure, panels = figures.panels(1, len(LEVELS), height=2.9, sharey=True)
+    positions = np.arange(len(results.labels))
+    for axes, level in zip(panels, LEVELS, strict=True):
+        counts = range(ONE_DAY.test_length)
+        accepted = [count for count in counts if not rejects(kupiec(count, ONE_DAY.test_length, level).p)]
+        axes.axvspan(min(accepted) - 0.5, max(accepted) + 0.5, color="#eeeeee", label="Passes Kupiec's test")
+        axes.axvline(expected_violations(ONE_DAY.test_length, level), color="black", linewidth=0.8, label="Expected")
+        cells = comparison.counts(model="conditional-evt", horizon=1, level=level)
+        printed = {cell.printed.key.series: float(cell.printed.text) for cell in cells}
+        figures.plot_published(axes, [printed[series] for series in results.labels], positions)
+        for variant, name, marker, colour in (
+            (AS_PUBLISHED, "Ours, as published", "o", figures.BLUE),
+            (CORRECTED, "Ours, corrected", "s", figures.RED),
+        ):
+            rows = published_tables.backtests(results.under(variant), "conditional-evt", horizon=1)
+            ours = rows[rows.level == level].set_index("series").violations[list(results.labels)]
+            axes.plot(ours, positions, marker, color=colour, markersize=4.5, label=name)
+        axes.set_yticks(positions, results.labels.values())
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+        axes.set(title=f"{text.level(level)} VaR", xlabel="Violations", ylim=(len(positions) - 0.5, -0.5))
+        axes.set_xlim(left=-0.06 * axes.get_xlim()[1])
+    figures.legend_below(figure, panels[0], columns=5)
     return figure

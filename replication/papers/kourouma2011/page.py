@@ -6,7 +6,7 @@ import pandas as pd
 
 from replication.core.backtests import SIGNIFICANCE, rejects
 from replication.papers._exhibits import soundness
-from replication.papers.kourouma2011 import capital, conventions, design, exhibits
+from replication.papers.kourouma2011 import capital, conventions, design, exhibits, figures
 from replication.papers.kourouma2011.claims import passes_both_tests
 from replication.papers.kourouma2011.design import BASEL_LEVEL, LEVELS, ONE_DAY
 from replication.papers.kourouma2011.published_tables import backtests
@@ -120,6 +120,7 @@ def page(results: Results, comparison: Comparison) -> dict[str, object]:
         "design": design,
         "significance": SIGNIFICANCE,
         "levels": LEVELS,
+        "main_chart": figures.corrected_violations(results, comparison),
         "counts": comparison.count_verdicts(),
         "wrong_n": _wrong_n(published),
         "corrected_counts": exhibits.corrected_counts(results),
