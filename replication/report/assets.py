@@ -5,8 +5,8 @@ from replication.report.tables.latex import symbol_definitions
 from replication.storage.locations import PAPERS, TEMPLATES
 
 _ASSETS = TEMPLATES / "assets"
-_COPIED = ("page.css", "tables.css", "shared.yml", "numbering.lua", "exhibits.lua", "exhibits.typ")
-_SCRIPTS = ("page.js", "tables.js", "cell-card.js", "cell-list.js", "search.js")
+_COPIED = ("page.css", "tables.css", "shared.yml", "numbering.lua", "callouts.lua", "exhibits.lua", "exhibits.typ")
+_SCRIPTS = ("page.js", "tables.js", "table-frames.js", "cell-card.js", "cell-list.js", "search.js")
 
 
 def asset_text(name: str) -> str:

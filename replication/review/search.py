@@ -13,7 +13,7 @@ from replication.review.paper_page import PaperPage
 from replication.review.qmd import split_page
 
 # A section starts at a heading, or at a term of the glossary.
-_SECTION = re.compile(r"^(?:#+ (.*) |\[(.*)\])\{#([\w-]+)\}$", re.MULTILINE)
+_SECTION = re.compile(r"^(?:#+ (.*) |\[([^]\n]+)\])\{#([\w-]+)\}$", re.MULTILINE)
 _CAPTION = re.compile(r'aria-label="([^"]*)" data-quarto|\{\.exhibit-title\}\s+(.*)|!\[(.+)\]\(')
 # What is replaced in Markdown to leave its words, in this order.
 _MARKUP = [

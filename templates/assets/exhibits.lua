@@ -48,7 +48,8 @@ function Div(div)
   elseif div.classes:includes("exhibit-title") then
     return caption(pandoc.utils.blocks_to_inlines(div.content))
   elseif div.classes:includes("source") then
-    return pandoc.Para(pandoc.Emph(pandoc.utils.blocks_to_inlines(div.content)))
+    local words = pandoc.utils.blocks_to_inlines(div.content)
+    return is_typst and between("typst", "#exhibit-note[", words, "]") or pandoc.Para(pandoc.Emph(words))
   end
 end
 

@@ -11,6 +11,7 @@
 // Our exhibits and equations are numbered R1, R2, ..., and a table may run over pages.
 #let ours = number => "R" + str(number)
 #let equation-numbering = number => "(" + ours(number) + ")"
+#show figure: set block(breakable: true)
 #show figure: it => {
   set align(left)
   exhibit-title[#it.supplement~#context ours(it.counter.get().first()). #it.caption.body]
@@ -33,11 +34,14 @@
 // A heading row across the whole table, which is repeated on a new page.
 #let band(title, span) = table.header(level: 2, table.cell(colspan: span, align: left, fill: luma(243), strong(title)))
 
+#let both-lines(label) = table.cell(rowspan: 2, breakable: false, label)
+
 // `columns` holds each column's kind and its width in characters. `continued` lists the lines that hold our values.
-#let exhibit-grid(columns, headings, continued, ..body) = layout(room => {
+#let exhibit-grid(columns, headings, continued, ..body) = context {
   let characters = columns.map(((_, width)) => width).sum()
   let wraps = columns.any(((kind, _)) => kind == "prose")
-  set text(size: if wraps { 8pt } else { calc.min(8.5pt, room.width / characters / 0.52) }, hyphenate: false)
+  let size = (page.width - 40mm) / characters / 0.42 // A character is about 0.42 em wide, and the margins take 40 mm.
+  set text(size: calc.min(8.5pt, size), hyphenate: false)
   set par(justify: false)
   let grid = table(
     columns: columns.map(((kind, width)) => if kind == "prose" { width * 1fr } else { auto }),
@@ -47,9 +51,9 @@
     stroke: (x, y) => (top: if y == 0 { 0.8pt } else if y == headings.len() { 0.5pt }
       else if y > headings.len() and (y - headings.len()) not in continued { 0.3pt + luma(210) }),
     table.header(..headings.join().map(((name, span)) => table.cell(
-      colspan: span, ..if span > 1 { (align: center + bottom, stroke: (bottom: if name != "" { 0.3pt })) }, strong(name),
+      colspan: span, ..if span > 1 { (align: center + bottom) }, strong(name),
     ))),
     ..body, table.hline(stroke: 0.8pt),
   )
-  block(breakable: measure(grid, width: room.width).height > 110mm, grid)
-})
+  block(breakable: wraps or body.pos().len() / columns.len() > 30, grid)
+}

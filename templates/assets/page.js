@@ -1,5 +1,7 @@
 // What every page needs: a search box, a table of contents on a phone, and links that open their target in full view.
 
+const LOWEST_TARGET = 0.8; // how far down the window the target of a link may stand
+
 function searchForm(searchPage) {
   const form = document.createElement("form");
   form.className = "controls";
@@ -31,12 +33,12 @@ const contents = document.querySelector("#TOC");
 if (contents) phoneBar.append(phoneContents(contents));
 document.querySelector("#title-block-header")?.after(phoneBar);
 
-// A cell is shown in the middle of its table, and the table with its caption.
+// A cell is shown in the middle of its table's frame, and the table with its caption if there is room.
 function showTarget() {
   const target = document.getElementById(decodeURIComponent(location.hash.slice(1)));
   if (!target) return;
   for (let fold = target.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
-  const box = target.closest(".scroll");
+  const box = target.closest(".scroll, .wrapping");
   if (!box) return target.scrollIntoView({ behavior: "instant" });
   const cell = target.getBoundingClientRect();
   const frame = box.getBoundingClientRect();
@@ -44,7 +46,8 @@ function showTarget() {
   box.scrollTop += cell.top - (frame.top + frame.bottom) / 2;
   box.scrollLeft += (cell.left + cell.right) / 2 - (frame.left + labels + frame.right) / 2;
   target.closest(".exhibit").scrollIntoView({ behavior: "instant" });
-  target.scrollIntoView({ behavior: "instant", block: "nearest", inline: "nearest" });
+  const hidden = target.getBoundingClientRect().bottom - innerHeight * LOWEST_TARGET;
+  if (hidden > 0) scrollBy({ top: hidden, behavior: "instant" });
   target.focus({ preventScroll: true });
 }
 addEventListener("hashchange", showTarget);

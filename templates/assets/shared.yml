@@ -8,4 +8,5 @@ crossref:
   title-delim: "."
 filters:
   - {at: pre-ast, path: assets/numbering.lua}
+  - {at: pre-ast, path: assets/callouts.lua}
   - {at: pre-render, path: assets/exhibits.lua}

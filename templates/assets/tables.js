@@ -1,7 +1,7 @@
 // The switches above each table of published numbers, and the keyboard's way through its cells.
 // A switch acts on every table of the page, and the address keeps its state.
 
-const VIEWS = { both: "Both", published: "Published", ours: "Ours", difference: "Ours − published" };
+const VIEWS = { both: "Both", published: "Published", ours: "Ours", difference: "Difference" };
 const STEPS = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -1, ArrowDown: 1 };
 
 const tables = [...document.querySelectorAll(".scroll")].filter((box) => box.querySelector(".pair"));
@@ -76,18 +76,3 @@ for (const box of tables) {
   });
 }
 if (tables.length) applyAddress();
-
-// A band stays under the headings, and a focused cell is never scrolled behind them or behind the labels.
-// A table without cells to focus is itself a stop, so that the arrow keys can scroll it.
-const measure = new ResizeObserver((entries) => {
-  for (const { target: box } of entries) {
-    const head = box.querySelector("thead").offsetHeight;
-    const band = box.querySelector(".band")?.offsetHeight ?? 0;
-    const labels = box.querySelector("thead tr > :first-child").offsetWidth;
-    box.style.setProperty("--head", `${head}px`);
-    box.style.scrollPadding = `${head + band}px 0 0 ${labels}px`;
-    const overflows = box.scrollWidth > box.clientWidth || box.scrollHeight > box.clientHeight;
-    box.tabIndex = overflows && !tables.includes(box) ? 0 : -1;
-  }
-});
-for (const box of document.querySelectorAll(".scroll")) measure.observe(box);

@@ -7,7 +7,6 @@ import pandas as pd
 from replication.core.backtests import SIGNIFICANCE, rejects
 from replication.papers._exhibits import soundness
 from replication.papers.kourouma2011 import capital, conventions, design, exhibits, figures
-from replication.papers.kourouma2011.claims import passes_both_tests
 from replication.papers.kourouma2011.design import BASEL_LEVEL, LEVELS, ONE_DAY
 from replication.papers.kourouma2011.published_tables import backtests
 from replication.report.cells import Numbers
@@ -36,13 +35,16 @@ def _effect_of_n(published: Results, corrected: Results, model: str, benchmark: 
     """
     before = backtests(published, model, horizon=1)
     after = backtests(corrected, model, horizon=1)
+    counts = after.groupby("level").violations.sum()
+    benchmark_counts = backtests(published, benchmark, horizon=1).groupby("level").violations.sum()
     return {
         "model": model,
         "expected": before.groupby("level").expected.sum().tolist(),
         "published": before.groupby("level").violations.sum().tolist(),
-        "corrected": after.groupby("level").violations.sum().tolist(),
-        "benchmark": backtests(published, benchmark, horizon=1).groupby("level").violations.sum().tolist(),
-        "passes": passes_both_tests(after).groupby(after.level).sum().tolist(),
+        "corrected": counts.tolist(),
+        "benchmark": benchmark_counts.tolist(),
+        # A count of x violations has a standard error of about √x.
+        "is_like_benchmark": ((counts - benchmark_counts).abs() <= benchmark_counts**0.5).all(),
     }
 
 

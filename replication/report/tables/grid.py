@@ -9,10 +9,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from replication.report.entries import Entry, Single, Tone
-from replication.report.tables.layout import LONGEST_UNWRAPPED, Column, ColumnKind, Row, Table
+from replication.report.tables.layout import LONGEST_UNWRAPPED, Column, ColumnKind, Heading, Row, Table, heading_rows
 from replication.report.verdicts import MARKS
 
-PAGE_CHARACTERS = 132  # About this many characters fill the width of a page at 7 points.
+PAGE_CHARACTERS = 168  # About this many characters fill the width of a page at 7 points.
+_PROSE_PAGE_CHARACTERS = 125  # Prose is set larger.
 _GAP = 2  # characters between two columns
 _SHORTEST_PROSE = 24  # A column of prose is never wrapped to fewer characters.
 
@@ -58,16 +59,43 @@ class Line(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """Some columns of a table, with `widths` in characters. Those of prose are the widths that it is wrapped to."""
+    """Some columns of a table.
 
-    columns: Sequence[Column]
+    Attributes:
+        headings: The rows of headings, from the top one down.
+        kinds: How each column is set.
+        lines: The lines of the body.
+        widths: The width of each column in characters. For prose, it is the width to which it is wrapped.
+    """
+
+    headings: Sequence[Sequence[Heading]]
+    kinds: Sequence[ColumnKind]
     lines: Sequence[Line]
     widths: Sequence[int]
 
     @property
+    def is_continued(self) -> list[bool]:
+        """For each line, whether the next one belongs to the same row, and so must stay on the same page."""
+        return [line.continues for line in [*self.lines, Line()][1:]]
+
+    @property
     def wraps(self) -> bool:
         """Whether any column holds prose."""
-        return any(column.kind == ColumnKind.PROSE for column in self.columns)
+        return ColumnKind.PROSE in self.kinds
+
+
+class _Group(NamedTuple):
+    """A column of the table, the positions in a line that it fills, and the characters that each of those needs."""
+
+    column: Column
+    positions: range
+    widths: Sequence[int]
+
+    @property
+    def least_width(self) -> int:
+        """The characters that the group needs if its prose is wrapped."""
+        width = sum(self.widths)
+        return min(width, _SHORTEST_PROSE) if self.column.kind == ColumnKind.PROSE else width
 
 
 def _two_lines(entry: Entry, slots: int) -> tuple[list[Cell], list[Cell]]:
@@ -116,54 +144,53 @@ def _label_columns(table: Table) -> list[Column]:
     return columns
 
 
-def _width(column: Column, cells: Sequence[Cell]) -> int:
-    """Return the characters that a column needs. Its heading may wrap, but is never split within a word."""
-    texts = [" ".join(filter(None, (cell.mark + cell.raised, cell.text))) for cell in cells]
-    return _GAP + max(map(len, ["", *texts, *column.headings[-1].split()]))
+def _group(column: Column, positions: range, lines: Sequence[Line]) -> _Group:
+    """Measure a column. Its heading may wrap, but is never split within a word."""
+    widths = []
+    for at in positions:
+        cells = [line.cells[at] for line in lines if line.cells]
+        widths.append(_GAP + max((len(f"{cell.mark}{cell.raised} {cell.text}".strip()) for cell in cells), default=0))
+    longest_word = max(map(len, column.headings[-1].split()), default=0)
+    widths[0] += max(0, _GAP + longest_word - sum(widths))
+    return _Group(column, positions, widths)
 
 
-def _least_width(column: Column, width: int) -> int:
-    return min(width, _SHORTEST_PROSE) if column.kind == ColumnKind.PROSE else width
+def _headings(groups: Sequence[_Group]) -> list[list[Heading]]:
+    upper_rows = heading_rows([group.column for group in groups for _ in group.positions])[:-1]
+    return [*upper_rows, [Heading(group.column.headings[-1], len(group.positions)) for group in groups]]
 
 
-def _part(whole: Grid, positions: Sequence[int]) -> Grid:
-    """Return some columns of a grid. Prose shares the room that the others leave, by the root of its length."""
-    columns = [whole.columns[at] for at in positions]
-    widths = [whole.widths[at] for at in positions]
-    prose = [at for at, column in enumerate(columns) if column.kind == ColumnKind.PROSE]
-    room = PAGE_CHARACTERS - sum(width for at, width in enumerate(widths) if at not in prose)
+def _grid(groups: Sequence[_Group], lines: Sequence[Line]) -> Grid:
+    """Return the grid of some columns. Prose shares the room that the others leave, by the root of its length."""
+    positions = [at for group in groups for at in group.positions]
+    kinds = [group.column.kind for group in groups for _ in group.positions]
+    widths = [width for group in groups for width in group.widths]
+    prose = [at for at, kind in enumerate(kinds) if kind == ColumnKind.PROSE]
+    room = _PROSE_PAGE_CHARACTERS - sum(width for at, width in enumerate(widths) if at not in prose)
     roots = sum(widths[at] ** 0.5 for at in prose)
     for at in prose:
         widths[at] = min(widths[at], max(round(room * widths[at] ** 0.5 / roots), _SHORTEST_PROSE))
-    lines = [line if line.band else line._replace(cells=[line.cells[at] for at in positions]) for line in whole.lines]
-    return Grid(columns, lines, widths)
+    shown = [line if line.band else line._replace(cells=[line.cells[at] for at in positions]) for line in lines]
+    return Grid(_headings(groups), kinds, shown, widths)
 
 
-def _split(whole: Grid, labels: int, slots: Sequence[int]) -> list[Grid]:
-    """Split a grid into as many as a page's width requires. Each repeats the first `labels` columns."""
-    least = [_least_width(column, width) for column, width in zip(whole.columns, whole.widths, strict=True)]
-    repeated = list(range(labels or 1))  # Without labels, the first column names the rows.
-    parts: list[list[int]] = [list(range(labels))]
-    start = labels
-    for count in slots:
-        positions = list(range(start, start + count))
-        start += count
-        is_full = sum(least[at] for at in parts[-1] + positions) > PAGE_CHARACTERS
-        if is_full and len(parts[-1]) > len(repeated):
-            parts.append(list(repeated))
-        parts[-1] += positions
-    return [_part(whole, positions) for positions in parts]
+def _split(groups: Sequence[_Group], repeated: int) -> list[list[_Group]]:
+    """Split the columns into as many parts as a page's width requires. Each starts with the first `repeated`."""
+    parts = [list(groups[:repeated])]
+    for group in groups[repeated:]:
+        is_full = sum(other.least_width for other in [*parts[-1], group]) > PAGE_CHARACTERS
+        if is_full and len(parts[-1]) > repeated:
+            parts.append(list(groups[:repeated]))
+        parts[-1].append(group)
+    return parts
 
 
 def grids(table: Table) -> list[Grid]:
-    """Return a table as one grid, or as several with the same rows if it is wider than a page."""
-    columns = _label_columns(table)
-    labels = len(columns)
+    """Return a table as one grid, or as several with the same rows and labels if it is wider than a page."""
     slots = []
-    for position, column in enumerate(table.columns):
+    for position in range(len(table.columns)):
         entries = [row.entries[position] for row in table.rows]
         slots.append(max((len(entry) for entry in entries if isinstance(entry, tuple)), default=1))
-        columns += [column] + [Column((*column.headings[:-1], ""), column.kind)] * (slots[-1] - 1)
     lines: list[Line] = []
     band = ""
     for row in table.rows:
@@ -171,8 +198,14 @@ def grids(table: Table) -> list[Grid]:
             lines.append(Line(band=row.band))
         band = row.band
         lines += _lines_of(row, slots, names_lines=bool(table.pairs))
-    widths = [_width(column, [line.cells[at] for line in lines if line.cells]) for at, column in enumerate(columns)]
-    return _split(Grid(columns, lines, widths), labels, slots)
+    labels = _label_columns(table)
+    groups = []
+    start = 0
+    for column, count in zip([*labels, *table.columns], [1] * len(labels) + slots, strict=True):
+        groups.append(_group(column, range(start, start + count), lines))
+        start += count
+    # Without labels, the first column names the rows.
+    return [_grid(part, lines) for part in _split(groups, repeated=len(labels) or 1)]
 
 
 def notes(table: Table) -> str:

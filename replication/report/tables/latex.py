@@ -3,12 +3,14 @@
 import textwrap
 import unicodedata
 from collections.abc import Sequence
+from itertools import accumulate
 
 from replication.report.tables.grid import Cell, Grid, Line, grids, notes
-from replication.report.tables.layout import ColumnKind, Table, heading_rows
+from replication.report.tables.layout import ColumnKind, Heading, Table
 
 _PACKAGES = r"% Needs \usepackage{amssymb,array,booktabs,graphicx,longtable}."
 _LINES_ON_A_PAGE = 58
+_EM_PER_CHARACTER = 0.48
 _SHORTEST_HEADING = 12  # A heading is wrapped to its column's width, but to no fewer characters than these.
 
 _IN_MATH = {
@@ -81,26 +83,29 @@ def _line(line: Line, columns: int) -> str:
     return " & ".join(map(_cell, line.cells)) + (r" \\[2pt]" if line.continues else r" \\")
 
 
-def _heading(text: str, width: int, kind: ColumnKind) -> str:
-    lines = textwrap.wrap(text, max(width, _SHORTEST_HEADING), break_long_words=False)
-    if len(lines) < 2:
-        return _text(text)
-    side = "r" if kind == ColumnKind.VALUE else "l"
+def _heading(heading: Heading, grid: Grid, position: int) -> str:
+    """Return a heading of the lowest row, whose first column is at `position`."""
+    if heading.span > 1:
+        return rf"\multicolumn{{{heading.span}}}{{c}}{{{_text(heading.text)}}}"
+    lines = textwrap.wrap(heading.text, max(grid.widths[position], _SHORTEST_HEADING), break_long_words=False)
+    if len(lines) < 2 or grid.wraps:
+        return _text(heading.text)
+    side = "r" if grid.kinds[position] == ColumnKind.VALUE else "l"
     return rf"\shortstack[{side}]{{" + r"\\".join(map(_text, lines)) + "}"
 
 
+def _positions(row: Sequence[Heading]) -> list[tuple[Heading, int]]:
+    """Return each heading with the position of its first column."""
+    return list(zip(row, accumulate((heading.span for heading in row), initial=0), strict=False))
+
+
 def _head(grid: Grid) -> list[str]:
-    *upper_rows, last_row = heading_rows(grid.columns)
+    *upper_rows, last_row = grid.headings
     lines = [r"\toprule"]
     for row in upper_rows:
         lines.append(" & ".join(rf"\multicolumn{{{span}}}{{c}}{{{_text(text)}}}" for text, span in row) + r" \\")
-        first = 1
-        for text, span in row:
-            if text:
-                lines.append(rf"\cmidrule(lr){{{first}-{first + span - 1}}}")
-            first += span
-    headings = zip(last_row, grid.widths, grid.columns, strict=True)
-    lines.append(" & ".join(_heading(one.text, width, column.kind) for one, width, column in headings) + r" \\")
+        lines += [rf"\cmidrule(lr){{{at + 1}-{at + span}}}" for (text, span), at in _positions(row) if text]
+    lines.append(" & ".join(_heading(heading, grid, at) for heading, at in _positions(last_row)) + r" \\")
     return [*lines, r"\midrule"]
 
 
@@ -116,7 +121,7 @@ def _pages(lines: Sequence[Line]) -> list[list[Line]]:
 
 def _tabulars(grid: Grid) -> list[str]:
     """Return a grid of numbers as one box for each page. A box shrinks if it is wider than the text."""
-    sides = "".join("r" if column.kind == ColumnKind.VALUE else "l" for column in grid.columns)
+    sides = "".join("r" if kind == ColumnKind.VALUE else "l" for kind in grid.kinds)
     boxes = []
     for page in _pages(grid.lines):
         lines = [
@@ -124,7 +129,7 @@ def _tabulars(grid: Grid) -> list[str]:
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
             rf"\begin{{tabular}}{{{sides}}}",
             *_head(grid),
-            *(_line(line, len(grid.columns)) for line in page),
+            *(_line(line, len(grid.kinds)) for line in page),
             r"\bottomrule",
             r"\end{tabular}}\par}",
         ]
@@ -132,25 +137,38 @@ def _tabulars(grid: Grid) -> list[str]:
     return boxes
 
 
+def _wrapped_columns(grid: Grid) -> str:
+    """Return the specification of columns in which prose shares the room that the other columns leave."""
+    prose = sum(width for kind, width in zip(grid.kinds, grid.widths, strict=True) if kind == ColumnKind.PROSE)
+    taken = _EM_PER_CHARACTER * (sum(grid.widths) - prose)
+    columns = []
+    for kind, width in zip(grid.kinds, grid.widths, strict=True):
+        side = r"\raggedleft" if kind == ColumnKind.VALUE else r"\raggedright"
+        if kind == ColumnKind.PROSE:
+            room = rf"(\linewidth-{taken:.1f}em)*{width}/{prose}"
+        else:
+            room = f"{_EM_PER_CHARACTER * width:.1f}em"
+        columns.append(rf">{{{side}\arraybackslash}}p{{\dimexpr{room}-2\tabcolsep\relax}}")
+    return "".join(columns)
+
+
 def _longtable(grid: Grid, caption: str = "") -> str:
     """Return a grid with prose as a table that fills the text's width and runs over pages."""
-    columns = []
-    for column, width in zip(grid.columns, grid.widths, strict=True):
-        side = r"\raggedleft" if column.kind == ColumnKind.VALUE else r"\raggedright"
-        share = width / sum(grid.widths)
-        columns.append(rf">{{{side}\arraybackslash}}p{{\dimexpr{share:.3f}\linewidth-2\tabcolsep\relax}}")
     first_head = [caption + r" \\", *_head(grid), r"\endfirsthead"] if caption else []
     lines = [
         r"{\scriptsize\setlength{\tabcolsep}{2pt}\renewcommand{\arraystretch}{1.3}",
-        rf"\begin{{longtable}}{{{''.join(columns)}}}",
+        rf"\begin{{longtable}}{{{_wrapped_columns(grid)}}}",
         *first_head,
         *_head(grid),
         r"\endhead",
-        *(_line(line, len(grid.columns)) for line in grid.lines),
+        *(_line(line, len(grid.kinds)) for line in grid.lines),
         r"\bottomrule",
-        r"\end{longtable}}" + ("" if caption else r"\addtocounter{table}{-1}"),  # It counts even without a caption.
+        r"\end{longtable}",
     ]
-    return "\n".join(lines)
+    if not caption:  # Some versions of longtable count a table even so.
+        lines.insert(1, r"\edef\tablesbefore{\the\value{table}}")
+        lines.append(r"\setcounter{table}{\tablesbefore}")
+    return "\n".join(lines) + "}"
 
 
 def _notes(table: Table) -> str:

@@ -1,7 +1,7 @@
 """A table as Typst, for the PDF. The functions that it calls are in `templates/assets/exhibits.typ`."""
 
-from replication.report.tables.grid import Cell, Grid, grids, notes
-from replication.report.tables.layout import Table, heading_rows
+from replication.report.tables.grid import Cell, Grid, Line, grids, notes
+from replication.report.tables.layout import Table
 from replication.report.text import typst_string
 
 
@@ -12,18 +12,22 @@ def _cell(cell: Cell) -> str:
     return f"entry({texts}, bold: {str(cell.is_bold).lower()}, italic: {str(cell.is_italic).lower()})"
 
 
+def _line(line: Line, is_continued: bool, columns: int) -> str:
+    """The two lines of a row share their first cell, which keeps them on one page."""
+    if line.band:
+        return f"band({typst_string(line.band)}, {columns}),"
+    first, *others = map(_cell, line.cells)
+    shared = f"both-lines({first})" if is_continued else first
+    return "".join(f"{cell}, " for cell in (others if line.continues else [shared, *others]))
+
+
 def _grid(grid: Grid) -> str:
-    columns = "".join(f'("{column.kind}", {width}), ' for column, width in zip(grid.columns, grid.widths, strict=True))
-    rows = ["".join(f"({typst_string(text)}, {span}), " for text, span in row) for row in heading_rows(grid.columns)]
+    columns = "".join(f'("{kind}", {width}), ' for kind, width in zip(grid.kinds, grid.widths, strict=True))
+    rows = ["".join(f"({typst_string(text)}, {span}), " for text, span in row) for row in grid.headings]
     headings = "".join(f"({row}), " for row in rows)
     continued = "".join(f"{position}, " for position, line in enumerate(grid.lines) if line.continues)
-    lines = [f"#exhibit-grid(({columns}), ({headings}), ({continued}),"]
-    for line in grid.lines:
-        if line.band:
-            lines.append(f"band({typst_string(line.band)}, {len(grid.columns)}),")
-        else:
-            lines.append("".join(f"{_cell(cell)}, " for cell in line.cells))
-    return "\n".join([*lines, ")"])
+    lines = [_line(*line, len(grid.kinds)) for line in zip(grid.lines, grid.is_continued, strict=True)]
+    return "\n".join([f"#exhibit-grid(({columns}), ({headings}), ({continued}),", *lines, ")"])
 
 
 def typst_table(table: Table) -> str:

@@ -7,10 +7,11 @@ from replication.report.tables.layout import LONGEST_UNWRAPPED, ColumnKind, Row,
 from replication.report.text import escape
 from replication.report.verdicts import MARKS
 
+_LONGEST_SHORT_ENTRY = 14  # Even among prose, an entry of this many characters is not wrapped.
 # Beside each row of pairs, these words name its lines. A view shows one or two of them.
 _LINE_NAMES = (
     '<span class="lines"><span class="printed">published</span><span class="computed">ours</span>'
-    '<span class="difference">difference</span></span>'
+    '<span class="difference">ours − publ.</span></span>'
 )
 
 
@@ -87,7 +88,8 @@ def _row(table: Table, row: Row, widths: Sequence[int], has_stub: bool, is_prose
     for entry, column in zip(row.entries, table.columns, strict=True):
         # On a phone, a row of prose becomes a card in which each entry repeats its heading.
         heading = _data({"heading": column.headings[-1]}) if is_prose else ""
-        cells.append(f'<td class="{column.kind}"{heading}>{_entry(entry)}</td>')
+        is_short = is_prose and isinstance(entry, Single) and len(entry.text) <= _LONGEST_SHORT_ENTRY
+        cells.append(f'<td class="{column.kind}{" short" if is_short else ""}"{heading}>{_entry(entry)}</td>')
     return "".join(cells)
 
 

@@ -4,12 +4,13 @@ import re
 from xml.sax.saxutils import escape
 
 from replication.report.tables.grid import PAGE_CHARACTERS, Cell, Grid, grids, notes
-from replication.report.tables.layout import ColumnKind, Table, heading_rows
+from replication.report.tables.layout import ColumnKind, Table
 
 _TEXT_WIDTH = 9000  # in twentieths of a point, which fits A4 and Letter with margins of an inch
-_SMALLEST_FONT = 13  # in half points
+_SMALLEST_FONT = 12  # in half points
 _LARGEST_FONT = 18
 _NOTE_FONT = 16
+_FONT = '<w:rFonts w:ascii="Times New Roman" w:hAnsi="Times New Roman"/>'  # narrow, and on every machine
 _BAND_SHADE = "f1f3f5"
 _FORBIDDEN_IN_XML = re.compile(r"[\x00-\x1f\ufffe\uffff]+")
 
@@ -17,7 +18,7 @@ _FORBIDDEN_IN_XML = re.compile(r"[\x00-\x1f\ufffe\uffff]+")
 def _run(text: str, size: int, *, bold: bool = False, italic: bool = False, raised: bool = False) -> str:
     if not text:
         return ""
-    face = ("<w:b/>" if bold else "") + ("<w:i/>" if italic else "")
+    face = _FONT + ("<w:b/>" if bold else "") + ("<w:i/>" if italic else "")
     position = '<w:vertAlign w:val="superscript"/>' if raised else ""
     content = escape(_FORBIDDEN_IN_XML.sub(" ", text))
     return f'<w:r><w:rPr>{face}<w:sz w:val="{size}"/>{position}</w:rPr><w:t xml:space="preserve">{content}</w:t></w:r>'
@@ -44,19 +45,19 @@ def _row(cells: list[str], is_heading: bool = False) -> str:
 
 
 def _rows(grid: Grid, size: int) -> list[str]:
-    sides = ["right" if column.kind == ColumnKind.VALUE else "left" for column in grid.columns]
-    *upper_rows, last_row = heading_rows(grid.columns)
+    sides = ["right" if kind == ColumnKind.VALUE else "left" for kind in grid.kinds]
     rows = []
-    for row in upper_rows:
-        cells = [_cell(Cell(text, is_bold=True), size, "center", span=span, ruled=bool(text)) for text, span in row]
+    for row in grid.headings:
+        is_last = row is grid.headings[-1]
+        cells = []
+        position = 0
+        for text, span in row:
+            side = sides[position] if is_last and span == 1 else "center"
+            is_ruled = is_last or bool(text)
+            cells.append(_cell(Cell(text, is_bold=True), size, side, span=span, ruled=is_ruled, with_next=True))
+            position += span
         rows.append(_row(cells, is_heading=True))
-    cells = [
-        _cell(Cell(heading.text, is_bold=True), size, side, ruled=True, with_next=True)
-        for heading, side in zip(last_row, sides, strict=True)
-    ]
-    rows.append(_row(cells, is_heading=True))
-    is_continued = [line.continues for line in grid.lines[1:]] + [False]
-    for line, with_next in zip(grid.lines, is_continued, strict=False):
+    for line, with_next in zip(grid.lines, grid.is_continued, strict=True):
         if line.band:
             band = Cell(line.band, shade=_BAND_SHADE, is_bold=True)
             cells = [_cell(band, size, "left", span=len(sides), with_next=True)]
@@ -68,7 +69,7 @@ def _rows(grid: Grid, size: int) -> list[str]:
 
 def _grid(grid: Grid) -> str:
     characters = sum(grid.widths)
-    size = max(_SMALLEST_FONT, min(_LARGEST_FONT, _SMALLEST_FONT * PAGE_CHARACTERS // characters - 1))
+    size = max(_SMALLEST_FONT, min(_LARGEST_FONT, _SMALLEST_FONT * PAGE_CHARACTERS // characters))
     columns = "".join(f'<w:gridCol w:w="{_TEXT_WIDTH * width // characters}"/>' for width in grid.widths)
     properties = (
         f'<w:tblW w:w="{_TEXT_WIDTH}" w:type="dxa"/>'
