@@ -1,16 +1,19 @@
-"""What every rendered page must satisfy in a browser."""
+"""What every rendered page must satisfy, in a browser and on paper."""
 
 import re
+import zipfile
 from functools import cache
 from pathlib import Path
 from urllib.parse import unquote, urlparse
 from urllib.request import url2pathname
+from xml.etree import ElementTree
 
 PHONE = {"width": 375, "height": 700}
 # A broken cross-reference, a missing value, or Markdown that Quarto left as it was.
 _UNRENDERED = re.compile(r"\?@|\bnan\b|\bNone\b(?! of)|\{#|:::|\]\(#")
 _OVERFLOWING = """() => [...document.querySelectorAll("main *, body > *")]
-    .filter(e => !e.parentElement.closest(".scroll, math") && e.getBoundingClientRect().right > innerWidth + 1)
+    .filter(e => !e.parentElement.closest(".scroll, .wrapping, math"))
+    .filter(e => e.getBoundingClientRect().right > innerWidth + 1)
     .map(e => e.outerHTML.slice(0, 80))"""
 
 
@@ -44,6 +47,7 @@ def inspect_page(browser, file, root=None, address=None):
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.route("**", refuse_outside_requests)
     page.goto(f"{address}/{file.relative_to(root)}" if address else file.as_uri())
+    page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
     assert not faults
     assert not page.evaluate(_OVERFLOWING)
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
@@ -60,3 +64,32 @@ def inspect_page(browser, file, root=None, address=None):
     assert not _UNRENDERED.search(text)
     page.close()
     return text
+
+
+def left_edges(pdf_page):
+    """Return how far from the left of a PDF's page each piece of text starts, in points."""
+    edges = []
+
+    def visit(text, page_matrix, text_matrix, font, size):
+        scale, _, _, _, page_offset, _ = page_matrix
+        _, _, _, _, text_offset, _ = text_matrix
+        if text.strip():
+            edges.append(text_offset * scale + page_offset)
+
+    pdf_page.extract_text(visitor_text=visit)
+    return edges
+
+
+def assert_inside_margins(pdf):
+    margin = 17 / 25.4 * 72  # 17 mm in points
+    for page in pdf.pages:
+        edges = left_edges(page)
+        assert margin <= min(edges) and max(edges) <= page.mediabox.width - margin
+
+
+def word_text(file, tables_only=False):
+    """Return the paragraphs of a Word file, or those in its tables, one to a line."""
+    namespace = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
+    root = ElementTree.fromstring(zipfile.ZipFile(file).read("word/document.xml"))
+    paragraphs = root.iterfind(f".//{namespace}tc/{namespace}p" if tables_only else f".//{namespace}p")
+    return "\n".join("".join(run.text or "" for run in one.iter(f"{namespace}t")) for one in paragraphs)

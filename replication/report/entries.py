@@ -121,6 +121,12 @@ def _decimals_for_verdict(cell: ComparedCell, value: float, digits: int) -> int:
     return digits + _MOST_EXTRA_DECIMALS
 
 
+def format_published(cell: ComparedCell) -> str:
+    """Return the published value with its own digits, and with a true minus sign."""
+    printed = cell.printed.text
+    return "−" + printed.removeprefix("-") if printed.startswith("-") else printed
+
+
 def format_ours(cell: ComparedCell) -> str:
     """Format our value with the decimals of the published one, or with more if its verdict depends on them."""
     value = cell.value
@@ -150,9 +156,7 @@ def format_difference(cell: ComparedCell) -> str:
 
 
 def _pair(cell: ComparedCell, causes: Sequence[Cause], in_brackets: bool) -> Pair:
-    printed = cell.printed.text
-    if printed.startswith("-"):
-        printed = "−" + printed.removeprefix("-")
+    printed = format_published(cell)
     ours = format_ours(cell)
     if cell.published_rejects is not None:
         we_reject = cell.published_rejects == (cell.decision == Decision.SAME)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from replication.report.comparison import ComparedCell
-from replication.report.entries import Marked, format_ours
+from replication.report.entries import Marked, format_ours, format_published
 from replication.report.exhibits import Files
 from replication.report.pages import fill
 from replication.report.published import Evidence
@@ -44,10 +44,10 @@ def _table(page: PaperPage, with_source: bool) -> pd.DataFrame:
                 f"{comparison.name('table', cell.printed.table)}: {comparison.describe(cell.printed.key)}",
                 href=f"{page.address}#{cell.anchor}",
             ),
-            "Published": cell.printed.text,
+            "Published": format_published(cell),
             "Ours": format_ours(cell),
             "Source": cell.source,
-            "Verdict": f"{MARKS[cell.verdict]}\u00a0{cell.verdict}",
+            "Verdict": cell.verdict,
             "Decision": cell.decision or "",
             "Evidence": cell.evidence or "",
             "Cause": _cause(page, cell),

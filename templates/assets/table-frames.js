@@ -7,12 +7,20 @@ function scrollHint(box) {
   return directions.length ? `This table scrolls ${directions.join(" and ")}.` : "";
 }
 
+// On a wide screen, a table that is a little too wide is set in smaller type, so that it need not scroll.
+function fit(box) {
+  const isWideScreen = matchMedia("(min-width: 992px)").matches;
+  const fits = () => box.querySelector("table").offsetWidth <= box.offsetWidth;
+  box.classList.remove("compact");
+  box.classList.toggle("compact", isWideScreen && !fits());
+  box.classList.toggle("fits", isWideScreen && fits());
+}
+
 function measure(box) {
+  fit(box);
   const head = box.querySelector("thead").offsetHeight;
   const band = box.querySelector(".band")?.offsetHeight ?? 0;
   const labels = box.querySelector("thead tr > :first-child").offsetWidth;
-  const isWideScreen = matchMedia("(min-width: 992px)").matches;
-  box.classList.toggle("fits", isWideScreen && box.querySelector("table").offsetWidth <= box.offsetWidth);
   // A band stays under the headings, and a focused cell is never scrolled behind them or behind the labels.
   box.style.setProperty("--head", `${head}px`);
   box.style.setProperty("--covered", `${head + band}px`);

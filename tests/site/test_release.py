@@ -65,7 +65,11 @@ def test_a_fifth_paper_renders_and_changes_no_existing_file(checkout):
     (checkout / ".venv/library/results/theirs.csv").touch()
     (checkout / ".venv/library/results/paper/theirs.csv").touch()
     replication("render", "fifth2030", cwd=checkout)
-    published = {path.relative_to(checkout / "_site/results").as_posix() for path in checkout.glob("_site/**/*.csv")}
+    published = {
+        path.relative_to(checkout / "_site/results").as_posix()
+        for path in checkout.glob("_site/**/*.csv")
+        if "tables" not in path.parts
+    }
     tables = ["samples", "backtests", "cells", "claims", "figures", "conventions", "audit"]
     assert published == {"fifth2030.csv", *(f"fifth2030/{name}.csv" for name in tables)}  # and no daily detail
     assert (checkout / "results/fifth2030/daily/sp500/var.csv").is_file()
@@ -124,10 +128,10 @@ def test_only_an_edit_of_the_computation_refits(checkout):
     code, page = checkout / "replication/papers/kourouma2011", checkout / "kourouma2011.qmd"
     build()
     chart = (checkout / "figures/kourouma2011/fragility-chart.png").read_bytes()
-    edit(checkout / "templates/kourouma2011.qmd.j2", "## Question", "## The question")
+    edit(checkout / "templates/kourouma2011.qmd.j2", "## Method", "## The method")
     edit(checkout / "templates/kourouma2011.findings.j2", "claimed sign", "stated sign")
     assert not build()
-    assert "## The question" in page.read_text("utf-8") and "stated sign" in page.read_text("utf-8")
+    assert "## The method" in page.read_text("utf-8") and "stated sign" in page.read_text("utf-8")
     edit(checkout / "replication/report/figures.py", "Cases in which", "Share of cases in which")
     edit(code / "figures.py", "Mean excess", "Mean excess loss")
     edit(code / "claims.py", "_LARGE_V = 0.1", "_LARGE_V = 0.2")

@@ -1,37 +1,18 @@
 """The whole site, rendered quickly without any price file."""
 
-import threading
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+import re
 
 import pandas as pd
-import pypdf
 import pytest
 
 from replication import papers
-from replication.cli import main
-from replication.storage.locations import PAPERS
+from replication.storage.locations import PAPERS, TEMPLATES
 from tests.pages import inspect_page
 
 pytestmark = pytest.mark.slow
 
 KEYS = papers.keys()
-PAGES = ["index", *KEYS, "across", "cells", "reproducibility"]
-
-
-@pytest.fixture(scope="module")
-def out(tmp_path_factory, quarto):
-    folder = tmp_path_factory.mktemp("site")
-    assert main(["render", "--quick", "--offline", "--out", str(folder)]) == 0
-    return folder
-
-
-@pytest.fixture(scope="module")
-def address(out):
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=out / "_site")) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}"
-        server.shutdown()
+PAGES = ["index", *KEYS, "across", "glossary", "cells", "reproducibility", "search"]
 
 
 def test_every_cell_and_claim_is_judged_and_has_its_source(out):
@@ -51,10 +32,10 @@ def test_every_cell_and_claim_is_judged_and_has_its_source(out):
 def test_every_exhibit_says_where_it_comes_from(out, browser, name):
     page = browser.new_page()
     page.goto((out / f"_site/{name}.html").as_uri())
-    unmarked = page.locator(".exhibit:not(:has(.source)) > .title").evaluate_all("titles => titles.map(t => t.id)")
+    unmarked = page.locator(".exhibit:not(:has(.source))").evaluate_all("all => all.map(one => one.id)")
     # The table of claims has a column for the source, and the audit shows no result of ours.
-    assert set(unmarked) <= {"claims-table-title", "errata-title"}
-    lines = set(page.locator(".exhibit .source").all_inner_texts())
+    assert set(unmarked) <= {"claims-table", "errata"}
+    lines = {line.strip() for line in page.locator(".exhibit .source").all_text_contents()}
     if name == "kourouma2011":
         assert "Computed in this run: S&P 500. Recorded: CAC 40, Wheat and Crude oil." in lines
     elif name != "across":
@@ -79,22 +60,35 @@ def test_the_released_file_scores_only_what_was_computed(out):
 def test_every_page_is_sound(out, address, browser, name, served):
     site = out / "_site"
     text = inspect_page(browser, site / f"{name}.html", root=site, address=address if served else None)
-    assert ("Quick build" in text) == (name != "cells")
-    assert ("Partly from the recorded run" in text) == (name not in ("jalal2004", "reproducibility"))
+    has_results = name not in ("glossary", "search")
+    assert ("Quick build" in text) == (has_results and name != "cells")
+    assert ("Partly from the recorded run" in text) == (has_results and name not in ("jalal2004", "reproducibility"))
 
 
-@pytest.mark.parametrize(
-    ("name", "shown"), [("cells", "tr[data-verdict]:visible"), ("kourouma2011", ".pair:not(.filtered)")]
-)
-def test_the_filter_shows_the_cells_of_one_verdict(out, browser, name, shown):
-    files = (out / "results").glob("*/cells.csv" if name == "cells" else f"{name}/cells.csv")
-    verdicts = pd.concat(map(pd.read_csv, files)).verdict
+@pytest.mark.parametrize("name", KEYS)
+def test_a_paper_reads_in_the_order_of_an_article(out, browser, name):
     page = browser.new_page()
     page.goto((out / f"_site/{name}.html").as_uri())
-    page.click("button[value=erratum]")
-    assert page.locator(shown).count() == (verdicts == "erratum").sum() > 0
-    page.click("button[value='']")
-    assert page.locator(shown).count() == len(verdicts)
+    assert page.locator("main .lead strong").all_inner_texts() == ["The claim.", "What survives.", "Why."]
+    ids = page.locator("main .exhibit, main section.level2").evaluate_all("all => all.map(one => one.id)")
+    assert ids[:3] == ["main", "conventions", "conventions-table"]
+    sections = ["data", "method", "claims", "fragility", "discussion", "appendix"]
+    assert [one for one in ids if one in sections] == sections
+    # Each exhibit of ours has a number, and the text refers to it.
+    ours = page.locator(".exhibit .quarto-float").evaluate_all("all => all.map(one => '#' + one.id)")
+    assert set(ours) <= set(page.locator("a.quarto-xref").evaluate_all("all => all.map(link => link.hash)"))
+    captions = page.locator(".exhibit figcaption, .exhibit-title").all_text_contents()
+    assert len(captions) == page.locator(".exhibit").count()
+    assert all(re.match(r"\s*(Table|Figure)\sR?\d", caption) for caption in captions)
+    page.close()
+
+
+def test_every_citation_is_in_the_bibliography_and_every_entry_is_cited():
+    entries = set(re.findall(r"^@\w+\{(\w+),", (TEMPLATES / "assets/references.bib").read_text("utf-8"), re.MULTILINE))
+    cited = {
+        key for file in TEMPLATES.glob("*.j2") for key in re.findall(r"@([a-z]+\d{4}\w*)", file.read_text("utf-8"))
+    }
+    assert cited == entries
 
 
 def test_a_second_build_computes_nothing(out, cli):
@@ -102,32 +96,6 @@ def test_a_second_build_computes_nothing(out, cli):
     status, _, err = cli("build", "--quick", "--offline", "--out", out)
     assert status == 0 and "computing" not in err
     assert (out / "results/jalal2004.csv").read_bytes() == before
-
-
-def left_edges(pdf_page):
-    """Return how far from the left of a PDF's page each piece of text starts, in points."""
-    edges = []
-
-    def visit(text, page_matrix, text_matrix, font, size):
-        scale, _, _, _, page_offset, _ = page_matrix
-        _, _, _, _, text_offset, _ = text_matrix
-        if text.strip():
-            edges.append(text_offset * scale + page_offset)
-
-    pdf_page.extract_text(visitor_text=visit)
-    return edges
-
-
-def test_the_pdf_holds_every_paper_inside_its_margins(out, cli):
-    assert cli("render", "--quick", "--offline", "--out", out, "--to", "pdf")[0] == 0
-    pages = pypdf.PdfReader(out / "_pdf/review.pdf").pages
-    margin = 17 / 25.4 * 72  # 17 mm in points
-    for page in pages:
-        edges = left_edges(page)
-        assert margin <= min(edges) and max(edges) <= page.mediabox.width - margin
-    text = " ".join(page.extract_text() for page in pages)
-    for caption in ("Table 5, right half", "Table 7.", "Table 1.1.", "Table 1. Violations"):
-        assert caption in text
 
 
 @pytest.mark.parametrize("arguments", [["nobody"], ["--paths", "1"], ["--data", "no/such/folder"], ["--jobs", "0"]])

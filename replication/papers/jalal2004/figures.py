@@ -59,14 +59,17 @@ def distributions(paths: pd.DataFrame, comparison: Comparison, statistic: str) -
 def total_misses(results: Results, published_miss: float) -> Figure:
     """Draw the distribution of unconditional EVT's total miss, as a forecast and in sample, with the published one."""
     figure, (axes,) = figures.panels(height=3.0)
-    for variant, name, colour, hatch in (
-        (AS_PUBLISHED, "Forecast, as the paper describes", figures.BLUE, None),
-        (IN_SAMPLE, "Fitted to the days on which it is tested", figures.ORANGE, "////"),
+    for variant, name, colour, dashes in (
+        (AS_PUBLISHED, "Forecast, as the paper describes", figures.BLUE, "-"),
+        (IN_SAMPLE, "Fitted to the days on which it is tested", figures.RED, "--"),
     ):
         probabilities = joint.distribution_of_total_miss(results.under(variant).table("paths"), UNCONDITIONAL_EVT)
-        edges = np.arange(len(probabilities) + 1) - 0.5
-        axes.stairs(probabilities, edges, fill=True, facecolor=colour, alpha=0.6, hatch=hatch, label=name)
+        shown = probabilities[: np.searchsorted(probabilities.cumsum(), 0.999) + 1]
+        axes.plot(shown, color=colour, linestyle=dashes, label=name)
+        axes.fill_between(range(len(shown)), shown, color=colour, alpha=0.15, linewidth=0)
     axes.axvline(published_miss, color="black", label="Published")
-    axes.set(xlabel="Total miss of unconditional EVT, in violations", ylabel="Probability", xlim=(0, None))
+    axes.set(
+        xlabel="Total miss of unconditional EVT, in violations", ylabel="Probability", xlim=(0, None), ylim=(0, None)
+    )
     figures.legend_below(figure, axes)
     return figure

@@ -4,7 +4,6 @@ import pandas as pd
 
 from replication.report.comparison import KEY_COLUMNS, Comparison
 from replication.report.entries import Marked
-from replication.report.verdicts import MARKS
 
 
 def audit_frame(comparison: Comparison) -> pd.DataFrame:
@@ -38,7 +37,7 @@ def audit_table(comparison: Comparison) -> pd.DataFrame:
                 "Published": printed.text,
                 "Implied": printed.implied or None,
                 "Arithmetic": printed.reason,
-                "Verdict": f"{MARKS[cell.verdict]} {cell.verdict}",
+                "Verdict": cell.verdict,
             }
         )
     return pd.DataFrame(rows)
