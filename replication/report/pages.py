@@ -24,6 +24,9 @@ from replication.report.verdicts import MARKS, Verdict
 from replication.runs.results import Results, Source
 from replication.storage.locations import TEMPLATES
 
+REFERENCES = "\n## References {#references}\n\n::: {#refs}\n:::\n"  # ends every page that cites a source
+_CITATION = re.compile(r"@(?!tbl-|fig-|eq-)\w")  # In a printed value, an @ has been escaped.
+
 
 @dataclass(frozen=True)
 class Image:
@@ -188,6 +191,8 @@ def fill(
 
     functions = {"table": table, "figure": figure, "daily_figure": daily_figure}
     page = _environment().get_template(template).render({**functions, **context})
+    if _CITATION.search(page):
+        page += REFERENCES
     return exhibits.files | {f"{name}.qmd": page}
 
 

@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from replication.report.exhibits import Files
+from replication.report.pages import REFERENCES
 from replication.review.qmd import split_page, without_raw_html
 
 COVER = "assets/cover.yml"  # the title and the abstract, which are written with the first page
@@ -28,7 +29,7 @@ def _with_unique_anchors(name: str, body: str) -> str:
 
 def _chapter(name: str, page: str) -> _Chapter:
     fields, body = split_page(page)
-    body = _with_unique_anchors(name, without_raw_html(body))
+    body = _with_unique_anchors(name, without_raw_html(body.removesuffix(REFERENCES)))
     heading = f"# {fields['title']} {{#{name}}}"
     subtitle = f"*{fields['subtitle']}*" if "subtitle" in fields else ""
     return _Chapter(int(fields["order"]), f"{_PAGE_BREAK}\n\n{heading}\n\n{subtitle}\n{body}")

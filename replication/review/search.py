@@ -64,7 +64,7 @@ def _cells(page: PaperPage) -> Iterator[_Passage]:
         yield _Passage(page.published.name, title, f"{page.published.key}.html#{cell.anchor}", text)
 
 
-def search_page(files: Files, papers: Sequence[PaperPage]) -> Files:
+def search_page(files: Files, papers: Sequence[PaperPage], uses_record: bool) -> Files:
     """Return the page that searches the pages among `files`, and every published number of the papers."""
     pages = {name: str(page) for name, page in files.items() if name.endswith(".qmd") and name != "cells.qmd"}
     index = {
@@ -73,4 +73,4 @@ def search_page(files: Files, papers: Sequence[PaperPage]) -> Files:
     }
     # No text in the index can end its script element or start one of Quarto's shortcodes.
     text = json.dumps(index, ensure_ascii=False).replace("<", r"\u003c").replace('", "', '",\n"')
-    return {"search.qmd": render_template("search.qmd.j2", {"index": text})}
+    return {"search.qmd": render_template("search.qmd.j2", {"index": text, "uses_record": uses_record})}

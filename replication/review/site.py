@@ -61,7 +61,7 @@ def _second_stage(results: Mapping[str, Results], manifest: Manifest) -> Files:
     files |= cells_page(pages)
     files |= reproducibility_page(pages, confirmation, manifest)
     files |= fill("glossary.qmd.j2", "glossary", {})
-    return files | search_page(files, pages)
+    return files | search_page(files, pages, confirmation.uses_record)
 
 
 def build(keys: Sequence[str], out: Path, job: Job) -> None:

@@ -43,11 +43,13 @@
   let size = (page.width - 40mm) / characters / 0.42 // A character is about 0.42 em wide, and the margins take 40 mm.
   set text(size: calc.min(8.5pt, size), hyphenate: false)
   set par(justify: false)
+  // In a crowded table the widths are fixed, so that the headings wrap and the entries don't.
+  let is-crowded = not wraps and size < 10pt
   let grid = table(
-    columns: columns.map(((kind, width)) => if kind == "prose" { width * 1fr } else { auto }),
+    columns: columns.map(((kind, width)) => if kind == "prose" { width * 1fr } else if is-crowded { width * 0.42em } else { auto }),
     align: (x, y) => (if columns.at(x).first() == "value" { right } else { left })
       + if y < headings.len() { bottom } else { top },
-    inset: (x: 0.45em, y: 0.35em),
+    inset: (x: 0.33em, y: 0.35em),
     stroke: (x, y) => (top: if y == 0 { 0.8pt } else if y == headings.len() { 0.5pt }
       else if y > headings.len() and (y - headings.len()) not in continued { 0.3pt + luma(210) }),
     table.header(..headings.join().map(((name, span)) => table.cell(

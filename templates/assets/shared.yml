@@ -2,6 +2,7 @@
 bibliography: assets/references.bib
 citeproc: true  # Typst's own citations would need a network.
 link-citations: true
+appendix-style: none
 callout-icon: false
 fig-cap-location: top
 crossref:

@@ -186,7 +186,7 @@ def test_a_linked_cell_opens_with_its_labels_in_sight(reader, anchor, row, colum
 
 def test_a_claim_that_does_not_hold_is_linked_from_the_first_page(reader, by):
     page = reader.open("index.html")
-    reader.press(page.get_by_role("link", name="Conditional EVT passes every coverage test"), by)
+    reader.press(page.get_by_role("link", name="Conditional EVT passes every test"), by)
     row = page.locator("tr:has(#claim-K9)")
     expect(row).to_contain_text("holds only as published")
     expect(row).to_be_in_viewport()

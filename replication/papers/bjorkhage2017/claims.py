@@ -190,7 +190,7 @@ def duration_rejections(results: Results) -> dict[str, int]:
 
 
 def headline(results: Results, comparison: Comparison) -> Numbers:
-    """Count, on faithful prices, how often four models pass Kupiec's test and conditional EVT's violations cluster."""
+    """Count, on faithful prices, how often three models pass Kupiec's test and the raw tail's violations cluster."""
     rows = faithful_backtests(results.under(AS_PUBLISHED))
     passing = PAPERS_P_VALUE.passes(rows, "lr-uc").groupby(rows.model).sum()
     stocks = len(faithful_stocks(results))
@@ -198,9 +198,7 @@ def headline(results: Results, comparison: Comparison) -> Numbers:
         "stocks": stocks,
         "cases": stocks * len(LEVELS),
         "conditional_evt": passing["conditional-evt"],
-        "unconditional_evt": passing["unconditional-evt"],
         "conditional_normal": passing["conditional-normal"],
         "conditional_t": passing["conditional-t"],
-        "back_to_back": PAPERS_P_VALUE.rejects(rows[rows.model == "conditional-evt"], "lr-ind").sum(),
-        "clustered": duration_rejections(results)["conditional-evt"],
+        "unconditional_clustered": duration_rejections(results)["unconditional-evt"],
     }

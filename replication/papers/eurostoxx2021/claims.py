@@ -92,12 +92,12 @@ def claims(results: Results, comparison: Comparison) -> dict[str, Finding]:
 
 
 def headline(results: Results, comparison: Comparison) -> Numbers:
-    """Name the model with the lowest FZ0 loss, and count significant gains over all indices, losses and levels."""
-    parts = results.table("parts")
+    """On the draft's index, count the models as good as the best, those with a rejected ES, and the clear gains."""
+    parts = ranking.parts(results, GROSS)
     return {
         "models": len(METHODS),
         "level": RANKED_LEVEL,
-        "winner": ranking.at_level(results, GROSS)["fz0-score"].idxmin(),
+        "understating": len([name for name in METHODS if "ES test" in ranking.rejecting_tests(results, name)]),
         "others": min(ranking.set_sizes(results)) - 1,
         "cases": len(parts),
         "skew_t": ranking.significant_gains(parts, "skew-t"),

@@ -53,6 +53,7 @@ def _best(results: Results) -> dict[str, object]:
     return {
         "confidence": 1 - MCS_SIGNIFICANCE,
         "set_sizes": (on_gross["In the set"].min(), on_gross["In the set"].max()),
+        "smallest_price_set": winners.loc[results.labels[PRICE], "In the set"].min(),
         "other_bootstraps": (min(ranking.set_sizes(results)), max(ranking.set_sizes(results))),
         "cases": len(on_gross),
         "winner": winner,
@@ -63,6 +64,10 @@ def _best(results: Results) -> dict[str, object]:
         "tests": len(ranking.TESTS),
         "rejecting": ranking.rejecting_tests(results, winner),
         "acd_ranks": [(rank_of(model.label), rank_of(constant_model(model).label)) for model in ACD],
+        "is_acd_clearly_better": all(
+            models.at[model.label, "fz0-rank-high"] < models.at[constant_model(model).label, "fz0-rank-low"]
+            for model in ACD
+        ),
         "evt_ranks": [rank_of(name) for name in design.EVT_METHODS],
         "overview": winners,
         "effects": effects,

@@ -103,7 +103,7 @@ def claims(results: Results, comparison: Comparison) -> dict[str, Finding]:
 
 
 def headline(results: Results, comparison: Comparison) -> Numbers:
-    """Say how often unconditional EVT does as well as claimed, and how likely its published counts are."""
+    """Say how often conditional EVT is rejected, how often the raw tail does as claimed, and how likely its row is."""
     rows = results.under(AS_PUBLISHED).table("paths")
     printed = joint.printed_run(comparison)
     closest = closest_cases(rows).wins_or_ties
@@ -112,7 +112,7 @@ def headline(results: Results, comparison: Comparison) -> Numbers:
         "cases": len(design.PROCESSES) * len(LEVELS),
         "claimed": CLAIMED_CASES,
         "as_claimed": (closest >= CLAIMED_CASES).sum(),
-        "whole_table": joint.whole_table(rows, printed).p,
+        "rejection_rate": rejects(rows.loc[rows.model == CONDITIONAL_EVT, "binomial-p"]).mean(),
         "rolling": joint.total_miss(rows, printed, UNCONDITIONAL_EVT).p,
         "in_sample": joint.total_miss(results.under(IN_SAMPLE).table("paths"), printed, UNCONDITIONAL_EVT).p,
     }

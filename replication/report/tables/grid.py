@@ -4,6 +4,7 @@ A published value and ours get a line each, and a value in brackets gets a colum
 LaTeX and Word all start from here.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -144,13 +145,22 @@ def _label_columns(table: Table) -> list[Column]:
     return columns
 
 
+def _length(text: str) -> int:
+    """Estimate the room that a text takes in characters, of which a capital or a sign needs more than a point."""
+    narrow = len(re.findall(r"[ .,()[\]*]", text))
+    wide = len(re.findall(r"[A-Z%=≈≠−■◇○<]", text))
+    return round(1.1 * len(text) - 0.5 * narrow + 0.45 * wide)
+
+
 def _group(column: Column, positions: range, lines: Sequence[Line]) -> _Group:
     """Measure a column. Its heading may wrap, but is never split within a word."""
     widths = []
     for at in positions:
         cells = [line.cells[at] for line in lines if line.cells]
-        widths.append(_GAP + max((len(f"{cell.mark}{cell.raised} {cell.text}".strip()) for cell in cells), default=0))
-    longest_word = max(map(len, column.headings[-1].split()), default=0)
+        widths.append(
+            _GAP + max((_length(f"{cell.mark}{cell.raised} {cell.text}".strip()) for cell in cells), default=0)
+        )
+    longest_word = max(map(_length, column.headings[-1].split()), default=0)
     widths[0] += max(0, _GAP + longest_word - sum(widths))
     return _Group(column, positions, widths)
 
