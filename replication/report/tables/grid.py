@@ -157,9 +157,8 @@ def _group(column: Column, positions: range, lines: Sequence[Line]) -> _Group:
     widths = []
     for at in positions:
         cells = [line.cells[at] for line in lines if line.cells]
-        widths.append(
-            _GAP + max((_length(f"{cell.mark}{cell.raised} {cell.text}".strip()) for cell in cells), default=0)
-        )
+        texts = [f"{cell.mark}{cell.raised} {cell.text}".strip() for cell in cells]
+        widths.append(_GAP + max(map(_length, texts), default=0))
     longest_word = max(map(_length, column.headings[-1].split()), default=0)
     widths[0] += max(0, _GAP + longest_word - sum(widths))
     return _Group(column, positions, widths)
