@@ -53,7 +53,7 @@ def _best(results: Results) -> dict[str, object]:
     return {
         "confidence": 1 - MCS_SIGNIFICANCE,
         "set_sizes": (on_gross["In the set"].min(), on_gross["In the set"].max()),
-        "smallest_price_set": winners.loc[results.labels[PRICE], "In the set"].min(),
+        "smallest_price_set": winners.loc[results.labels[PRICE]]["In the set"].min(),
         "other_bootstraps": (min(ranking.set_sizes(results)), max(ranking.set_sizes(results))),
         "cases": len(on_gross),
         "winner": winner,
