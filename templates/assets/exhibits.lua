@@ -38,6 +38,17 @@ local function folded(div)
   return { summary } .. div.content .. { pandoc.RawBlock("html", "</details>") }
 end
 
+local function is_source(block)
+  return block.t == "Div" and block.classes:includes("source")
+end
+
+-- A figure stays on one page with the line that says where it comes from.
+local function unbroken(div)
+  div.content:insert(1, pandoc.RawBlock("typst", "#block(breakable: false, width: 100%)["))
+  div.content:insert(pandoc.RawBlock("typst", "]"))
+  return div
+end
+
 function Div(div)
   if div.classes:includes("fold") then
     return is_html and folded(div) or div.content
@@ -47,9 +58,12 @@ function Div(div)
     return printed_table(div)
   elseif div.classes:includes("exhibit-title") then
     return caption(pandoc.utils.blocks_to_inlines(div.content))
-  elseif div.classes:includes("source") then
+  elseif is_source(div) then
     local words = pandoc.utils.blocks_to_inlines(div.content)
-    return is_typst and between("typst", "#exhibit-note[", words, "]") or pandoc.Para(pandoc.Emph(words))
+    div.content = { is_typst and between("typst", "#exhibit-note[", words, "]") or pandoc.Para(pandoc.Emph(words)) }
+    return div
+  elseif is_typst and div.content:find_if(is_source) then
+    return unbroken(div)
   end
 end
 

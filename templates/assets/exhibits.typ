@@ -6,7 +6,7 @@
   text(size: 9pt, weight: "bold", words)
 })
 
-#let exhibit-note(words) = if words != "" { block(above: 0.7em, below: 1.4em, text(size: 8pt, fill: faint, words)) }
+#let exhibit-note(words) = block(breakable: false, above: 0.7em, below: 1.4em, text(size: 8pt, fill: faint, words))
 
 // Our exhibits and equations are numbered R1, R2, ..., and a table may run over pages.
 #let ours = number => "R" + str(number)
@@ -39,23 +39,40 @@
 // `columns` holds each column's kind and its width in characters. `continued` lists the lines that hold our values.
 #let exhibit-grid(columns, headings, continued, ..body) = context {
   let characters = columns.map(((_, width)) => width).sum()
-  let wraps = columns.any(((kind, _)) => kind == "prose")
   let size = (page.width - 40mm) / characters / 0.42 // A character is about 0.42 em wide, and the margins take 40 mm.
   set text(size: calc.min(8.5pt, size), hyphenate: false)
   set par(justify: false)
-  // In a crowded table the widths are fixed, so that the headings wrap and the entries don't.
-  let is-crowded = not wraps and size < 10pt
+  set table.cell(breakable: false)
+  let is-crowded = size < 10pt
+  // In a crowded table a heading wraps to the width of its entries, but never within a word.
+  let heading-cell(name, spanned) = table.cell(colspan: spanned.len(), ..if spanned.len() > 1 { (align: center + bottom) }, {
+    if is-crowded and spanned.all(((kind, _)) => kind != "prose") {
+      context {
+        let room = (spanned.map(((_, width)) => width).sum() - 3) * 0.42em
+        let words = name.split(" ").map(word => measure(strong(word)).width)
+        box(width: calc.max(room.to-absolute(), ..words), strong(name))
+      }
+    } else { strong(name) }
+  })
+  let heading-cells = for row in headings {
+    let start = 0
+    for (name, span) in row {
+      (heading-cell(name, columns.slice(start, count: span)),)
+      start += span
+    }
+  }
   let grid = table(
-    columns: columns.map(((kind, width)) => if kind == "prose" { width * 1fr } else if is-crowded { width * 0.42em } else { auto }),
+    columns: columns.map(((kind, width)) => if is-crowded and kind == "prose" { width * 1fr } else { auto }),
     align: (x, y) => (if columns.at(x).first() == "value" { right } else { left })
       + if y < headings.len() { bottom } else { top },
     inset: (x: 0.33em, y: 0.35em),
     stroke: (x, y) => (top: if y == 0 { 0.8pt } else if y == headings.len() { 0.5pt }
       else if y > headings.len() and (y - headings.len()) not in continued { 0.3pt + luma(210) }),
-    table.header(..headings.join().map(((name, span)) => table.cell(
-      colspan: span, ..if span > 1 { (align: center + bottom) }, strong(name),
-    ))),
+    table.header(..heading-cells),
     ..body, table.hline(stroke: 0.8pt),
   )
-  block(breakable: wraps or body.pos().len() / columns.len() > 30, grid)
+  // A table of numbers stays on one page with its note if it fits. One of prose may run on sooner.
+  let tallest = if columns.any(((kind, _)) => kind == "prose") { 0.4 } else { 0.75 }
+  let is-long = measure(grid, width: page.width - 40mm).height > tallest * page.height
+  block(breakable: is-long, sticky: not is-long, grid)
 }

@@ -75,7 +75,7 @@ def test_a_paper_reads_in_the_order_of_an_article(out, browser, name):
     sections = ["data", "method", "claims", "fragility", "discussion", "appendix"]
     assert [one for one in ids if one in sections] == sections
     # Each exhibit of ours has a number, and the text refers to it.
-    ours = page.locator(".exhibit .quarto-float").evaluate_all("all => all.map(one => '#' + one.id)")
+    ours = page.locator(".exhibit div.quarto-float").evaluate_all("all => all.map(one => '#' + one.id)")
     assert set(ours) <= set(page.locator("a.quarto-xref").evaluate_all("all => all.map(link => link.hash)"))
     captions = page.locator(".exhibit figcaption, .exhibit-title").all_text_contents()
     assert len(captions) == page.locator(".exhibit").count()

@@ -16,6 +16,7 @@ from replication.report.verdicts import MARKS
 PAGE_CHARACTERS = 168  # About this many characters fill the width of a page at 7 points.
 _PROSE_PAGE_CHARACTERS = 125  # Prose is set larger.
 _GAP = 2  # characters between two columns
+_BOLD = 1.15  # A heading is bold, and so this much wider.
 _SHORTEST_PROSE = 24  # A column of prose is never wrapped to fewer characters.
 
 # The colours of `tables.css`.
@@ -159,7 +160,7 @@ def _group(column: Column, positions: range, lines: Sequence[Line]) -> _Group:
         cells = [line.cells[at] for line in lines if line.cells]
         texts = [f"{cell.mark}{cell.raised} {cell.text}".strip() for cell in cells]
         widths.append(_GAP + max(map(_length, texts), default=0))
-    longest_word = max(map(_length, column.headings[-1].split()), default=0)
+    longest_word = round(_BOLD * max(map(_length, column.headings[-1].split()), default=0))
     widths[0] += max(0, _GAP + longest_word - sum(widths))
     return _Group(column, positions, widths)
 
