@@ -12,7 +12,7 @@ local function printed_table(div)
   local file = div.attributes.forms
   if not forms_by_file[file] then
     local handle = assert(io.open(pandoc.path.join({ quarto.project.directory, file }), "rb"))
-    forms_by_file[file] = quarto.json.decode(handle:read("a"))
+    forms_by_file[file] = pandoc.json.decode(handle:read("a")) -- Quarto's own decoder takes minutes on a long table.
     handle:close()
   end
   local format = is_latex and "latex" or is_typst and "typst" or "openxml"
