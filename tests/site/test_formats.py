@@ -64,7 +64,7 @@ def test_the_pdf_is_a_document_that_holds_every_table_inside_its_margins(out, cl
     text = " ".join(texts)
     for caption in ("Table 5, right half", "Table 7.", "Table 1.1.", "Table 1. Violations"):
         assert caption in text
-    ours = [int(number) for number in re.findall(r"^(?:\d+ )?Table\sR(\d+)\. [A-Z]", text, re.MULTILINE)]
+    ours = [int(number) for number in re.findall(r"^(?:\d+ )?Table\sR(\d+)\. \w", text, re.MULTILINE)]
     assert set(ours) == set(range(1, max(ours) + 1)) and "?@" not in text
     decimals = {number for _, entries in document_tables(site_tables) for number in re.findall(r"\d+\.\d+", entries)}
     assert not [number for number in decimals if number not in text]

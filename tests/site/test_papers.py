@@ -86,7 +86,8 @@ def test_the_conventions_file_counts_the_cells_that_match(out, results, key):
 def test_the_sources_of_the_series_in_no_paper_are_named(out):
     page = html.unescape((out / "reproducibility.qmd").read_text("utf-8"))
     assert "arch, for nasdaq" in page and "arch, for wti. Its source: FRED" in page
-    assert '"NASDAQ Composite", "additional"' in (out / "across.qmd").read_text("utf-8")
+    series = pd.read_csv(out / "tables/across/series.csv", index_col=0)
+    assert series.Fidelity["NASDAQ Composite"] == "additional"
 
 
 def test_every_file_says_that_it_is_recorded(out):
