@@ -10,6 +10,7 @@ format:
     css: [assets/page.css, assets/tables.css]
     include-after-body: assets/scripts.html
     embed-resources: true
+    format-links: false  # Only one format is rendered, so links to the others would lead nowhere.
     html-math-method: mathml
     grid:
       body-width: 1000px
