@@ -85,7 +85,8 @@ def test_the_examples_run(cli, tmp_path, monkeypatch, series_s, page):
 
 @pytest.mark.parametrize("page", PAGES, ids=page_name)
 def test_the_links_resolve(page):
-    for name, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", prose(page)):
+    outside_code = re.sub(r"`[^`\n]*`", "", prose(page))
+    for name, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", outside_code):
         target = page.parent / name if name else page
         assert target.is_file(), name
         assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
