@@ -34,12 +34,13 @@
 // A heading row across the whole table, which is repeated on a new page.
 #let band(title, span) = table.header(level: 2, table.cell(colspan: span, align: left, fill: luma(243), strong(title)))
 
-#let both-lines(label) = table.cell(rowspan: 2, breakable: false, label)
+#let both-lines(label) = table.cell(rowspan: 2, label)
 
 // `columns` holds each column's kind and its width in characters. `continued` lists the lines that hold our values.
 #let exhibit-grid(columns, headings, continued, ..body) = context {
   let characters = columns.map(((_, width)) => width).sum()
-  let size = (page.width - 40mm) / characters / 0.42 // A character is about 0.42 em wide, and the margins take 40 mm.
+  let text-width = page.width - 40mm // The margins take 40 mm.
+  let size = text-width / characters / 0.42 // A character is about 0.42 em wide.
   set text(size: calc.min(8.5pt, size), hyphenate: false)
   set par(justify: false)
   set table.cell(breakable: false)
@@ -73,6 +74,6 @@
   )
   // A table of numbers stays on one page with its note if it fits. One of prose may run on sooner.
   let tallest = if columns.any(((kind, _)) => kind == "prose") { 0.4 } else { 0.75 }
-  let is-long = measure(grid, width: page.width - 40mm).height > tallest * page.height
+  let is-long = measure(grid, width: text-width).height > tallest * page.height
   block(breakable: is-long, sticky: not is-long, grid)
 }
