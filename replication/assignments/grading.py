@@ -18,7 +18,8 @@ from replication.assignments.results import Result, mark_student
 from replication.assignments.uploads import open_uploads
 from replication.assignments.written_marks import read_written_marks, with_written_marks
 from replication.core.errors import InputError
-from replication.storage.writing import check_output_folder, excel_text, write_folder
+from replication.storage.output_folder import check_output_folder, write_folder
+from replication.storage.writing import excel_text
 
 
 class Problem(NamedTuple):

@@ -22,7 +22,8 @@ from replication.messages import print_note, quoted_list
 from replication.report.pages import Files
 from replication.report.text import counted
 from replication.storage.locking import locked
-from replication.storage.writing import check_output_folder, excel_text, write_folder
+from replication.storage.output_folder import check_output_folder, write_folder
+from replication.storage.writing import excel_text
 
 MIN_PRICES = DAYS + 1000  # A student gets DAYS returns, and the rest leaves room for the slices to differ.
 _OWNER = "assignment"

@@ -12,7 +12,8 @@ from replication.assignments.items import points_text
 from replication.assignments.results import Result
 from replication.assignments.written_marks import WrittenMark, WrittenMarks, read_written_marks
 from replication.core.errors import InputError
-from replication.storage.writing import check_replaceable, excel_text
+from replication.storage.output_folder import check_replaceable
+from replication.storage.writing import excel_text
 
 OWNER = "grades"
 _COLUMNS = ["id", "name", "question", "text", "rubric", "maximum", "answer", "points", "comment"]

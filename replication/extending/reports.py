@@ -21,7 +21,7 @@ from replication.report.pages import Files
 from replication.report.published import read_published
 from replication.report.quarto import numbers_written_to, render_pages, require_quarto
 from replication.storage.locations import PAPERS
-from replication.storage.writing import check_output_folder, check_replaceable, write_folder
+from replication.storage.output_folder import check_output_folder, check_replaceable, write_folder
 
 _OWNER = "extend"
 

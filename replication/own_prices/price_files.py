@@ -9,7 +9,7 @@ from replication.core.errors import InputError
 from replication.messages import print_note
 from replication.readers.prices import FoundSeries, Reading, file_label, find_series
 from replication.report.text import counted
-from replication.storage.writing import written_names
+from replication.storage.output_folder import written_names
 
 _MAX_SERIES = 1000
 _TABLE_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".xls", ".gz", ".zip"}

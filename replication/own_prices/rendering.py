@@ -13,7 +13,8 @@ from replication.own_prices.results import Backtest
 from replication.readers.history import History
 from replication.report.formats import Format
 from replication.report.quarto import numbers_written_to, render_pages, require_quarto
-from replication.storage.writing import Files, check_replaceable, write_folder
+from replication.storage.output_folder import check_replaceable, write_folder
+from replication.storage.writing import Files
 
 
 class Renderer:

@@ -26,7 +26,8 @@ from replication.readers.detection import ParseOptions
 from replication.readers.history import History
 from replication.readers.prices import FoundSeries, Reading, file_label
 from replication.report.formats import Format
-from replication.storage.writing import Files, check_output_folder, checksum_file, csv_text, folder_names, write_folder
+from replication.storage.output_folder import check_output_folder, write_folder
+from replication.storage.writing import Files, csv_text, folder_names
 
 if TYPE_CHECKING:
     from replication.own_prices.rendering import Renderer
@@ -182,8 +183,6 @@ def _try_backtest(history: History | InputError, design: Design) -> tuple[Backte
 def _try_write(folder: Path, outcome: tuple[Backtest, Files] | InputError) -> Backtest | InputError:
     try:
         if isinstance(outcome, InputError):
-            if checksum_file(folder, OWNER).exists():
-                write_folder(folder, {}, OWNER)  # A series that fails loses the results of an earlier run.
             return outcome
         result, files = outcome
         write_folder(folder, files, OWNER)

@@ -16,7 +16,7 @@ from replication.runs.interface import Computation, Settings
 from replication.runs.record import Record, fill_from_record, read_record
 from replication.runs.results import Results, Source
 from replication.storage.locations import PAPERS
-from replication.storage.writing import write_folder
+from replication.storage.output_folder import write_folder
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from replication.runs.pins import write_pins
 from replication.runs.record import write_record
 from replication.runs.results import Results
 from replication.storage.locations import IS_CHECKOUT
-from replication.storage.writing import write_folder
+from replication.storage.output_folder import write_folder
 
 
 def _require_pinned_prices(names: Sequence[str], library: Library) -> None:

@@ -25,7 +25,7 @@ from replication.review.site_rendering import render_site
 from replication.runs.record import report_edited_record
 from replication.runs.results import Results
 from replication.storage.locations import RESOURCES
-from replication.storage.writing import check_output_folder, write_folder
+from replication.storage.output_folder import check_output_folder, write_folder
 
 _DOCUMENT_FOLDERS = tuple(f"_{to}/" for to in Format if to != Format.HTML)
 

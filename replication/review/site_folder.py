@@ -6,7 +6,7 @@ its own, and `_site` is a copy. Quarto's hooks import this module, so it must no
 
 from pathlib import Path
 
-from replication.storage.writing import check_output_folder, check_replaceable, write_folder, written_names
+from replication.storage.output_folder import check_output_folder, check_replaceable, write_folder, written_names
 
 SITE = "_site"
 RENDERED = "_quarto-site"  # The checkout's `_quarto.yml` names it too.

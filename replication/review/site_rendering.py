@@ -10,7 +10,8 @@ from pathlib import Path
 from replication.report.quarto import run_quarto
 from replication.review.site_folder import PROJECT_OWNER, RENDERED, SITE, update_site
 from replication.storage.locations import RESOURCES
-from replication.storage.writing import write_whole, written_names
+from replication.storage.output_folder import written_names
+from replication.storage.writing import write_whole
 
 
 def _is_utf8(path: Path) -> bool:

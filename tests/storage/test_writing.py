@@ -10,18 +10,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from replication import InputError
-from replication.storage.writing import (
-    check_output_folder,
-    csv_text,
-    folder_names,
-    without_apostrophe,
-    write_folder,
-    write_whole,
-)
+from replication.storage.output_folder import check_output_folder, write_folder
+from replication.storage.writing import csv_text, folder_names, without_apostrophe, write_whole
 
 
 def contents(folder):
-    return {path.name: path.read_text() for path in folder.iterdir() if not path.name.startswith(".replication-")}
+    own = (".replication-", ".gitignore")
+    return {path.name: path.read_text() for path in folder.iterdir() if not path.name.startswith(own)}
 
 
 def test_only_our_own_unedited_files_are_replaced_or_removed(tmp_path):
@@ -49,10 +44,10 @@ def test_files_that_are_not_pruned_can_be_pruned_later(tmp_path, options, left):
 
 
 def test_a_folder_that_version_0_1_wrote_is_recognised(tmp_path):
-    (tmp_path / "tests.csv").write_text("old")
-    (tmp_path / ".replication-backtest").write_text(json.dumps({"tests.csv": [hashlib.sha256(b"old").hexdigest()]}))
-    write_folder(tmp_path, {"tests.csv": "new"}, "backtest")
-    assert contents(tmp_path) == {"tests.csv": "new"}
+    (tmp_path / "forecasts.csv").write_text("old")
+    (tmp_path / ".replication-backtest").write_text(json.dumps({"forecasts.csv": [hashlib.sha256(b"old").hexdigest()]}))
+    write_folder(tmp_path, {"forecasts.csv": "new"}, "backtest")
+    assert contents(tmp_path) == {"forecasts.csv": "new"}
 
 
 def test_an_interrupted_write_leaves_the_old_file(tmp_path, monkeypatch):
