@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from replication.datasets.manifest import SourceFile
 from replication.messages import print_note
 from replication.storage.locations import cache_folder
-from replication.storage.writing import write_whole
 
 if TYPE_CHECKING:
     from replication.datasets.downloads import Downloader
@@ -52,7 +51,7 @@ class Finder:
     def _downloader(self) -> "Downloader":
         from replication.datasets.downloads import Downloader  # Most runs need no HTTP library.
 
-        return Downloader()
+        return Downloader(download_folder())
 
     def _find_on_disk(self, source: SourceFile) -> Path | None:
         downloaded = download_folder() / source.name
@@ -69,13 +68,8 @@ class Finder:
     def _download(self, source: SourceFile) -> Path | None:
         if self.offline:
             return None
-        content = self._downloader.fetch(source)
-        if content is None:
-            return None
-        path = download_folder() / source.name
         try:
-            write_whole(path, content)
+            return self._downloader.fetch(source)
         except OSError as error:
-            print_note(f"{source.name} cannot be kept in {path.parent}: {error.strerror}; going on without it")
+            print_note(f"{source.name} cannot be downloaded into {download_folder()} ({error}); going on without it")
             return None
-        return path

@@ -4,20 +4,18 @@ import gzip
 import hashlib
 import socket
 import threading
-import time
-from contextlib import ExitStack, suppress
-from email.utils import formatdate
+from contextlib import ExitStack
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+import pooch
 import pytest
 
 from replication.datasets import downloads
-from replication.datasets.downloads import Downloader, Limits
+from replication.datasets.downloads import Downloader
 from replication.datasets.finder import Finder
 from replication.datasets.manifest import SourceFile, read_manifest
 
 CONTENT = b"date,close\n2020-01-02,5\n" * 50
-IMPATIENT = Limits(silence=0.3, transfer=0.5)
 
 
 class Handler(BaseHTTPRequestHandler):
@@ -29,28 +27,19 @@ class Handler(BaseHTTPRequestHandler):
         if kind == "busy":
             status, times = map(int, details)
             if self.server.asked.count(self.path) <= times:
-                return self.answer(status, b"", self.server.retry_after)
+                return self.answer(status, b"")
         if kind == "missing":
             return self.answer(404, b"")
         if kind == "gzip":
             return self.answer(200, gzip.compress(CONTENT), {"Content-Encoding": "gzip"})
         if kind in ("silent", "dropped"):
             return self.server.closing.wait(10 if kind == "silent" else 0)
-        if kind not in ("cut", "stall", "trickle"):
+        if kind not in ("cut", "stall"):
             return self.answer(200, CONTENT.upper() if kind == "wrong" else CONTENT)
         self.answer(200, CONTENT[:99], {"Content-Length": str(len(CONTENT))})
         if kind == "stall":
             self.server.closing.wait(10)
-        elif kind == "trickle":
-            self.trickle(CONTENT[99:])
         return None
-
-    def trickle(self, content):
-        for byte in content:
-            if self.server.closing.wait(0.02):
-                break
-            with suppress(OSError):
-                self.wfile.write(bytes([byte]))
 
     def answer(self, status, body, headers=None):
         self.send_response(status)
@@ -73,7 +62,6 @@ def serve(monkeypatch, tmp_path):
         def start():
             server = stack.enter_context(ThreadingHTTPServer(("127.0.0.1", 0), Handler))
             server.asked = []
-            server.retry_after = {}
             server.closing = threading.Event()
             server.address = f"http://127.0.0.1:{server.server_port}"
             threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
@@ -99,8 +87,13 @@ def pauses(monkeypatch):
     return slept
 
 
-def source(*urls):
-    return SourceFile("p.csv", "local", urls, hashlib.sha256(CONTENT).hexdigest(), "none")
+@pytest.fixture
+def downloader(tmp_path):
+    return Downloader(tmp_path)
+
+
+def source(*urls, name="p.csv"):
+    return SourceFile(name, "local", urls, hashlib.sha256(CONTENT).hexdigest(), "none")
 
 
 def test_a_download_is_kept_and_a_damaged_copy_is_replaced(serve):
@@ -114,104 +107,101 @@ def test_a_download_is_kept_and_a_damaged_copy_is_replaced(serve):
     assert Finder(None, offline=False).find(good).read_bytes() == CONTENT
 
 
-def test_a_compressed_transfer_is_unpacked(serve):
-    assert Downloader().fetch(source(f"{serve().address}/gzip")) == CONTENT
+def test_a_compressed_transfer_is_unpacked_and_gives_one_note(serve, downloader, capfd, caplog):
+    server = serve()
+    pooch.get_logger().addHandler(caplog.handler)
+    assert downloader.fetch(source(f"{server.address}/gzip")).read_bytes() == CONTENT
+    pooch.get_logger().removeHandler(caplog.handler)
+    (line,) = capfd.readouterr().err.splitlines()
+    assert line.endswith(f"downloaded p.csv from 127.0.0.1:{server.server_port}")
+    assert not caplog.records and not pooch.get_logger().disabled
 
 
 FAULTS = {
     "wrong": "wrong checksum",
     "cut": "cut off",
-    "dropped": "cut off",
+    "dropped": "does not answer",
     "missing": "404",
-    "silent": "silent for 0.3 s",
-    "stall": "stalled for 0.3 s",
-    "trickle": "took more than 0.5 s",
+    "silent": "does not answer",
+    "stall": "does not answer",
 }
 
 
 @pytest.mark.parametrize("fault", FAULTS)
-def test_a_fault_gives_one_line_and_spares_the_next_file(serve, capsys, fault):
+def test_a_fault_gives_one_line_leaves_no_file_and_spares_the_next(serve, downloader, capsys, tmp_path, fault):
     host = serve().address
-    short_limits = {"trickle": Limits(transfer=0.5), "silent": IMPATIENT, "stall": IMPATIENT}
-    downloader = Downloader(short_limits.get(fault, Limits()))
-    assert downloader.fetch(source(f"{host}/{fault}")) is None
+    with pytest.MonkeyPatch.context() as patch:
+        if fault in ("silent", "stall"):
+            patch.setattr(downloads, "_TIMEOUTS", 0.3)
+        assert downloader.fetch(source(f"{host}/{fault}")) is None
     (line,) = capsys.readouterr().err.splitlines()
     assert FAULTS[fault] in line
-    downloader._limits = Limits()
-    assert downloader.fetch(source(f"{host}/good")) == CONTENT
+    assert not list(tmp_path.iterdir())
+    assert downloader.fetch(source(f"{host}/good")).read_bytes() == CONTENT
 
 
-@pytest.mark.parametrize("fault", ["wrong", "cut", "missing", "busy/503/99"])
-def test_a_mirror_serves_where_the_first_address_fails(serve, pauses, fault):
-    assert Downloader().fetch(source(f"{serve().address}/{fault}", f"{serve().address}/good")) == CONTENT
+@pytest.mark.parametrize("fault", ["wrong", "cut", "missing", "busy/429/99", "busy/503/99"])
+def test_a_mirror_serves_without_a_wait_where_the_first_address_fails(serve, downloader, pauses, fault):
+    first, mirror = serve(), serve()
+    for number in range(14):
+        wanted = source(f"{first.address}/{fault}", f"{mirror.address}/good", name=f"{number}.csv")
+        assert downloader.fetch(wanted).read_bytes() == CONTENT
+    assert (pauses, len(first.asked)) == ([], 14)
 
 
-def test_a_failed_download_leaves_no_file(serve, tmp_path):
-    assert Finder(None, offline=False).find(source(f"{serve().address}/wrong")) is None
-    assert not [file for file in tmp_path.rglob("*") if file.is_file()]
+def test_a_host_that_does_not_answer_is_tried_twice(serve, downloader, closed, capsys):
+    assert [downloader.fetch(source(f"{closed}/{number}")) for number in range(14)] == [None] * 14
+    assert ["does not answer" in line for line in capsys.readouterr().err.splitlines()] == [True, True]
+    assert downloader.fetch(source(f"{closed}/14", f"{serve().address}/good")).read_bytes() == CONTENT
 
 
-def test_a_host_that_does_not_answer_is_tried_once(serve, closed, capsys):
-    downloader = Downloader()
-    assert [downloader.fetch(source(f"{closed}/{number}")) for number in range(3)] == [None] * 3
-    (line,) = capsys.readouterr().err.splitlines()
-    assert "does not answer" in line
-    assert downloader.fetch(source(f"{closed}/4", f"{serve().address}/good")) == CONTENT
-
-
-def test_a_host_that_keeps_stalling_is_given_up(serve):
+def test_a_host_that_keeps_stalling_is_given_up(serve, downloader, monkeypatch):
+    monkeypatch.setattr(downloads, "_TIMEOUTS", 0.3)
     server = serve()
-    downloader = Downloader(IMPATIENT)
     assert [downloader.fetch(source(f"{server.address}/silent/{number}")) for number in range(4)] == [None] * 4
     assert set(server.asked) <= {"/silent/0", "/silent/1"}
 
 
-def test_a_tls_fault_is_named(serve, capsys):
-    assert Downloader().fetch(source(serve().address.replace("http:", "https:"))) is None
+def test_a_host_that_fails_now_and_then_is_kept(serve, downloader):
+    host = serve().address
+    for number in range(3):
+        assert downloader.fetch(source(f"{host}/dropped")) is None
+        assert downloader.fetch(source(f"{host}/good", name=f"{number}.csv"))
+
+
+def test_a_tls_fault_is_named(serve, downloader, capsys):
+    assert downloader.fetch(source(serve().address.replace("http:", "https:"))) is None
     assert "TLS failed" in capsys.readouterr().err
 
 
-def test_a_proxy_fault_is_named(serve, closed, capsys, monkeypatch):
+def test_a_proxy_fault_is_named(serve, downloader, closed, capsys, monkeypatch):
     server = serve()
     for name in ("no_proxy", "NO_PROXY"):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setenv("http_proxy", closed)
-    assert Downloader().fetch(source(f"{server.address}/good")) is None
+    assert downloader.fetch(source(f"{server.address}/good")) is None
     assert "the proxy failed" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize(
-    ("status", "header", "expected"),
-    [(429, {"Retry-After": "7"}, [7, 7]), (503, {}, [1, 2]), (500, {"Retry-After": "soon"}, [1, 2])],
-)
-def test_a_busy_host_is_waited_for(serve, pauses, status, header, expected):
-    server = serve()
-    server.retry_after = header
-    assert Downloader().fetch(source(f"{server.address}/busy/{status}/2")) == CONTENT
-    assert pauses == expected
-
-
-def test_retry_after_may_be_a_date(serve, pauses):
-    server = serve()
-    server.retry_after = {"Retry-After": formatdate(time.time() + 80, usegmt=True)}
-    assert Downloader().fetch(source(f"{server.address}/busy/429/1")) == CONTENT
-    assert 2 < pauses[0] <= 80
-
-
-def test_a_host_that_asks_for_a_long_wait_is_given_up(serve, pauses, capsys):
-    server = serve()
+@pytest.mark.parametrize("status", [429, 503])
+def test_a_busy_host_is_waited_for_where_no_mirror_has_the_file(serve, downloader, pauses, status):
     mirror = serve()
-    downloader = Downloader()
-    server.retry_after = {"Retry-After": "3600"}
-    assert downloader.fetch(source(f"{server.address}/busy/429/9")) is None
-    assert "3600 s is too long" in capsys.readouterr().err
-    assert downloader.fetch(source(f"{server.address}/good", f"{mirror.address}/good")) == CONTENT
-    assert not pauses and len(server.asked) == 1
+    wanted = source(f"{serve().address}/busy/{status}/2", f"{mirror.address}/missing")
+    assert downloader.fetch(wanted).read_bytes() == CONTENT
+    assert (pauses, mirror.asked) == ([5, 15], ["/missing"])
 
 
-def test_an_endless_file_is_cut_short(serve, capsys):
-    assert Downloader(Limits(size=100)).fetch(source(f"{serve().address}/good")) is None
-    assert "more than 100 bytes" in capsys.readouterr().err
+def test_a_run_waits_a_minute_in_all(serve, downloader, pauses):
+    busy = source(f"{serve().address}/busy/429/99")
+    assert [downloader.fetch(busy) for _ in range(14)] == [None] * 14
+    assert sum(pauses) == 60
+
+
+def test_a_cache_that_cannot_be_written_gives_one_line(serve, tmp_path, capsys):
+    (tmp_path / "downloads").touch()
+    assert Finder(None, offline=False).find(source(f"{serve().address}/good")) is None
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "going on without it" in line
 
 
 def test_each_file_has_two_mirrors_that_name_its_version():
