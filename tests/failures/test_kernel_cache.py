@@ -1,89 +1,106 @@
-"""The cache of machine code, tried on a small kernel. Loading its module anew stands for a new run."""
+"""The cache of machine code, tried on two small kernels. Loading their modules anew stands for a new run."""
 
+import errno
 import importlib.util
 import os
 import sys
-import time
 
 import numba
 import pytest
 
-from replication.core import kernel_cache
+from replication.core import compiled
 
-SOURCE = """
+CALLED = """
 from replication.core.compiled import kernel
 
 @kernel()
-def double(x):
-    return 2 * x
+def factor():
+    return {factor}
 """
-DAY = 24 * 3600
+CALLER = """
+from called import factor
+from replication.core.compiled import kernel
+
+@kernel()
+def scaled(x):
+    return factor() * x
+"""
 
 
 @pytest.fixture
 def cache(tmp_path, monkeypatch):
-    monkeypatch.delenv("NUMBA_CACHE_DIR")
     monkeypatch.setattr(numba.config, "CACHE_DIR", "")
     monkeypatch.setenv("REPLICATION_CACHE", str(tmp_path / "cache"))
     return tmp_path / "cache"
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch, cache):
-    """Call the kernel as a new process would, and return whether it had to be compiled."""
+def load(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
 
-    def call(value=21, source=SOURCE, factor=2):
-        kernel_cache._folder_name.cache_clear()
-        kernel_cache._note_use.cache_clear()
-        (tmp_path / "small.py").write_text(source)
-        spec = importlib.util.spec_from_file_location("small", tmp_path / "small.py")
+    def load_module(name):
+        spec = importlib.util.spec_from_file_location(name, tmp_path / f"{name}.py")
         module = importlib.util.module_from_spec(spec)
-        monkeypatch.setitem(sys.modules, "small", module)
+        monkeypatch.setitem(sys.modules, name, module)
         spec.loader.exec_module(module)
-        assert module.double(value) == factor * value
-        return bool(module.double.stats.cache_misses)
+        return module
+
+    return load_module
+
+
+@pytest.fixture
+def run(tmp_path, load, cache):
+    """Call the kernel as a new process would, check its result, and return whether it had to be compiled."""
+    (tmp_path / "caller.py").write_text(CALLER)
+
+    def call(value=21, factor=2):
+        compiled._digest.cache_clear()
+        (tmp_path / "called.py").write_text(CALLED.format(factor=factor))
+        load("called")
+        scaled = load("caller").scaled
+        assert scaled(value) == factor * value
+        return bool(scaled.stats.cache_misses)
 
     return call
 
 
-def test_a_kernel_is_compiled_once_for_each_signature_and_source(run, cache):
+def test_a_kernel_is_compiled_once_for_each_signature(run):
     assert [run(1), run(1), run(1.5), run(1.5), run(1)] == [True, False, True, False, False]
-    assert run(1, SOURCE.replace("2 *", "30 *"), factor=30)
-    assert len(list(cache.glob("kernels/*/*"))) == 3
 
 
-def flip_the_middle(content):
-    middle = len(content) // 2
-    return content[:middle] + bytes([content[middle] ^ 0xFF]) + content[middle + 1 :]
+def test_a_change_in_a_called_kernel_of_another_file_is_noticed(run):
+    assert [run(), run(factor=30), run(factor=30), run()] == [True, True, False, False]
 
 
-@pytest.mark.parametrize("damage", [lambda content: b"", lambda content: content[:-100], flip_the_middle])
-def test_a_damaged_file_heals(run, cache, damage):
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize("length", [0, -100])
+def test_a_file_that_was_cut_short_heals(run, cache, suffix, length):
     run()
-    (file,) = cache.glob("kernels/*/*")
-    file.write_bytes(damage(file.read_bytes()))
+    for file in cache.rglob(f"*.{suffix}"):
+        file.write_bytes(file.read_bytes()[:length])
     assert [run(), run()] == [True, False]
 
 
-def test_a_cache_that_cannot_be_written_stops_nothing(run, cache):
+def test_a_cache_that_cannot_be_written_stops_nothing_and_leaves_nothing_stale(run, cache):
     cache.touch()
+    assert [run(), run(), run(factor=30)] == [True, True, True]
+
+
+def test_a_full_disk_stops_nothing(run, monkeypatch):
+    def fail(*arguments):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "replace", fail)
     assert [run(), run()] == [True, True]
 
 
 def test_numbas_own_setting_comes_first(run, cache, tmp_path, monkeypatch):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "numba"))
-    numba.config.reload_config()
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "numba"))
     run()
     assert list(tmp_path.glob("numba/kernels/*/*")) and not cache.exists()
 
 
-def test_only_long_unused_kernel_folders_are_removed(run, cache):
+def test_the_users_own_functions_are_cached_where_numba_puts_them(run, load, tmp_path):
     run()
-    (ours,) = (cache / "kernels").iterdir()
-    ages = {ours.name: 40, "a" * 16: 40, "b" * 16: 20, "notes": 40}
-    for name, days in ages.items():
-        (cache / "kernels" / name).mkdir(exist_ok=True)
-        os.utime(cache / "kernels" / name, (time.time() - days * DAY,) * 2)
-    assert not run()
-    assert {path.name for path in (cache / "kernels").iterdir()} == {ours.name, "b" * 16, "notes"}
+    (tmp_path / "own.py").write_text("import numba\n@numba.njit(cache=True)\ndef one(): return 1\n")
+    assert load("own").one.stats.cache_path == str(tmp_path / "__pycache__")

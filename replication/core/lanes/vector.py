@@ -14,7 +14,6 @@ from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import extending, types
-from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 WIDTH = 4
@@ -71,11 +70,13 @@ for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truedi
     _define_operator(getattr(operator, "i" + _name), _instruction)
 
 
-def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _address(context: Any, builder: Any, signature: Any, values: Any, row_type: ir.Type = _VECTOR) -> Any:
     """Emit the address of a row, where the first two arguments are an array and an index."""
     data = context.make_array(signature.args[0])(context, builder, values[0]).data
     row = context.cast(builder, values[1], signature.args[1], types.intp)
-    return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [row])
+    # numba's pointer is typed, and llvmlite skips a `bitcast` to an opaque one.
+    opaque = builder.inttoptr(builder.ptrtoint(data, row.type), ir.PointerType())
+    return builder.gep(opaque, [row], source_etype=row_type)
 
 
 @intrinsic
@@ -83,7 +84,7 @@ def load(_: Any, array: Any, row: Any) -> Any:
     """Return `array[row]`, without checking the index."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, signature, values), align=8)
+        return builder.load(_address(context, builder, signature, values), align=8, typ=_VECTOR)
 
     return (_LANES(array, row), emit) if array == _ROWS else None
 
@@ -93,8 +94,7 @@ def load_consecutive(_: Any, series: Any, first: Any) -> Any:
     """Return `series[first : first + WIDTH]`, without checking the index."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        data = context.make_array(series)(context, builder, values[0]).data
-        return builder.load(builder.bitcast(builder.gep(data, [values[1]]), _VECTOR.as_pointer()), align=8)
+        return builder.load(_address(context, builder, signature, values, ir.DoubleType()), align=8, typ=_VECTOR)
 
     return (_LANES(series, types.intp), emit) if series == types.float64[::1] else None
 
@@ -134,7 +134,7 @@ def _lanewise(name: str) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         kind = ir.FunctionType(_VECTOR, [_VECTOR])
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64"), values)
+        return builder.call(builder.module.declare_intrinsic(f"llvm.{name}.v{WIDTH}f64", fnty=kind), values)
 
     return intrinsic(lambda _, value: (_LANES(_LANES), emit))
 
