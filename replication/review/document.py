@@ -1,21 +1,29 @@
 """Joining the site's pages into one document, from which Quarto makes the PDF, the Word file or the LaTeX source."""
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import yaml
 
 from replication.report.exhibits import Files
 from replication.report.pages import REFERENCES
-from replication.review.qmd import split_page, without_raw_html
 
 COVER = "assets/cover.yml"  # the title and the abstract, which are written with the first page
 _LEFT_OUT = ("cells.qmd", "search.qmd")  # The list of cells repeats the tables.
 _PAGE_BREAK = "{{< pagebreak >}}"
 _NUMBERED = "(?:tbl|fig|eq)-"  # Quarto numbers whatever has an anchor with such a beginning.
+_RAW_HTML = re.compile(r"^```\{=html\}\n.*?^```$", re.DOTALL | re.MULTILINE)  # the tables and controls of the site
 
 
 class _Chapter(NamedTuple):
     order: int
     text: str
+
+
+def split_page(page: str) -> tuple[dict[str, Any], str]:
+    """Return the fields of a page's front matter, and the rest of the page."""
+    front_matter, _, body = page.partition("\n---\n")
+    return yaml.safe_load(front_matter), body
 
 
 def _with_unique_anchors(name: str, body: str) -> str:
@@ -29,10 +37,10 @@ def _with_unique_anchors(name: str, body: str) -> str:
 
 def _chapter(name: str, page: str) -> _Chapter:
     fields, body = split_page(page)
-    body = _with_unique_anchors(name, without_raw_html(body.removesuffix(REFERENCES)))
+    body = _with_unique_anchors(name, _RAW_HTML.sub("", body.removesuffix(REFERENCES)))
     heading = f"# {fields['title']} {{#{name}}}"
     subtitle = f"*{fields['subtitle']}*" if "subtitle" in fields else ""
-    return _Chapter(int(fields["order"]), f"{_PAGE_BREAK}\n\n{heading}\n\n{subtitle}\n{body}")
+    return _Chapter(fields["order"], f"{_PAGE_BREAK}\n\n{heading}\n\n{subtitle}\n{body}")
 
 
 def one_document(files: Files) -> Files:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from replication.report.entries import format_ours
 from replication.report.exhibits import EXHIBIT, Files
 from replication.report.pages import render_template
+from replication.review.document import split_page
 from replication.review.paper_page import PaperPage
-from replication.review.qmd import split_page
 
 # A section starts at a heading, or at a term of the glossary.
 _SECTION = re.compile(r"^(?:#+ (.*) |\[([^]\n]+)\])\{#([\w-]+)\}$", re.MULTILINE)

@@ -10,6 +10,7 @@ from replication import InputError
 from replication.report.formats import Format
 from replication.report.quarto import quarto_version, render_pages
 from replication.review import preview, site, site_folder
+from replication.review.document import split_page
 from replication.storage.locations import RESOURCES
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs a POSIX shell")
@@ -148,3 +149,8 @@ def test_plain_quarto_in_a_checkout_reaches_the_site_through_its_hook(cli, tmp_p
     (rendered / "other.html").unlink()
     assert cli("post-render")[0] == 0
     assert set(contents(tmp_path / "_site")) == {*USERS_FILES, "index.html", *left}
+
+
+def test_front_matter_is_read_as_quarto_reads_it():
+    page = "---\ntitle: 'VaR: a study'\norder: 5  # first\n---\ntext\n\n---\nmore\n"
+    assert split_page(page) == ({"title": "VaR: a study", "order": 5}, "text\n\n---\nmore\n")
