@@ -1,8 +1,8 @@
 project:
   type: website
   output-dir: _quarto-site  # Quarto empties this folder, so the post-render step copies it to _site.
-  pre-render: replication pre-render
-  post-render: replication post-render
+  pre-render: run.py pre-render
+  post-render: run.py post-render
   render: ["/*.qmd"]
   resources: ["/results/*.csv", "/results/*/*.csv", "/downloads/*.csv", "/tables/*/*", "/figures/*/*"]
 metadata-files: [templates/assets/shared.yml, templates/assets/site.yml, assets/watched.yml]

@@ -1,10 +1,12 @@
 """Install everything, then render the site (`python3 run.py`) or run the tests (`python3 run.py test`).
 
-Further arguments go to `replication render` or to pytest. This file uses the standard library only.
+Further arguments go to `replication render` or to pytest. Quarto calls this file too, before and after it renders.
+It uses the standard library only.
 """
 
 import hashlib
 import os
+import platform
 import re
 import shlex
 import shutil
@@ -87,6 +89,24 @@ def entering(manager: str, home: Path) -> list[str]:
     return [manager, "run", *streaming, "-p", str(home)]
 
 
+def write_windows_command(manager: str, home: Path) -> Path:
+    """cmd.exe reads a script in the OEM code page, and not in the one that Python writes by default."""
+    enter = subprocess.list2cmdline([*entering(manager, home), home / "Library/bin/quarto.cmd"])
+    command = COMMANDS / "quarto.cmd"
+    command.write_text(f"@{enter} %*\n", encoding="oem", errors="replace")
+    return command
+
+
+def write_shell_command(manager: str, home: Path) -> Path:
+    """Python cells run in `.venv` under this command, even if that is not active."""
+    enter = shlex.join([*entering(manager, home), str(home / "bin/quarto")])
+    python = f'[ -n "$QUARTO_PYTHON" ] || export QUARTO_PYTHON={shlex.quote(str(COMMANDS / "python"))}'
+    command = COMMANDS / "quarto"
+    command.write_text(f'#!/bin/sh\n{python}\nexec {enter} "$@"\n')
+    command.chmod(0o755)
+    return command
+
+
 def quarto_from_conda(manager: str) -> bool:
     """conda-forge's Quarto works only inside its own environment, so `.venv` gets a command that enters it."""
     home = quarto_home(ROOT)
@@ -95,16 +115,11 @@ def quarto_from_conda(manager: str) -> bool:
     channel = ("--override-channels", "-c", "conda-forge")
     if not succeeds(manager, "create", "-qy", "-p", home, *channel, f"quarto={QUARTO_RELEASE}"):
         return False
-    if os.name == "nt":
-        enter = subprocess.list2cmdline([*entering(manager, home), home / "Library/bin/quarto.cmd"])
-        (COMMANDS / "quarto.cmd").write_text(f"@{enter} %*\n")
-    else:
-        enter = shlex.join([*entering(manager, home), str(home / "bin/quarto")])
-        # Python cells then run in `.venv`, even if that is not active.
-        python = f'[ -n "$QUARTO_PYTHON" ] || export QUARTO_PYTHON={shlex.quote(str(COMMANDS / "python"))}'
-        (COMMANDS / "quarto").write_text(f'#!/bin/sh\n{python}\nexec {enter} "$@"\n')
-        (COMMANDS / "quarto").chmod(0o755)
-    return quarto_works()
+    command = write_windows_command(manager, home) if os.name == "nt" else write_shell_command(manager, home)
+    if quarto_works():
+        return True
+    command.unlink()  # It would hide a Quarto that is installed later.
+    return False
 
 
 def install_quarto() -> bool:
@@ -119,9 +134,23 @@ def install_quarto() -> bool:
     return pip("--no-deps", f"quarto-cli=={QUARTO_RELEASE}.*") and quarto_works()
 
 
+def run_hook(step: str) -> int:
+    """Run one of Quarto's steps in the active environment, or else in `.venv`."""
+    command = shutil.which("replication") or shutil.which("replication", path=COMMANDS)
+    if command is None:
+        sys.exit("run.py: the package is not installed; `python3 run.py` installs it and renders the site")
+    return subprocess.run([command, step]).returncode
+
+
 def main(arguments: list[str]) -> int:
+    if arguments in (["pre-render"], ["post-render"]):
+        return run_hook(arguments[0])
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"run.py: Python 3.11 or newer is needed, and this is {sys.version.split()[0]}")
+    if (platform.system(), platform.machine()) == ("Darwin", "x86_64") and sys.version_info >= (3, 14):
+        sys.exit(
+            "run.py: an Intel Mac needs Python 3.11, 3.12 or 3.13, since numba has no release for a newer one there"
+        )
     testing = arguments[:1] == ["test"]
     install_project("[test]" if testing else "[notebook]")
     if not install_quarto():

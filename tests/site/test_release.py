@@ -21,6 +21,7 @@ SOURCES = [
     "README.md",
     "LICENSE",
     "_quarto.yml",
+    "run.py",
     ".gitignore",
 ]
 

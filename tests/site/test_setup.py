@@ -1,8 +1,11 @@
 """`run.py` and the pins, with made-up programs in place of pip, conda and Quarto."""
 
 import ast
+import codecs
 import os
 import re
+import shutil
+import subprocess
 import sys
 import tomllib
 from importlib import metadata
@@ -110,3 +113,52 @@ def test_quarto_is_never_installed_under_a_name_with_a_space(monkeypatch):
     monkeypatch.setattr(Path, "home", lambda: Path("/home"))
     assert run.quarto_home(Path("/plain")).is_relative_to("/plain")
     assert run.quarto_home(Path("/my files/copy")).is_relative_to("/home")
+
+
+@needs_a_shell
+def test_the_windows_command_is_in_the_code_page_of_cmd(tmp_path, monkeypatch, request):
+    def western_european_windows(name):
+        return codecs.lookup("cp850") if name == "oem" else None
+
+    codecs.register(western_european_windows)
+    request.addfinalizer(lambda: codecs.unregister(western_european_windows))
+    monkeypatch.setattr(run, "COMMANDS", tmp_path)
+    command = run.write_windows_command(program(tmp_path, "manager", ""), Path("/Björn"))
+    assert b"/Bj\x94rn/Library/bin/quarto.cmd %*" in command.read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("machine", "minor", "said"), [("x86_64", 14, "Intel Mac needs"), ("x86_64", 13, "pip"), ("arm64", 14, "pip")]
+)
+def test_an_intel_mac_is_told_which_python_it_needs(monkeypatch, machine, minor, said):
+    monkeypatch.setattr(run.platform, "system", lambda: "Darwin")
+    monkeypatch.setattr(run.platform, "machine", lambda: machine)
+    monkeypatch.setattr(run, "install_project", lambda extra: sys.exit("pip"))
+    with pytest.raises(SystemExit, match=said), monkeypatch.context() as patch:
+        patch.setattr(sys, "version_info", (3, minor))
+        run.main([])
+
+
+@needs_a_shell
+@pytest.mark.slow
+def test_quarto_renders_without_the_active_environment(quarto, tmp_path):
+    hooks = [line for line in (RESOURCES / "_quarto.yml").read_text().splitlines() if "-render: " in line]
+    (tmp_path / "_quarto.yml").write_text("\n".join(["project:", *hooks]))
+    (tmp_path / "index.qmd").write_text("text")
+    shutil.copy(run.__file__, tmp_path)
+    path = [folder for folder in os.get_exec_path() if not shutil.which("replication", path=folder)]
+    inactive = os.environ | {"PATH": os.pathsep.join(path)}
+
+    def render():
+        return subprocess.run([quarto, "render"], cwd=tmp_path, env=inactive, capture_output=True, text=True)
+
+    failed = render()
+    assert failed.returncode and "`python3 run.py` installs it" in failed.stderr and "Stack" not in failed.stderr
+    (tmp_path / ".venv/bin").mkdir(parents=True)
+    program(tmp_path / ".venv/bin", "replication", 'echo "$1" >> steps')
+    assert render().returncode == 0
+    assert (tmp_path / "steps").read_text().split() == ["pre-render", "post-render"]
+
+
+def test_no_source_imports_a_private_module_of_numba():
+    assert not [path for path in PACKAGE.rglob("*.py") if b"numba.core" in path.read_bytes()]
