@@ -21,6 +21,7 @@ from replication.assignments.notebook import IMPORTS
 from replication.assignments.roster import Student
 from replication.assignments.syllabus import Homework, counted_points
 from replication.assignments.tables.version import TableVersion
+from replication.report.fonts import require_fonts
 from replication.report.pages import render_template
 from replication.storage.locations import TEMPLATES
 
@@ -129,13 +130,14 @@ class Sheet:
 
     def pdf(self, copy: Copy) -> bytes:
         """Return a document as a PDF, which shows no code."""
-        variables = self._variables(copy, formulas.segments)
+        document = json.dumps(self._variables(copy, formulas.segments), ensure_ascii=False)
+        require_fonts(document)
         with tempfile.TemporaryDirectory(prefix="replication-") as folder:
             source = Path(folder, "sheet.typ")
             source.write_bytes((TEMPLATES / "assets/sheet.typ").read_bytes())
             for name, png in self._plots_of(copy).items():
                 Path(folder, name).write_bytes(png)
-            pdf = typst.compile(str(source), sys_inputs={"document": json.dumps(variables)})
+            pdf = typst.compile(str(source), sys_inputs={"document": document})
         assert isinstance(pdf, bytes)
         return pdf
 

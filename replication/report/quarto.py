@@ -15,6 +15,7 @@ from replication.core.errors import InputError, RunError
 from replication.messages import print_note
 from replication.report.assets import asset_text, assets
 from replication.report.exhibits import Files
+from replication.report.fonts import require_fonts
 from replication.report.formats import Format
 from replication.storage.locations import ALREADY_BUILT, cache_folder
 from replication.storage.writing import write_whole
@@ -155,8 +156,10 @@ def render_pages(files: Files, to: Format) -> dict[str, bytes]:
     A document holds its figures, except in LaTeX, which names their files.
 
     Raises:
-        InputError: If Quarto is missing or fails.
+        InputError: If Quarto is missing or fails, or no font has a character that a PDF needs.
     """
+    if to == Format.PDF:
+        require_fonts("".join(content for content in files.values() if isinstance(content, str)))
     project = files | assets() | {"_quarto.yml": asset_text("document.yml")}
     outputs = [Path(name).with_suffix(to.suffix).as_posix() for name in files if name.endswith(".qmd")]
     with tempfile.TemporaryDirectory(prefix="replication-") as folder:
