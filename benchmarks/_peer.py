@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import scivol
+import tsecon
 from scipy import stats
 
 from replication.core.arch_adapter import to_arch
@@ -28,8 +29,16 @@ class PeerFit(NamedTuple):
     forecast: Callable[[], tuple[float, float]]
 
 
-Peer = Callable[[Floats, Model], Iterator[PeerFit]]
-"""Fits a model to each row of a matrix of windows, in turn."""
+class Peer(NamedTuple):
+    """A loop over other packages.
+
+    Attributes:
+        fits: Fits a model to each row of a matrix of windows, in turn.
+        pareto_quantile: Takes losses, k and a level, and gives the quantile of a Pareto tail of the k largest.
+    """
+
+    fits: Callable[[Floats, Model], Iterator[PeerFit]]
+    pareto_quantile: Callable[[Floats, int, float], float]
 
 
 def by_arch(windows: Floats, model: Model) -> Iterator[PeerFit]:
@@ -61,9 +70,20 @@ def by_scivol(windows: Floats, model: Model) -> Iterator[PeerFit]:
         yield PeerFit(np.asarray(result.std_resid)[1:], forecast)
 
 
-def pareto_quantile(losses: Floats, k: int, level: float) -> float:
+def scipy_quantile(losses: Floats, k: int, level: float) -> float:
     """Return the quantile of SciPy's generalised Pareto fit to the k largest losses."""
     top = np.sort(losses)[-k - 1 :]
     with warnings.catch_warnings(action="ignore"):
         shape, _, scale = stats.genpareto.fit(top[1:] - top[0], floc=0)
     return top[0] + stats.genpareto.isf((1 - level) * len(losses) / k, shape, scale=scale)
+
+
+def tsecon_quantile(losses: Floats, k: int, level: float) -> float:
+    """Return the same quantile from `tsecon`, whose fit is compiled."""
+    threshold = np.sort(losses)[-k - 1]
+    (quantile,) = tsecon.gpd_fit(losses, threshold=threshold, p_tail=[level])["var"]
+    return quantile
+
+
+ARCH = Peer(by_arch, scipy_quantile)
+SCIVOL = Peer(by_scivol, tsecon_quantile)

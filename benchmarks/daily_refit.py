@@ -5,6 +5,7 @@ OMP_NUM_THREADS=1 python -m benchmarks.daily_refit
 
 from functools import partial
 from itertools import product
+from operator import itemgetter
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,7 @@ DAYS = 4000
 PARTS = 4  # We and the peers take turns on this many parts of the days, so that a busy machine slows all alike.
 # A peer is timed on this many days in the middle of each part.
 EVT_PEER_DAYS, MODEL_PEER_DAYS = 30, 6
+EVT_RUNS = 3  # Each part counts with its fastest run.
 
 
 def ours(losses: Floats, method: Method) -> Forecast:
@@ -37,7 +39,7 @@ def time_peer(peer: _peer.Peer, losses: Floats, method: Method, forecast: Foreca
     """
     assert method.model is not None and forecast.sigma is not None
     first = len(forecast.var) // 2
-    fits = peer(sliding_window_view(-100 * losses, WINDOW)[first - 1 : first + days], method.model)
+    fits = peer.fits(sliding_window_view(-100 * losses, WINDOW)[first - 1 : first + days], method.model)
     next(fits)
     total = 0.0
     gaps = []
@@ -46,7 +48,7 @@ def time_peer(peer: _peer.Peer, losses: Floats, method: Method, forecast: Foreca
         total += seconds
         mean, sigma = fit.forecast()
         if isinstance(method.tail, Pareto):
-            quantile, seconds = timed(partial(_peer.pareto_quantile, -fit.residuals, K, LEVEL))
+            quantile, seconds = timed(partial(peer.pareto_quantile, -fit.residuals, K, LEVEL))
             total += seconds
             gaps.append((sigma * quantile - mean) / (100 * forecast.var[day, 0]) - 1)
         else:
@@ -54,20 +56,21 @@ def time_peer(peer: _peer.Peer, losses: Floats, method: Method, forecast: Foreca
     return total / days, np.abs(gaps)
 
 
-def race(losses: Floats, method: Method, peer_days: int) -> dict[str, float]:
+def race(losses: Floats, method: Method, peer_days: int, runs: int = 1) -> dict[str, float]:
     """Return our time a day, and for each peer that has the model its time, the ratio and the median gap."""
     assert method.model is not None
-    peers: dict[str, _peer.Peer] = {"arch": _peer.by_arch}
+    peers = {"arch": _peer.ARCH}
     if method.model.variance in _peer.SCIVOL_VARIANCES:
-        peers["scivol"] = _peer.by_scivol
+        peers["scivol"] = _peer.SCIVOL
     own = []
     timings: dict[str, list[tuple[float, Floats]]] = {name: [] for name in peers}
     for first in range(0, DAYS, DAYS // PARTS):
         part = losses[first : first + WINDOW + DAYS // PARTS - 1]
-        forecast, seconds = timed(partial(ours, part, method))
+        forecast, seconds = min((timed(partial(ours, part, method)) for _ in range(runs)), key=itemgetter(1))
         own.append(seconds / len(forecast.var))
         for name, peer in peers.items():
-            timings[name].append(time_peer(peer, part, method, forecast, peer_days))
+            attempts = (time_peer(peer, part, method, forecast, peer_days) for _ in range(runs))
+            timings[name].append(min(attempts, key=itemgetter(0)))
 
     row = {"ours, µs": 1e6 * float(np.mean(own))}
     for name, by_part in timings.items():
@@ -90,7 +93,8 @@ def main() -> None:
 
     rows: dict[tuple[str, ...], dict[str, float]] = {}
     for distribution, (name, losses) in product(("normal", "t"), (real | {"Simulated GARCH": simulated}).items()):
-        rows[distribution, name] = race(losses, Method(Model(distribution=distribution), Pareto(K)), EVT_PEER_DAYS)
+        method = Method(Model(distribution=distribution), Pareto(K))
+        rows[distribution, name] = race(losses, method, EVT_PEER_DAYS, EVT_RUNS)
     print_table("Conditional EVT, for each day", rows)
 
     rows = {}
