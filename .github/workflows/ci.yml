@@ -3,8 +3,7 @@ name: CI
 on:
   push:
   pull_request:
-  # The libraries of the record are pinned, but Quarto and the test and lint tools are not, so they can break a
-  # commit that once passed.
+  # A new release of Quarto, of a test or lint tool, or of a library can break a commit that once passed.
   schedule:
     - cron: "17 4 * * 1"
 
@@ -34,3 +33,19 @@ jobs:
       - uses: quarto-dev/quarto-actions/setup@v2
       # The runner has no price files, so the tests that need them skip. The browser tests use the runner's own Chrome.
       - run: .ci/run
+
+  newest:
+    name: Tests with the newest allowed libraries
+    if: github.event_name == 'schedule'
+    runs-on: ubuntu-latest
+    timeout-minutes: 90
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.13" # The newest NumPy and SciPy no longer install on 3.11.
+      - uses: quarto-dev/quarto-actions/setup@v2
+      - run: python -m pip install --editable '.[test]'
+      - run: python -m pytest --numprocesses=auto --dist=loadfile
