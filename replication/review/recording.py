@@ -59,8 +59,8 @@ def _recordable_pages(keys: Sequence[str]) -> list[str]:
 
 
 def _full_run(name: str, job: Job, scratch: Path) -> Results:
-    """Compute a page and read its results back as a build would. The old record may be damaged, and is not read."""
-    computed = compute(name, computation_of(name, job.library), job.library, job.settings)
+    """Compute a page, and read its results back as a build would. Neither the cache nor the old record is read."""
+    computed = compute(name, computation_of(name, job.library), job.library, job.settings, fresh=True)
     write_folder(scratch / name, result_files(with_local_labels(computed)), "results")
     return read_results(name, scratch / name)
 

@@ -1,4 +1,4 @@
-"""Running a computation on the available series. Each part is cached until its prices, settings or code change."""
+"""Running a computation on the available series. Each part is cached until its inputs or its code change."""
 
 import inspect
 import platform
@@ -21,7 +21,13 @@ from replication.runs.folder import table_bytes
 from replication.runs.interface import JOINT, SIMULATION, Computation, Output, Settings, Tables, joint_label
 from replication.runs.results import Part, Results, Source, key_columns, with_keys_as_columns
 from replication.storage.cache import Entry
-from replication.storage.digests import NUMERICAL_LIBRARIES, code_behind, files_digest, library_versions
+from replication.storage.digests import (
+    NUMERICAL_LIBRARIES,
+    code_behind,
+    files_digest,
+    library_versions,
+    study_files_digest,
+)
 
 SAMPLES = "samples"  # This table is added to every series. It holds the number of prices and the first and last day.
 # The second stage writes the files with the other names.
@@ -95,7 +101,8 @@ def _entry(
 ) -> Entry[_CachedPart]:
     """Return the place in the cache of a part that `function` computes from these series."""
     prices = [(checksum(one.all_prices), checksum(one.prices)) for one in series]
-    return Entry(f"{name}-{part}", [_code_digest(function), versions(), settings.in_effect, prices])
+    key = [_code_digest(function), study_files_digest(name), versions(), settings.in_effect, prices]
+    return Entry(f"{name}-{part}", key)
 
 
 def _series_parts(

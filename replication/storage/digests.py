@@ -1,16 +1,19 @@
 """Digests of files, code and libraries, from which cache keys are made."""
 
 import ast
+import glob
 import hashlib
 import importlib.metadata
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
-from replication.storage.locations import PACKAGE
+from replication.storage.locations import PACKAGE, PAPERS
 
 NUMERICAL_LIBRARIES = ("numpy", "scipy", "pandas", "numba", "arch")
 DRAWING_LIBRARIES = ("matplotlib", "jinja2")
+_PUBLISHED_FILES = ("paper.toml", "published.csv", "claims.csv", "errata.csv")
+_TEXT_ENDINGS = (".j2", ".bib", ".md", ".qmd", "~")  # An editor's backup ends with a tilde.
 
 
 def files_digest(paths: Iterable[Path]) -> str:
@@ -23,6 +26,24 @@ def files_digest(paths: Iterable[Path]) -> str:
         if file.is_file() and "__pycache__" not in file.parts:
             digest.update(hashlib.sha256(file.read_bytes()).digest())
     return digest.hexdigest()
+
+
+def study_files_digest(paper: str) -> dict[str, str]:
+    """Return a digest of each file in a paper's two folders that its study may read, by the file's name.
+
+    That leaves out the text, the published files, the record, hidden files and the modules that the paper imports.
+    `code_behind` tells which of those modules the study needs, so the page, figures and claims are in neither.
+    """
+    package = PACKAGE / "papers" / paper
+    modules = code_behind(package / "__init__.py") if (package / "__init__.py").is_file() else frozenset()
+    digests = {}
+    for kind, folder in {"package": package, "papers": PAPERS / paper}.items():
+        for name in sorted(glob.glob("**", root_dir=folder, recursive=True)):  # noqa: PTH207, as `rglob` skips links
+            path = folder / name
+            is_presented = name in _PUBLISHED_FILES or name.endswith(_TEXT_ENDINGS) or path in modules
+            if path.is_file() and not is_presented and {"recorded", "__pycache__"}.isdisjoint(Path(name).parts):
+                digests[f"{kind}/{name}"] = files_digest([path])
+    return digests
 
 
 @cache

@@ -1,4 +1,4 @@
-"""A part is computed again exactly when its prices, its settings or its code change."""
+"""A part is computed again exactly when its prices, its settings, its paper's files or its code change."""
 
 from functools import partial
 
@@ -10,6 +10,7 @@ from replication.datasets.library import Library
 from replication.runs import computing
 from replication.runs.computing import compute
 from replication.runs.interface import Computation, Output, Settings, tidy
+from replication.storage import digests
 
 
 @pytest.fixture(autouse=True)
@@ -64,6 +65,34 @@ def test_the_cache_follows_prices_settings_and_code(tmp_path, monkeypatch):
     assert run(Settings()) == ["sp500"]
     monkeypatch.setattr(computing, "files_digest", lambda paths: "edited")
     assert run(Settings()) == ["cac40", "sp500"]
+
+
+def test_the_cache_follows_the_files_that_a_study_can_read(tmp_path, monkeypatch):
+    def is_computed():
+        calls.clear()
+        compute("p", Computation(("sp500",), worst_loss), Library(), Settings())
+        return bool(calls)
+
+    def is_computed_after_saving(name):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        with (tmp_path / name).open("a") as file:
+            file.write("import replication.papers.p.figures\n")
+        return is_computed()
+
+    monkeypatch.setattr(digests, "PACKAGE", tmp_path / "replication")
+    monkeypatch.setattr(digests, "PAPERS", tmp_path / "papers")
+    code = "replication/papers/p"
+    (tmp_path / code).mkdir(parents=True)
+    (tmp_path / code / "figures.py").touch()
+    assert is_computed_after_saving(f"{code}/__init__.py")
+    read = [f"{code}/window.txt", f"{code}/loaded_by_name.py", "papers/p/weights.csv", "papers/p/inputs/claims.csv"]
+    assert all(is_computed_after_saving(name) for name in [*read, *read])
+    (tmp_path / "papers/p/weights.csv").rename(tmp_path / "papers/p/weights-2.csv")
+    assert is_computed()
+    unread = [f"{code}/{name}" for name in ("figures.py", "figures.py~", ".figures.py.swp", "__pycache__/figures.pyc")]
+    unread += [f"papers/p/{name}" for name in ("published.csv", "claims.csv", "errata.csv", "paper.toml")]
+    unread += ["papers/p/references.bib", "papers/p/page.qmd.j2", "papers/p/recorded/a.csv", "papers/other/weights.csv"]
+    assert [name for name in unread if is_computed_after_saving(name)] == []
 
 
 @pytest.mark.parametrize(

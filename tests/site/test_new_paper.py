@@ -120,6 +120,17 @@ def test_a_local_file_is_computed_recorded_and_verified(checkout, tmp_path):
     assert "My index (local)" in (checkout / "tables/fifth/scores.csv").read_text("utf-8")
 
 
+def test_the_record_is_computed_afresh(checkout, tmp_path):
+    window = tmp_path / "window.txt"  # No key of the cache covers a file outside the paper's folders.
+    study = (checkout / STUDY).read_text("utf-8")
+    (checkout / STUDY).write_text(study.replace("WINDOW = 1000", f"WINDOW = int(open({str(window)!r}).read())"))
+    for days in (1300, 1200):
+        window.write_text(str(days))
+        replication(checkout, "record", "fifth", "--jobs", "1")
+    recorded = pd.read_csv(checkout / "papers/fifth/recorded/backtests.csv")
+    assert recorded.expected.tolist() == [pytest.approx(0.01 * (len(PRICES) - 1 - 1200))]
+
+
 def test_each_mistake_gets_one_line_with_the_name_and_the_choices(checkout):
     dead_link = (PAGE, 'anchor="table-1"', 'anchor="table-9"')
     edits = [mistake[:3] for mistake in MISTAKES]
