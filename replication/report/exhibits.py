@@ -78,23 +78,22 @@ class Exhibits:
             blocks = [_div(f"#tbl-{anchor}", body, escape(table.caption))]
         return _exhibit(anchor, *blocks, links)
 
-    def figure(self, png: bytes, anchor: str, caption: str, alt: str, source: str, *, may_be_vector: bool) -> str:
+    def figure(self, png: bytes, anchor: str, caption: str, alt: str, source: str) -> str:
         """Return the Markdown of a figure. Links point to `#anchor`, and if it is ours, `@fig-anchor` cites it.
 
         Args:
-            png: The image.
+            png: The image. That of a `vector_chart` is offered as a PDF too.
             anchor: Its id.
             caption: The text above it.
             alt: What it shows, for a reader who cannot see it.
             source: The line that says what is computed and what is recorded.
-            may_be_vector: Whether it may also be offered as a PDF, from which its data can be read back.
         """
         stem = f"figures/{self._name}/{anchor}"
         contents = {"png": bytes(png)}
         self._files[f"{stem}.png"] = contents["png"]
         links = ""
         if self._downloads:
-            if may_be_vector and isinstance(png, figures.Png):
+            if isinstance(png, figures.VectorPng):
                 contents["pdf"] = png.as_pdf()
             links = self._offer(stem, contents)
         attributes = f'fig-alt="{escape(alt)}" width="100%"'

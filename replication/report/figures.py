@@ -62,8 +62,8 @@ def _drawing() -> Iterator[None]:
         yield
 
 
-class Png(bytes):
-    """The image of a figure, at a resolution fit for print. It keeps the figure, to give it as a vector file too."""
+class VectorPng(bytes):
+    """The image of a `vector_chart`. It keeps the figure, to give it as a vector file too."""
 
     figure: Figure
 
@@ -75,8 +75,8 @@ class Png(bytes):
         return buffer.getvalue()
 
 
-def _as_png(figure: Figure) -> Png:
-    """A palette keeps the file small, since pages embed it and the record ships it."""
+def _as_png(figure: Figure) -> bytes:
+    """Return an image fit for print. A palette keeps it small, since pages embed it and the record ships it."""
     figure.set_dpi(_DOTS_PER_INCH)
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
@@ -84,9 +84,7 @@ def _as_png(figure: Figure) -> Png:
     image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     buffer = io.BytesIO()
     image.quantize(method=Image.Quantize.MAXCOVERAGE).save(buffer, "png", dpi=(_DOTS_PER_INCH, _DOTS_PER_INCH))
-    png = Png(buffer.getvalue())
-    png.figure = figure
-    return png
+    return buffer.getvalue()
 
 
 def chart(draw: Callable[Arguments, Figure]) -> Callable[Arguments, bytes]:
@@ -96,6 +94,23 @@ def chart(draw: Callable[Arguments, Figure]) -> Callable[Arguments, bytes]:
     def draw_png(*args: Arguments.args, **kwargs: Arguments.kwargs) -> bytes:
         with _drawing():
             return _as_png(draw(*args, **kwargs))
+
+    return draw_png
+
+
+def vector_chart(draw: Callable[Arguments, Figure]) -> Callable[Arguments, VectorPng]:
+    """Decorate a function as `chart` does, and let a page offer its figure as a PDF too.
+
+    Every plotted number can be read back from a PDF, so this is for figures of statistics, and never of daily data.
+    """
+
+    @wraps(draw)
+    def draw_png(*args: Arguments.args, **kwargs: Arguments.kwargs) -> VectorPng:
+        with _drawing():
+            figure = draw(*args, **kwargs)
+            png = VectorPng(_as_png(figure))
+        png.figure = figure
+        return png
 
     return draw_png
 
@@ -198,7 +213,7 @@ def _plot_survival(axes: Axes, variations: Sequence[Variation]) -> None:
     axes.set(xlim=(0, 1.02), ylim=(len(shares) - 0.4, -0.6), xlabel="Cases in which the conclusion survives")
 
 
-@chart
+@vector_chart
 def fragility_chart(by_title: Mapping[str, Sequence[Variation]]) -> Figure:
     """Draw a bar for each variation, with the share of cases in which the conclusion survives and its 95% interval.
 

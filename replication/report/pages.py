@@ -200,7 +200,7 @@ def fill(
         png: bytes, anchor: str, caption: str, alt: str, of: str | Sequence[str] | None = None, source: str = ""
     ) -> Markup:
         source = source or _source_line(results, of)
-        return Markup(exhibits.figure(png, anchor, caption, alt, source, may_be_vector=True))
+        return Markup(exhibits.figure(png, anchor, caption, alt, source))
 
     def daily_figure(anchor: str, caption: str, alt: str) -> Markup:
         if not images or anchor not in images:
@@ -212,8 +212,8 @@ def fill(
             source = render_macro("sources.j2", "recorded_image", {})
         else:
             source = _source_line(results, image.parts)
-        # A vector file would pass on the daily prices, which we may not do.
-        return Markup(exhibits.figure(image.png, anchor, caption, alt, source, may_be_vector=False))
+        # As plain bytes it has no vector file, however it was drawn.
+        return Markup(exhibits.figure(bytes(image.png), anchor, caption, alt, source))
 
     functions = {"table": table, "figure": figure, "daily_figure": daily_figure}
     with _template_mistakes():

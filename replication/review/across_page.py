@@ -125,7 +125,7 @@ def _series_by_model(tests: pd.DataFrame, column: str, spec: str, highlight: pd.
     return table.loc[tests.series.unique(), list(MODELS)].rename(columns=label).rename_axis(index=None)
 
 
-@figures.chart
+@figures.vector_chart
 def _gain_chart(tests: pd.DataFrame) -> Figure:
     names = list(tests.series.unique())
     figure, panels = figures.panels(rows=1, columns=2, height=1.3 + 0.26 * len(names), sharey=True, sharex=True)

@@ -72,7 +72,7 @@ def _plot_counts(axes: Axes, counts: pd.DataFrame, largest: float) -> None:
     axes.set(xlim=(-0.4, largest), ylim=(-0.4, largest), xlabel="Published count", box_aspect=1)
 
 
-@figures.chart
+@figures.vector_chart
 def _counts_chart(counts: dict[str, pd.DataFrame]) -> Figure:
     """Draw our counts of violations against the published ones, with a panel for each paper."""
     columns = min(len(counts), _MOST_PANELS_IN_A_ROW)

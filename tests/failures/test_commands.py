@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 from replication.datasets.library import Library
-from replication.report.figures import chart, panels
+from replication.report.figures import panels, vector_chart
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs a POSIX shell and signals")
 
@@ -135,7 +135,7 @@ def test_an_assignment_takes_names_that_are_not_utf8(cli, tmp_path):
 
 
 def test_a_name_that_the_font_lacks_gives_no_warning(recwarn):
-    @chart
+    @vector_chart
     def draw():
         figure, (axes,) = panels()
         axes.set(title="上证指数 निफ्टी")

@@ -32,7 +32,7 @@ def losses(results: Results, stock: str = EXAMPLE_STOCK) -> Figure:
     return figure
 
 
-@figures.chart
+@figures.vector_chart
 def correlations(correlogram: pd.DataFrame, sample: str, observations: int) -> Figure:
     """Draw Figure 2, 4 or 5: the autocorrelations of the named `sample` of a correlogram and of its squares."""
     figure, panels = figures.panels(1, 2, height=2.6)
@@ -52,7 +52,7 @@ def quantiles(results: Results, stock: str = EXAMPLE_STOCK) -> Figure:
     return figure
 
 
-@figures.chart
+@figures.vector_chart
 def significance(results: Results, stocks: list[str]) -> Figure:
     """Draw Figure 6 or 8: for each stock, the share of windows in which each parameter is significant."""
     figure, panels = figures.panels(1, len(stocks), height=2.3, sharey=True)
@@ -107,7 +107,7 @@ def differences(results: Results, stock: str = EXAMPLE_STOCK, chosen: Design = T
     return figure
 
 
-@figures.chart
+@figures.vector_chart
 def simulated_rates(results: Results) -> Figure:
     """Draw Figure 11, the violation rates of as many simulated paths as the thesis has."""
     figure, (axes,) = figures.panels(height=2.6)
@@ -119,7 +119,7 @@ def simulated_rates(results: Results) -> Figure:
     return figure
 
 
-@figures.chart
+@figures.vector_chart
 def violation_ratios(results: Results, comparison: Comparison) -> Figure:
     """Draw each model's violations as a multiple of those expected, on the faithful stocks, published and ours."""
     rows = faithful_backtests(results.under(AS_PUBLISHED))

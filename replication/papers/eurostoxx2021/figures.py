@@ -57,7 +57,7 @@ def density(results: Results, series: str = GROSS) -> Figure:
     return figure
 
 
-@figures.chart
+@figures.vector_chart
 def correlations(results: Results) -> Figure:
     """Draw Figure 1.4, the autocorrelations of the absolute and the squared deviations from the mean return."""
     figure, panels = figures.panels(1, 2, height=2.6)
@@ -68,7 +68,7 @@ def correlations(results: Results) -> Figure:
     return figure
 
 
-@figures.chart
+@figures.vector_chart
 def news_impact(results: Results) -> Figure:
     """Draw the news impact curves, with the symmetric equations on the left and the asymmetric on the right."""
     figure, panels = figures.panels(1, 2, height=3.4, sharey=True)
@@ -109,7 +109,7 @@ def _heat_map(axes: Axes, table: pd.DataFrame, title: str, spec: str) -> None:
     axes.set(title=title)
 
 
-@figures.chart
+@figures.vector_chart
 def criteria_map(results: Results) -> Figure:
     """Draw by how much each model's AIC and BIC exceed the lowest in the grid."""
     figure, panels = figures.panels(1, 2, height=3.4, sharey=True)
@@ -119,7 +119,7 @@ def criteria_map(results: Results) -> Figure:
     return figure
 
 
-@figures.chart
+@figures.vector_chart
 def loss_maps(results: Results, series: str) -> Figure:
     """Draw by how much each model's mean losses on one index exceed the lowest in the grid, at each level."""
     levels = ranking.levels(results)
@@ -147,7 +147,7 @@ def backtest(results: Results, series: str = GROSS) -> Figure:
     return figure
 
 
-@figures.chart
+@figures.vector_chart
 def ranks(results: Results, series: str = GROSS, level: float = RANKED_LEVEL) -> Figure:
     """Draw every model's rank by the FZ0 loss, with the central 95% of its ranks in the resampled test periods."""
     models = ranking.at_level(results, series, level).sort_values("fz0-score")

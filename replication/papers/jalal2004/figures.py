@@ -27,7 +27,7 @@ def path(results: Results, series: str) -> Figure:
     return figure
 
 
-@figures.chart
+@figures.vector_chart
 def distributions(paths: pd.DataFrame, comparison: Comparison, statistic: str) -> Figure:
     """Draw a statistic of Table 1 or 2 over our paths, with a panel for each process and level.
 
@@ -55,7 +55,7 @@ def distributions(paths: pd.DataFrame, comparison: Comparison, statistic: str) -
     return figure
 
 
-@figures.chart
+@figures.vector_chart
 def total_misses(results: Results, published_miss: float) -> Figure:
     """Draw the distribution of unconditional EVT's total miss, as a forecast and in sample, with the published one."""
     figure, (axes,) = figures.panels(height=3.0)

@@ -91,7 +91,7 @@ def capital(results: Results) -> Figure:
     return figure
 
 
-@figures.chart
+@figures.vector_chart
 def corrected_violations(results: Results, comparison: Comparison) -> Figure:
     """Draw the 1-day violations of conditional EVT: as the paper prints them, as we rerun them, and corrected."""
     figure, panels = figures.panels(1, len(LEVELS), height=2.9, sharey=True)
