@@ -32,6 +32,7 @@ from replication.storage.digests import (
 SAMPLES = "samples"  # This table is added to every series. It holds the number of prices and the first and last day.
 # The second stage writes the files with the other names.
 _RESERVED_NAMES = (SAMPLES, "audit", "cells", "claims", "conventions", "figures", "verdicts")
+_MOST_CONSECUTIVE_DAYS = 100  # A list of a model's violations has fewer days that follow one another.
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,18 @@ def _check_tables(tables: Tables) -> None:
             raise InputError(f"the table {name!r} has a column `source`, which is kept for computed or recorded")
 
 
+def _refuse_daily_tables(tables: Tables, series: PriceSeries) -> None:
+    """A table enters the site and the record, so it must not follow a series from day to day."""
+    days = series.all_prices.index.strftime("%Y-%m-%d")
+    for name, table in tables.items():
+        is_listed = days.isin(re.findall(r"\d{4}-\d\d-\d\d", table_bytes(table).decode()))
+        if (is_listed[1:] & is_listed[:-1]).sum() > _MOST_CONSECUTIVE_DAYS:
+            raise InputError(
+                f"the table {name!r} follows {series.key} from day to day, so the site and the record could pass on "
+                "its prices; put it into the output's `daily`"
+            )
+
+
 def _keyed_by_series(series: PriceSeries, tables: Tables) -> Tables:
     """Add the table `samples`, and make the series the first key of every table."""
     days = series.prices.index
@@ -73,6 +86,8 @@ def _compute_part(function: Callable[..., Output], series: list[PriceSeries], se
     start = time.perf_counter()
     output = function(*series, settings)
     _check_tables(output.tables)
+    for one in series:
+        _refuse_daily_tables(output.tables, one)
     tables = _keyed_by_series(series[0], output.tables) if len(series) == 1 else output.tables
     daily = {name: table_bytes(detail) for name, detail in output.daily.items()}
     return _CachedPart(tables, daily, seconds=round(time.perf_counter() - start, 1))

@@ -43,6 +43,7 @@ class Entry(Generic[Content]):
         payload = pickle.dumps(content)
         try:
             write_whole(self.path, hashlib.sha256(payload).digest() + payload)
+            write_whole(self.path.parents[1] / ".gitignore", "*\n")  # The results hold prices.
             oldest_first = sorted(self.path.parent.iterdir(), key=lambda file: file.stat().st_mtime)
             for old in oldest_first[:-_KEPT_PER_NAME]:
                 old.unlink(missing_ok=True)

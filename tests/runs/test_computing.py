@@ -31,6 +31,14 @@ def worst_gain(series, settings):
     return Output({"worst": tidy([{"loss": series.losses.min()}])})
 
 
+def daily_losses(series, settings):
+    return Output({"losses": series.losses.iloc[-250:].to_frame()})
+
+
+def large_losses(series, settings):
+    return Output({"losses": series.losses[series.losses > series.losses.quantile(0.95)].to_frame()})
+
+
 def given_tables(settings):
     return Output(tables_to_give)
 
@@ -109,3 +117,9 @@ def test_a_table_that_cannot_be_stored_is_refused(monkeypatch, tables, cause):
     monkeypatch.setitem(tables_to_give, *next(iter(tables.items())))
     with pytest.raises(InputError, match=cause):
         compute("p", Computation(simulate=given_tables), Library(), Settings())
+
+
+def test_a_table_of_daily_data_is_refused_but_a_list_of_violations_is_not():
+    with pytest.raises(InputError, match="'losses' follows sp500 from day to day"):
+        compute("p", Computation(("sp500",), daily_losses), Library(), Settings())
+    assert len(compute("p", Computation(("sp500",), large_losses), Library(), Settings()).table("losses")) == 300

@@ -173,8 +173,8 @@ def test_an_installed_package_renders(checkout, tmp_path, origin):
     source = f"git+{checkout.as_uri()}"
     target = tmp_path / "installed"
     if origin == "wheel":
-        for stray in ("results/x.csv", "replication/__pycache__/x.pyc"):
-            (checkout / stray).parent.mkdir()
+        for stray in ("results/x.csv", "data/x.csv", "replication/__pycache__/x.pyc"):
+            (checkout / stray).parent.mkdir(exist_ok=True)
             (checkout / stray).touch()
         run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, cwd=checkout)
         (source,) = tmp_path.glob("*.whl")
