@@ -25,7 +25,7 @@ from replication.runs.folder import (
 from replication.runs.interface import JOINT, SIMULATION, Computation, Tables, joint_label
 from replication.runs.results import Part, Results, Source
 from replication.storage.locations import PAPERS
-from replication.storage.writing import write_whole
+from replication.storage.whole_files import remove_partial_files, replace_files
 
 # The key columns of the tables that the second stage derives. The record keeps them only so that they can be verified.
 _CONCLUSION_KEYS = {"verdicts": ["cell"], "claims": ["id"], "figures": ["finding", "name"]}
@@ -119,12 +119,10 @@ def write_record(results: Results, conclusions: Mapping[str, pd.DataFrame], imag
     checksums = {name.removesuffix(".csv"): _checksum(files[name]) for name in files if name.endswith(".csv")}
     files[RUN_FILE] = json_bytes(describe_run(results, part_fields=("checksum",)) | {"sha256": checksums})
     folder = record_folder(results.name)
-    changed = []
-    for name, content in files.items():
-        path = folder / name
-        if not path.exists() or path.read_bytes() != content:
-            write_whole(path, content)
-            changed.append(path)
+    paths = [folder / name for name in files]
+    changed = [path for path in paths if not path.exists() or path.read_bytes() != files[path.name]]
+    remove_partial_files(paths)
+    replace_files({path: files[path.name] for path in changed})
     for path in sorted(folder.iterdir()):
         if path.name not in files and path.suffix in (".csv", ".png"):
             path.unlink()
