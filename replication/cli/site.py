@@ -63,11 +63,18 @@ def _is_full_render() -> bool:
     return bool(os.environ.get("QUARTO_PROJECT_RENDER_ALL"))
 
 
+def _renders_site() -> bool:
+    """Return whether Quarto is rendering the whole project, and not into a folder that --output-dir names."""
+    return _is_full_render() and Path(os.environ.get("QUARTO_PROJECT_OUTPUT_DIR", "")).name == site_folder.RENDERED
+
+
 def pre_render() -> None:
     """Build the project before Quarto renders a checkout. A preview builds only after a change, and then offline."""
     project = Path()
     if os.environ.get(ALREADY_BUILT):
         return
+    if _renders_site():
+        site_folder.clear_rendered(project)
     if _is_full_render() or not preview.was_built(project):
         with preview.stamped(project):
             _build()
@@ -77,16 +84,15 @@ def pre_render() -> None:
 
 
 def post_render() -> None:
-    """Copy what Quarto rendered to `_site`. In a preview, also build again if a source was saved meanwhile.
+    """Copy a whole site to `_site`. After one page of a preview, build again if a source was saved meanwhile.
 
     Quarto misses a source that is saved while it renders, but it notices the new pages that this build writes.
     """
     project = Path()
     if os.environ.get(ALREADY_BUILT):
         return
-    output_dir = Path(os.environ.get("QUARTO_PROJECT_OUTPUT_DIR", ""))
-    if output_dir.name == site_folder.RENDERED:  # Otherwise the user has chosen a folder with --output-dir.
-        site_folder.update_site(project, output_dir, prune=_is_full_render())
+    if _renders_site():
+        site_folder.update_site(project, project / site_folder.RENDERED)
     if not _is_full_render() and not preview.is_up_to_date(project):
         with preview.stamped(project):
             _build(offline=True)

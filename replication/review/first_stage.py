@@ -18,6 +18,8 @@ from replication.runs.results import Results, Source
 from replication.storage.locations import PAPERS
 from replication.storage.output_folder import write_folder
 
+RESULTS_OWNER = "results"  # the name under which `write_folder` keeps track of a page's results
+
 
 @dataclass(frozen=True)
 class Job:
@@ -109,5 +111,5 @@ def first_stage(name: str, job: Job, out: Path) -> Results:
     """
     folder = out / "results" / name
     results = _compute_or_take_from_record(name, job)
-    write_folder(folder, result_files(results), "results")
+    write_folder(folder, result_files(results), RESULTS_OWNER)
     return read_results(name, folder)

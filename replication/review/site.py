@@ -1,10 +1,14 @@
 """Building the Quarto project, and rendering it."""
 
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+import json
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path, PurePosixPath
 
 from replication.core.errors import InputError
 from replication.datasets.manifest import Manifest
+from replication.messages import print_note, quoted_list
 from replication.report.assets import asset_text, assets
 from replication.report.exhibits import Files
 from replication.report.formats import Format
@@ -15,7 +19,7 @@ from replication.review.across_page import across_page
 from replication.review.cell_list import cells_page
 from replication.review.confirmation import CheckedPage, Confirmation
 from replication.review.document import one_document
-from replication.review.first_stage import Job, first_stage, page_names
+from replication.review.first_stage import RESULTS_OWNER, Job, first_stage, page_names
 from replication.review.overview import index_page
 from replication.review.paper_page import paper_pages
 from replication.review.reproducibility import reproducibility_page
@@ -25,24 +29,40 @@ from replication.review.site_rendering import render_site
 from replication.runs.record import report_edited_record
 from replication.runs.results import Results
 from replication.storage.locations import RESOURCES
-from replication.storage.output_folder import check_output_folder, write_folder
+from replication.storage.output_folder import check_output_folder, check_replaceable, write_folder, written_names
 
 _DOCUMENT_FOLDERS = tuple(f"_{to}/" for to in Format if to != Format.HTML)
+_DOWNLOADS = ("results/*.csv", "results/*/*.csv", "downloads/*.csv", "tables/*/*", "figures/*/*")
 
 
 def _project_files(keys: Sequence[str], out: Path, job: Job) -> Files:
-    """Run the first stage, which writes its results to `out`, and return the files of the second stage."""
+    """Run both stages, and return the files of the project in `out`. Nothing is written there yet."""
     check_output_folder(out)
-    site_folder.adopt_unlisted_site(out)
     names = page_names(keys)
     if names == [across.NAME]:
         raise InputError("the page across papers needs a paper beside it; name one too, or none for all")
-    results = {name: first_stage(name, job, out) for name in names}
+    files: Files = {}
+    results = {}
+    with tempfile.TemporaryDirectory(prefix="replication-") as scratch:
+        for name in names:
+            results[name] = first_stage(name, job, Path(scratch))
+            folder = Path(scratch, "results", name)
+            for file in sorted(written_names(folder, RESULTS_OWNER)):
+                files[f"results/{name}/{file}"] = (folder / file).read_bytes()
     with report_edited_record(names):
-        files = _second_stage(results, job.library.manifest)
+        files |= _second_stage(results, job.library.manifest)
+    files["assets/resources.yml"] = _resources(files)
     if out.resolve() == RESOURCES:  # A checkout has its own `_quarto.yml`.
         return files | {preview.WATCH_LIST: preview.watch_list()}
-    return files | {"assets/site.yml": asset_text("site.yml"), "_quarto.yml": asset_text("project.yml")}
+    own_assets = {f"assets/{name}": asset_text(name) for name in ("site.yml", "site-folder.js")}
+    return files | own_assets | {"_quarto.yml": asset_text("project.yml")}
+
+
+def _resources(files: Files) -> str:
+    """Return the setting that has Quarto copy this run's downloads. A pattern would take a user's files too."""
+    paths = [PurePosixPath("/", name) for name in sorted(files)]
+    downloads = [str(path) for path in paths if any(path.match(f"/{pattern}") for pattern in _DOWNLOADS)]
+    return json.dumps({"project": {"resources": downloads}}, indent=0)
 
 
 def _second_stage(results: Mapping[str, Results], manifest: Manifest) -> Files:
@@ -66,28 +86,57 @@ def _second_stage(results: Mapping[str, Results], manifest: Manifest) -> Files:
     return files | search_page(files, pages, confirmation.uses_record)
 
 
+def _take_over_stored_results(out: Path) -> None:
+    """In a stored project, each paper's results may have a list of their own. Move their entries to the project's."""
+    for listing in out.glob(f"results/*/.replication-{RESULTS_OWNER}"):
+        folder = listing.parent
+        unedited = {}
+        for name in written_names(folder, RESULTS_OWNER):
+            with suppress(InputError, FileNotFoundError):
+                check_replaceable(folder, name, RESULTS_OWNER)
+                unedited[f"results/{folder.name}/{name}"] = (folder / name).read_bytes()
+        write_folder(out, unedited, PROJECT_OWNER, prune=False)
+        listing.unlink()
+
+
+@contextmanager
+def _new_run(out: Path, files: Files) -> Iterator[None]:
+    """Write the project for the work that this wraps. If that fails, put back the earlier run, if there was one."""
+    _take_over_stored_results(out)
+    listed = written_names(out, PROJECT_OWNER)
+    earlier = {name: (out / name).read_bytes() for name in listed if (out / name).is_file()}
+    removed = write_folder(out, files, PROJECT_OWNER, keep=_DOCUMENT_FOLDERS)
+    try:
+        yield
+    except BaseException:
+        if replaced := {name: earlier[name] for name in earlier if name in files or name in removed}:
+            write_folder(out, replaced, PROJECT_OWNER, keep=_DOCUMENT_FOLDERS)
+        raise
+    if lost := sorted(name for name in removed if name.startswith(("results/", "tables/", "figures/"))):
+        print_note(f"removed {len(lost):,} file(s) of the earlier run in {out}: {quoted_list(lost)}")
+
+
 def build(keys: Sequence[str], out: Path, job: Job) -> None:
-    """Write the results and a Quarto project.
+    """Write the results and a Quarto project. They replace an earlier run, but not its site or its documents.
 
     Args:
         keys: The pages to build. If there are none, all papers and the page across them are built.
         out: The project's folder.
         job: What to compute, and from which prices.
     """
-    write_folder(out, _project_files(keys, out, job), PROJECT_OWNER, keep=("results/", *_DOCUMENT_FOLDERS))
+    with _new_run(out, _project_files(keys, out, job)):
+        pass
 
 
-def _render_document(keys: Sequence[str], out: Path, job: Job, to: Format) -> Path:
-    files = _project_files(keys, out, job)
-    write_folder(out, files, PROJECT_OWNER, keep=("results/", *_DOCUMENT_FOLDERS))
+def _render_document(files: Files, out: Path, to: Format) -> Path:
     (document,) = render_pages(one_document(files), to).values()
     folder = f"_{to}/"
     name = f"{folder}review{to.suffix}"
     rendered: Files = {name: document}
     if to == Format.LATEX:
         rendered |= {folder + path: image for path, image in files.items() if path.endswith(".png")}
-    other_formats = [other for other in _DOCUMENT_FOLDERS if other != folder]
-    write_folder(out, files | rendered, PROJECT_OWNER, keep=("results/", *other_formats))
+    other_formats = tuple(other for other in _DOCUMENT_FOLDERS if other != folder)
+    write_folder(out, files | rendered, PROJECT_OWNER, keep=other_formats)
     return out / name
 
 
@@ -98,8 +147,8 @@ def render(keys: Sequence[str], out: Path, job: Job, to: Format = Format.HTML) -
         The site's first page, or the document.
     """
     require_quarto(for_pdf=to == Format.PDF)
-    if to != Format.HTML:
-        return _render_document(keys, out, job, to)
-    site_folder.check_site_folder(out)
-    build(keys, out, job)
-    return render_site(out)
+    if to == Format.HTML:
+        site_folder.check_site_folder(out)
+    files = _project_files(keys, out, job)
+    with _new_run(out, files):
+        return render_site(out) if to == Format.HTML else _render_document(files, out, to)

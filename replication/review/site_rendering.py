@@ -8,8 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from replication.report.quarto import run_quarto
-from replication.review.site_folder import PROJECT_OWNER, RENDERED, SITE, update_site
-from replication.storage.locations import RESOURCES
+from replication.review.site_folder import PROJECT_OWNER, RENDERED, SITE, clear_rendered, update_site
 from replication.storage.output_folder import written_names
 from replication.storage.writing import write_whole
 
@@ -29,22 +28,22 @@ def _folder_for_quarto(project: Path) -> Iterator[Path]:
         yield project
         return
     with tempfile.TemporaryDirectory(prefix="replication-") as copy:
-        shutil.copytree(project / "results", Path(copy, "results"))
         for name in written_names(project, PROJECT_OWNER):
             write_whole(Path(copy, name), (project / name).read_bytes())
         yield Path(copy)
 
 
 def render_site(project: Path) -> Path:
-    """Render the project and return the site's first page. `_site` changes only if Quarto succeeds."""
+    """Render the project and return the site's first page. Nothing changes unless Quarto succeeds."""
+    aside = f"{RENDERED}.part"
     sources = sorted(name for name in written_names(project, PROJECT_OWNER) if name.endswith(".qmd"))
-    pages = [f"{RENDERED}/{name.removesuffix('.qmd')}.html" for name in sources]
+    pages = [f"{aside}/{name.removesuffix('.qmd')}.html" for name in sources]
     with _folder_for_quarto(project) as folder:
-        shutil.rmtree(folder / RENDERED, ignore_errors=True)
         try:
-            run_quarto(folder, outputs=pages, output_dir=RENDERED)
-            update_site(project, folder / RENDERED)
+            run_quarto(folder, outputs=pages, output_dir=aside)
+            update_site(project, folder / aside)
+            clear_rendered(folder)
+            (folder / aside).rename(folder / RENDERED)  # A preview and `quarto publish --no-render` start from there.
         finally:
-            if folder.resolve() != RESOURCES:  # In a checkout, a preview starts from this folder.
-                shutil.rmtree(folder / RENDERED, ignore_errors=True)
+            shutil.rmtree(folder / aside, ignore_errors=True)
     return project / SITE / "index.html"

@@ -1,5 +1,7 @@
 project:
   type: website
+  output-dir: _quarto-site  # Quarto empties this folder, so the post-render step copies it to _site.
+  pre-render: assets/site-folder.js before
+  post-render: assets/site-folder.js after
   render: ["/*.qmd"]
-  resources: ["/results/*.csv", "/results/*/*.csv", "/downloads/*.csv", "/tables/*/*", "/figures/*/*"]
-metadata-files: [assets/shared.yml, assets/site.yml]
+metadata-files: [assets/shared.yml, assets/site.yml, assets/resources.yml]

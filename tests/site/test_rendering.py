@@ -1,16 +1,24 @@
-"""What a render leaves behind, with a made-up Quarto that empties its output folder as the real one does."""
+"""What a build or a render leaves behind. Most tests have a made-up Quarto, which empties its output folder too."""
 
 import os
+import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
 from replication import InputError
+from replication.report.assets import assets
 from replication.report.formats import Format
 from replication.report.quarto import quarto_version, render_pages
-from replication.review import preview, site, site_folder
+from replication.review import site, site_folder
+from replication.review.first_stage import Job
+from replication.runs.folder import result_files
+from replication.runs.interface import tidy
+from replication.runs.results import Part, Results, Source
+from replication.storage.cache import Entry
 from replication.storage.locations import RESOURCES
+from replication.storage.output_folder import write_folder
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs a POSIX shell")
 
@@ -18,7 +26,14 @@ MARK = '<meta name="generator" content="quarto-1.9">'
 EMPTIES = 'out="${5:-_site}"; rm -rf "$out"; mkdir "$out"'
 WORKS = f"""{EMPTIES}; for page in *.qmd; do (echo '{MARK}'; cat "$page") > "$out/${{page%.qmd}}.html"; done"""
 FAILS = r"printf 'pandoc\n\033[91mERROR: no such filter\n\nStack trace:\n  at main\033[39m\n' >&2; exit 1"
-USERS_FILES = {"CNAME": "example.org", ".nojekyll": "", ".git/HEAD": "ref", "talk/a.html": MARK, "results/my.csv": "1"}
+UNREADABLE = "bjorkhage2017"  # the paper whose price file is bad
+USERS_FILES = {
+    "CNAME": "example.invalid",
+    ".nojekyll": "",
+    ".git/HEAD": "ref",
+    "talk/a.html": MARK,
+    "results/my.csv": "1",
+}
 
 
 @pytest.fixture
@@ -39,14 +54,20 @@ def render(cli, monkeypatch, set_quarto):
     """Render a project that has a first page and the given ones, and a small result in place of a paper's."""
 
     def first_stage(name, job, out):
-        (out / "results").mkdir(parents=True, exist_ok=True)
+        if name == UNREADABLE:
+            raise InputError("hm.csv cannot be used")
+        tables = {"seeds": tidy([{"seed": job.settings.seed}])}
+        part = Part("simulation", Source.COMPUTED, "", tables=tables, daily={"prices": b"%d" % job.settings.seed})
+        files = result_files(Results(name, job.settings, {}, {part.name: part}))
+        write_folder(out / "results" / name, files, "results")
 
-    def run(out, pages=(), options=(), command="render"):
-        files = {f"{page}.qmd": page for page in ("index", *pages)} | {"results/cells.csv": "1"}
+    def run(out, pages=(), options=(), command="render", papers=("kourouma2011",)):
+        files = assets() | {f"{page}.qmd": page for page in ("index", *pages)} | {"results/cells.csv": "1"}
         monkeypatch.setattr(site, "_second_stage", lambda results, manifest: files)
-        status, _, err = cli(command, "kourouma2011", "--out", out, *options)
+        status, _, err = cli(command, *papers, "--out", out, *options)
         return status, err
 
+    run.first_stage = first_stage
     monkeypatch.setattr(site, "first_stage", first_stage)
     monkeypatch.setattr(site, "one_document", lambda files: {"review.qmd": "text"})
     return run
@@ -60,7 +81,7 @@ def put(folder, files):
 
 def contents(folder):
     files = [path for path in folder.rglob("*") if path.is_file() and not path.name.startswith(".replication-")]
-    return {path.relative_to(folder).as_posix(): path.read_text() for path in files}
+    return {path.relative_to(folder).as_posix(): path.read_text(errors="replace") for path in files}
 
 
 def test_a_users_files_stay_and_our_stale_pages_go(render, tmp_path):
@@ -71,13 +92,90 @@ def test_a_users_files_stay_and_our_stale_pages_go(render, tmp_path):
     assert contents(tmp_path / "_site") == USERS_FILES | {"index.html": f"{MARK}\nindex"}
 
 
-def test_a_site_that_quarto_wrote_itself_is_taken_over(render, tmp_path):
-    assert render(tmp_path, ["stale"], command="build")[0] == 0
-    by_quarto = {"index.html": MARK, "stale.html": MARK, "site_libs/a/b.js": "", "results/cells.csv": "0"}
-    put(tmp_path / "_site", USERS_FILES | by_quarto)
-    assert render(tmp_path) == (0, "")
-    assert contents(tmp_path / "_site") == USERS_FILES | {"index.html": f"{MARK}\nindex"}
-    assert not (tmp_path / "_site/site_libs").exists()
+def git(folder, *arguments):
+    return subprocess.run(["git", *arguments], cwd=folder, check=True, capture_output=True, text=True).stdout
+
+
+def test_a_build_that_fails_on_a_later_paper_changes_nothing(render, tmp_path):
+    assert render(tmp_path, command="build")[0] == 0
+    before = contents(tmp_path)
+    assert render(tmp_path, options=["--seed", 2], command="build", papers=["kourouma2011", UNREADABLE])[0] == 2
+    assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("has_own_list", [False, True])
+def test_a_build_replaces_the_results_of_other_papers_and_says_so(render, tmp_path, has_own_list):
+    if has_own_list:
+        render.first_stage("jalal2004", Job(library=None), tmp_path)
+    else:
+        assert render(tmp_path, command="build", papers=["jalal2004"])[0] == 0
+    put(tmp_path, {"results/jalal2004/run.json": "edited"})
+    status, err = render(tmp_path, command="build")
+    assert status == 0 and "removed 3 file(s) of the earlier run" in err and "results/jalal2004/seeds.csv" in err
+    assert [path.name for path in (tmp_path / "results/jalal2004").glob("[!.]*")] == ["run.json"]
+
+
+def test_results_with_a_list_of_their_own_are_replaced(render, tmp_path):
+    render.first_stage("kourouma2011", Job(library=None), tmp_path)
+    assert render(tmp_path, options=["--seed", 2]) == (0, "")
+    assert (tmp_path / "results/kourouma2011/seeds.csv").read_text() == "seed,source\n2,computed\n"
+
+
+def test_git_takes_the_results_but_no_daily_data(render, tmp_path, monkeypatch):
+    monkeypatch.setenv("REPLICATION_CACHE", str(tmp_path / "cache"))
+    git(tmp_path, "init")
+    assert render(tmp_path / "site") == (0, "")
+    Entry("paper", "key").write("prices")
+    assert (tmp_path / "site/results/kourouma2011/daily/simulation/prices.csv").is_file()
+    git(tmp_path, "add", "-A")
+    taken = git(tmp_path, "ls-files")
+    assert "site/results/kourouma2011/seeds.csv" in taken and "daily" not in taken and "cache" not in taken
+
+
+@pytest.mark.slow
+def test_plain_quarto_renders_and_publishes_one_run_and_keeps_a_users_files(quarto, render, tmp_path):
+    def plain_quarto(*arguments):
+        broken_package = {"PATH": f"{tmp_path / 'bin'}:{os.environ['PATH']}"}
+        done = subprocess.run([quarto, *arguments], cwd=project, env=os.environ | broken_package, capture_output=True)
+        return done.returncode, done.stderr.decode()
+
+    def without_quartos(names):
+        return {name for name in names if not name.startswith(("site_libs/", "search.json", "sitemap", "robots"))}
+
+    put(tmp_path, {"bin/replication": "#!/bin/sh\nexit 1"})
+    (tmp_path / "bin/replication").chmod(0o755)
+    project = tmp_path / "project"
+    assert render(project, ["stale", "edited"], papers=["jalal2004"]) == (0, "")
+    own = USERS_FILES | {"edited.html": "mine"}
+    put(project / "_site", own)
+    put(project, {"CNAME": own["CNAME"], "downloads/prices.csv": "1", "results/backtest/forecasts.csv": "1"})
+    put(project / "_quarto-site", {"results/jalal2004/seeds.csv": "1"})
+    assert render(project, command="build")[0] == 0
+
+    git(tmp_path, "init", "--bare", "remote")
+    git(project, "init")
+    for name, value in {"user.name": "test", "user.email": "test@localhost"}.items():
+        git(project, "config", name, value)
+    git(project, "remote", "add", "origin", tmp_path / "remote")
+    git(project, "commit", "--allow-empty", "-m", "Start")
+    git(project, "push", "origin", "HEAD:refs/heads/gh-pages")
+    status, err = plain_quarto("publish", "gh-pages", "--no-prompt", "--no-browser")
+    assert status == 0, err
+    ours = {"index.html", "results/cells.csv", "results/kourouma2011/seeds.csv"}
+    published = git(tmp_path / "remote", "ls-tree", "-r", "--name-only", "gh-pages").split()
+    assert without_quartos(published) == {*ours, "CNAME", ".nojekyll"}
+    assert without_quartos(contents(project / "_site")) == {*ours, *own}
+
+    put(project, {"edited.qmd": "ours", "index.qmd": "new"})
+    before = contents(project / "_site")
+    status, err = plain_quarto("render")
+    assert status != 0 and "_site/edited.html was not written by replication" in err
+    assert contents(project / "_site") == before and own.items() <= before.items()
+
+    put(project, {"index.qmd": "index"})
+    (project / "edited.qmd").unlink()
+    assert render(project) == (0, "")  # Each of the two takes the other's files for its own.
+    assert (project / "_site/index.html").read_text() == f"{MARK}\nindex"
 
 
 def test_a_users_own_first_page_is_refused_before_the_build(render, tmp_path):
@@ -90,14 +188,16 @@ def test_a_users_own_first_page_is_refused_before_the_build(render, tmp_path):
 @pytest.mark.parametrize(
     ("script", "words"), [(FAILS, "ERROR: no such filter;"), ("kill -9 $$", "killed"), ("", "did not write")]
 )
-def test_the_site_is_untouched_when_quarto_fails(render, set_quarto, tmp_path, script, words):
-    assert render(tmp_path) == (0, "")
-    put(tmp_path / "_site", USERS_FILES)
-    before = contents(tmp_path / "_site")
+@pytest.mark.parametrize("to", ["html", "docx"])
+def test_the_earlier_run_stays_when_quarto_fails(render, set_quarto, tmp_path, script, words, to):
+    project = tmp_path / "project"
+    assert render(project, ["old"]) == (0, "")
+    put(project / "_site", USERS_FILES)
+    before = contents(project)
     set_quarto(f"{EMPTIES}\n{script}")
-    status, err = render(tmp_path, ["new"])
+    status, err = render(project, ["new"], ["--to", to], papers=["jalal2004"])
     assert (status, err.count("\n")) == (2, 1) and words in err
-    assert contents(tmp_path / "_site") == before
+    assert contents(project) == before
 
 
 @pytest.mark.parametrize("to", ["pdf", "docx", "latex"])
@@ -134,17 +234,21 @@ def test_a_folder_whose_name_quarto_refuses_gets_its_site(render, set_quarto, tm
     assert set(contents(tmp_path / "caf\udce9/_site")) == {"index.html"}
 
 
-@pytest.mark.parametrize(("render_all", "left"), [("1", set()), ("", {"other.html"})])
-def test_plain_quarto_in_a_checkout_reaches_the_site_through_its_hook(cli, tmp_path, monkeypatch, render_all, left):
+@pytest.mark.parametrize(("render_all", "page"), [("1", "new.html"), ("", "old.html")])
+def test_only_a_whole_render_in_a_checkout_reaches_the_site(cli, tmp_path, monkeypatch, render_all, page):
+    def plain_quarto(page):
+        assert cli("pre-render")[0] == 0
+        put(rendered, {page: ""})
+        assert cli("post-render")[0] == 0
+
     assert f"output-dir: {site_folder.RENDERED} " in (RESOURCES / "_quarto.yml").read_text()
     rendered = tmp_path / site_folder.RENDERED
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(site, "build", lambda keys, out, job: None)
     monkeypatch.setenv("QUARTO_PROJECT_OUTPUT_DIR", str(rendered))
-    monkeypatch.setenv("QUARTO_PROJECT_RENDER_ALL", render_all)
-    monkeypatch.setattr(preview, "is_up_to_date", lambda project: True)
+    monkeypatch.setenv("QUARTO_PROJECT_RENDER_ALL", "1")
     put(tmp_path / "_site", USERS_FILES)
-    put(rendered, {"index.html": "", "other.html": ""})
-    assert cli("post-render")[0] == 0
-    (rendered / "other.html").unlink()
-    assert cli("post-render")[0] == 0
-    assert set(contents(tmp_path / "_site")) == {*USERS_FILES, "index.html", *left}
+    plain_quarto("old.html")
+    monkeypatch.setenv("QUARTO_PROJECT_RENDER_ALL", render_all)
+    plain_quarto("new.html")
+    assert set(contents(tmp_path / "_site")) == {*USERS_FILES, page}
