@@ -1,4 +1,4 @@
-"""Running a computation on the available series. Each part is cached until its prices, settings or code change."""
+"""Running a computation on the available series. Each part is cached until its inputs or its code change."""
 
 import inspect
 import platform
@@ -21,11 +21,18 @@ from replication.runs.folder import table_bytes
 from replication.runs.interface import JOINT, SIMULATION, Computation, Output, Settings, Tables, joint_label
 from replication.runs.results import Part, Results, Source, key_columns, with_keys_as_columns
 from replication.storage.cache import Entry
-from replication.storage.digests import NUMERICAL_LIBRARIES, code_behind, files_digest, library_versions
+from replication.storage.digests import (
+    NUMERICAL_LIBRARIES,
+    code_behind,
+    files_digest,
+    library_versions,
+    study_files_digest,
+)
 
 SAMPLES = "samples"  # This table is added to every series. It holds the number of prices and the first and last day.
 # The second stage writes the files with the other names.
 _RESERVED_NAMES = (SAMPLES, "audit", "cells", "claims", "conventions", "figures", "verdicts")
+_MOST_CONSECUTIVE_DAYS = 100  # A list of a model's violations has fewer days that follow one another.
 
 
 @dataclass(frozen=True)
@@ -51,6 +58,18 @@ def _check_tables(tables: Tables) -> None:
             raise InputError(f"the table {name!r} has a column `source`, which is kept for computed or recorded")
 
 
+def _refuse_daily_tables(tables: Tables, series: PriceSeries) -> None:
+    """A table enters the site and the record, so it must not follow a series from day to day."""
+    days = series.all_prices.index.strftime("%Y-%m-%d")
+    for name, table in tables.items():
+        is_listed = days.isin(re.findall(r"\d{4}-\d\d-\d\d", table_bytes(table).decode()))
+        if (is_listed[1:] & is_listed[:-1]).sum() > _MOST_CONSECUTIVE_DAYS:
+            raise InputError(
+                f"the table {name!r} follows {series.key} from day to day, so the site and the record could pass on "
+                "its prices; put it into the output's `daily`"
+            )
+
+
 def _keyed_by_series(series: PriceSeries, tables: Tables) -> Tables:
     """Add the table `samples`, and make the series the first key of every table."""
     days = series.prices.index
@@ -67,6 +86,8 @@ def _compute_part(function: Callable[..., Output], series: list[PriceSeries], se
     start = time.perf_counter()
     output = function(*series, settings)
     _check_tables(output.tables)
+    for one in series:
+        _refuse_daily_tables(output.tables, one)
     tables = _keyed_by_series(series[0], output.tables) if len(series) == 1 else output.tables
     daily = {name: table_bytes(detail) for name, detail in output.daily.items()}
     return _CachedPart(tables, daily, seconds=round(time.perf_counter() - start, 1))
@@ -95,7 +116,8 @@ def _entry(
 ) -> Entry[_CachedPart]:
     """Return the place in the cache of a part that `function` computes from these series."""
     prices = [(checksum(one.all_prices), checksum(one.prices)) for one in series]
-    return Entry(f"{name}-{part}", [_code_digest(function), versions(), settings.in_effect, prices])
+    key = [_code_digest(function), study_files_digest(name), versions(), settings.in_effect, prices]
+    return Entry(f"{name}-{part}", key)
 
 
 def _series_parts(
