@@ -83,6 +83,14 @@ def test_exact_p_values_equal_those_from_listing_every_series():
                 assert result.finite_p == pytest.approx(listed), slug
 
 
+@given(days=st.integers(20, 249), count=st.integers(0, 20))
+def test_fewer_days_never_lower_the_multiplier_and_keep_its_zone(days, count):
+    multiplier = bt.basel_multiplier(count, days)
+    cumulative = stats.binom.cdf(count, days, 0.01)
+    assert multiplier >= bt.basel_multiplier(count)
+    assert (multiplier == 3, multiplier == 4) == (cumulative < 0.95, cumulative >= 0.9999)
+
+
 def test_basel_zones_and_multipliers():
     assert [bt.traffic_light(count, 250, 0.99) for count in range(12)] == ["green"] * 5 + ["yellow"] * 5 + ["red"] * 2
     assert [bt.basel_multiplier(count) for count in (0, 4, 5, 6, 7, 8, 9, 10, 99)] == [

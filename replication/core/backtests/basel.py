@@ -19,6 +19,7 @@ from replication.core.backtests.inputs import check_count, tail_rate
 
 BASEL_DAYS = 250
 _MULTIPLIERS = (3.0, 3.0, 3.0, 3.0, 3.0, 3.4, 3.5, 3.65, 3.75, 3.85, 4.0)  # for 0, 1, ..., 10 or more violations
+_YELLOW_COUNTS = range(5, 10)
 _AVERAGING_DAYS = 60
 
 
@@ -43,10 +44,17 @@ def traffic_light(count: int, days: int, level: float) -> Zone:
     return Zone.YELLOW if cumulative < 0.9999 else Zone.RED
 
 
-def basel_multiplier(count: int) -> float:
-    """Return the capital multiplier, from 3 to 4, for `count` violations of the 99% VaR in 250 days."""
-    check_count(count, BASEL_DAYS)
-    return _MULTIPLIERS[min(int(count), len(_MULTIPLIERS) - 1)]
+def basel_multiplier(count: int, days: int = BASEL_DAYS) -> float:
+    """Return the capital multiplier, from 3 to 4, for `count` violations of the 99% VaR in 250 days.
+
+    In fewer `days` the same count is worse. It gets the multiplier of its zone, and in the yellow zone that of the
+    largest count in 250 days whose cumulative probability is no higher. That last step is ours.
+    """
+    zone = traffic_light(count, days, 0.99)
+    if zone is not Zone.YELLOW:
+        return _MULTIPLIERS[0 if zone is Zone.GREEN else -1]
+    reached = [other for other in _YELLOW_COUNTS if bdtr(other, BASEL_DAYS, 0.01) <= bdtr(count, int(days), 0.01)]
+    return _MULTIPLIERS[max(reached, default=_YELLOW_COUNTS[0])]
 
 
 def capital_charge(var_10day: ArrayLike, multiplier: ArrayLike) -> Floats:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from replication.core import backtests as tests
 from replication.core.backtests import SIGNIFICANCE
+from replication.core.backtests.basel import BASEL_DAYS
 from replication.papers.kourouma2011.design import BASEL_LEVEL, COVERAGE_TESTS
 from replication.papers.kourouma2011.published_tables import backtests
 from replication.report import margins
@@ -81,7 +82,9 @@ def needs_more_capital(evt: Row, filtered: Row) -> Case:
     """Return the case that the `charge` of conditional EVT is above that of filtered historical simulation."""
 
     def nearby(row: Row) -> list[float]:
-        return [tests.basel_multiplier(count) * row["ten_day_var"] for count in close_counts(row["violations"])]
+        days = row.get("days", BASEL_DAYS)
+        counts = [min(count, days) for count in close_counts(row["violations"])]
+        return [tests.basel_multiplier(count, days) * row["ten_day_var"] for count in counts]
 
     best_cases = (exceeds(max(nearby(evt)), filtered["charge"]), exceeds(evt["charge"], min(nearby(filtered))))
     has_margin = all(case.has_margin for case in best_cases)

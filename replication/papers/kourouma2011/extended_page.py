@@ -50,7 +50,7 @@ def _capital(results: Results, request: Request) -> pd.DataFrame:
     if results.parts_with_table("capital"):
         rows = results.table("capital")
     else:
-        rows = pd.DataFrame(columns=["series", "model", "violations", "multiplier", *amounts], dtype=float)
+        rows = pd.DataFrame(columns=["series", "model", "violations", "multiplier", *amounts, "days"], dtype=float)
     if request.value is None:
         return rows
     position = Position(Side.LONG, request.value)
@@ -60,7 +60,7 @@ def _capital(results: Results, request: Request) -> pd.DataFrame:
 
 def files(results: Results, request: Request) -> dict[str, pd.DataFrame]:
     """Return the table `capital.csv`."""
-    rows = _capital(results, request)
+    rows = _capital(results, request).drop(columns="days")
     return {"capital.csv": rows.assign(series=rows.series.map(results.labels))}
 
 
@@ -121,7 +121,7 @@ def _risk_table(results: Results, request: Request) -> pd.DataFrame:
 
 
 def _capital_table(results: Results, request: Request) -> pd.DataFrame:
-    rows = _capital(results, request).drop(columns=["ten_day_es", "ten_day_es_money"], errors="ignore")
+    rows = _capital(results, request).drop(columns=["days", "ten_day_es", "ten_day_es_money"], errors="ignore")
     names = {
         "multiplier": "Multiplier",
         "ten_day_var": "10-day VaR",

@@ -46,9 +46,10 @@ def forecast_all(losses: Floats, horizon: Horizon, wanted: Mapping[str, Switches
     return forecasts
 
 
-def basel_violations(forecast: Forecast) -> int:
-    """Count the violations of a 1-day 99% VaR that set Basel's multiplier, which are those of the last 250 days."""
-    return int(forecast.hits(BASEL_LEVEL)[-BASEL_DAYS:].sum())
+def basel_violations(forecast: Forecast) -> tuple[int, int]:
+    """Return the violations of a 1-day 99% VaR that set Basel's multiplier, and their days: at most the last 250."""
+    hits = forecast.hits(BASEL_LEVEL)[-BASEL_DAYS:]
+    return int(hits.sum()), len(hits)
 
 
 def backtest_row(forecast: Forecast, level: float, horizon: Horizon, on: Switches) -> dict[str, float]:
@@ -76,7 +77,7 @@ def backtest_row(forecast: Forecast, level: float, horizon: Horizon, on: Switche
         "es-v": backtests.shortfall_v(loss, var, es) if count else 0.0,
         "mean-var": float(np.nanmean(var)),
         "mean-es": float(np.nanmean(es)),
-        "basel-multiplier": backtests.basel_multiplier(basel_violations(forecast)) if has_multiplier else np.nan,
+        "basel-multiplier": backtests.basel_multiplier(*basel_violations(forecast)) if has_multiplier else np.nan,
     }
 
 

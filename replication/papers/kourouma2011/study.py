@@ -123,8 +123,8 @@ def capital_charges(one_day: HorizonResults, ten_days: HorizonResults) -> pd.Dat
     """Return the charges of Figure 4: the 10-day 99% VaR, times the multiplier for the 1-day VaR's violations."""
     charges = _daily_var(ten_days).drop(columns="loss")
     for variant, model in _PLOTTED:
-        count = basel_violations(one_day.forecasts[variant][model])
-        charges[f"{variant} {model}"] *= backtests.basel_multiplier(count)
+        count, days = basel_violations(one_day.forecasts[variant][model])
+        charges[f"{variant} {model}"] *= backtests.basel_multiplier(count, days)
     return charges
 
 
