@@ -21,12 +21,13 @@ from replication.core.models.coordinates import ALPHA, AR1, COORDINATES, DELTA, 
 from replication.core.models.estimation import CLEAR_CLUSTERING, GARCH_STARTS, NEARLY_CONSTANT, cold_values, fit
 from replication.core.models.optimiser import CONVERGED_GAIN
 from replication.core.models.results import Fit
-from replication.core.models.search_space import SearchResult, SearchSpace
+from replication.core.models.search_space import SearchResult, SearchSpace, has_search_space
 from replication.core.models.specification import Model
 
 COLD_START_EVERY = 32
 """The days after which a warm start is checked against cold ones."""
 
+_FURTHER_STARTS = ((0.005, 0.993), (0.05, 0.93), (0.3, 0.4), (0.1, 0.01))  # alpha and beta, for a full search
 _JUMP = 0.5  # The fit has moved sharply if a search gains more log-likelihood than this for each new day.
 _FOLLOWED = 3  # the number of maxima that are followed
 _MARGIN = 5.0  # A maximum is dropped when its log-likelihood is this far below the highest.
@@ -73,13 +74,14 @@ class Refitter:
     Args:
         model: A model that `has_search_space` accepts.
         interval: The number of days by which each window follows the one before.
+        starts: The alpha and beta of each cold start.
     """
 
-    def __init__(self, model: Model, interval: int) -> None:
+    def __init__(self, model: Model, interval: int, starts: Iterable[tuple[float, float]] = GARCH_STARTS) -> None:
         self._model = model
         self._interval = interval
         self._space = SearchSpace(model)
-        self._cold_starts = {pair: self._space.point(cold_values(model, 0.0, *pair)) for pair in GARCH_STARTS}
+        self._cold_starts = {pair: self._space.point(cold_values(model, 0.0, *pair)) for pair in starts}
         self._maxima: list[SearchResult] = []  # of the latest window, highest first
         self._scale = 1.0  # the standard deviation of that window
         self._days_since_cold_start = 0
@@ -117,6 +119,18 @@ class Refitter:
             sigma=sigma,
             residuals=residuals,
         )
+
+    def maxima_of(self, window: Floats) -> list[Fit]:
+        """Fit the next window, and return each of the maxima that are followed, highest first."""
+        scale = float(window.std())
+        retried = self._move_to(window, scale if scale > 1e-10 * np.abs(window).max() else math.nan)
+        fits = []
+        for maximum in self._maxima:
+            values = self._model.rescale(self._space.values(maximum.point), scale)
+            parameters = {name: float(value) for name, value in values.items()}
+            loglik = maximum.loglik - len(window) * math.log(scale)
+            fits.append(Fit(self._model, parameters, loglik, window, converged=maximum.converged, retried=retried))
+        return fits
 
     def _move_to(self, window: Floats, scale: float) -> bool:
         """Replace the maxima by those of the next window, and return whether a failed search had to be retried."""
@@ -173,6 +187,13 @@ class Refitter:
         return (
             model.cap is None or float(model.equation.persistence(self._space.values(point), model.dist)) <= model.cap
         )
+
+
+def local_maxima(returns: Floats, model: Model) -> list[Fit]:
+    """Search one window from many cold starts, and return its highest maxima. There are none if it allows no fit."""
+    if not has_search_space(model):
+        return [fit(returns, model)]
+    return Refitter(model, 1, GARCH_STARTS + _FURTHER_STARTS).maxima_of(returns)
 
 
 def _highest_distinct(results: Iterable[SearchResult]) -> list[SearchResult]:

@@ -15,7 +15,7 @@ from replication.core.rolling.ewma import Ewma
 from replication.core.rolling.filters import Batch, batches
 from replication.core.rolling.forecast import Forecast, join
 from replication.core.rolling.methods import Method
-from replication.core.rolling.several_days import Scaling, SeveralDays, by_simulation, by_square_root
+from replication.core.rolling.several_days import SeveralDays, by_simulation, by_square_root
 from replication.core.tails.fitting import finite_losses
 from replication.core.tails.profile import MINIMUM_EXCEEDANCES
 
@@ -164,7 +164,7 @@ def _forecast_horizon(batch: Batch, method: Method, losses: Floats, start: int, 
     if horizon is None:
         return _forecast(batch, method, losses, start, chunk.levels)
     daily = _forecast(batch, method, losses / math.sqrt(horizon.days), start, chunk.levels)
-    if horizon.scaling == Scaling.SQRT:
+    if not horizon.simulates(method):
         return by_square_root(daily, losses, horizon.days)
     return by_simulation(daily, losses, batch, method, horizon)
 

@@ -1,7 +1,7 @@
 """The result of rolling one method over a series."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -64,6 +64,11 @@ class Forecast:
         found = window_limits(self.daily_losses, window, self.levels, self.horizon).check(self.var, self.es)
         return np.where(self.at_bound[:, None], Implausible.AT_BOUND.value, found)
 
+    def ending_with(self, tomorrow: "Forecast") -> "Forecast":
+        """Return these forecasts with the single row of `tomorrow` in place of their last."""
+        names = [each.name for each in fields(self) if each.name != "daily_losses"]
+        return replace(self, **{name: _with_last(getattr(self, name), getattr(tomorrow, name)) for name in names})
+
     def at(self, level: float) -> tuple[Floats, Floats, Floats]:
         """Return the loss, the VaR and the ES at one level, for all days but tomorrow."""
         if level not in self.levels:
@@ -85,6 +90,12 @@ class Forecast:
 def join(parts: Sequence[Forecast]) -> Forecast:
     """Return the forecasts of consecutive stretches of days as one."""
     return Forecast(**{each.name: _joined([getattr(part, each.name) for part in parts]) for each in fields(Forecast)})
+
+
+def _with_last(values: Any, last: Any) -> Any:
+    if isinstance(values, dict):
+        return {name: _with_last(values[name], last[name]) for name in values}
+    return np.concatenate([values[:-1], last]) if isinstance(values, np.ndarray) else values
 
 
 def _joined(values: list[Any]) -> Any:

@@ -10,7 +10,7 @@ References:
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 import numpy as np
@@ -44,13 +44,19 @@ class SeveralDays:
 
     Attributes:
         days: The number of days over which the loss is summed.
-        scaling: Either simulation or the square-root rule.
-        seed: With a day's position in the series, it fixes the random numbers of that day's simulation.
+        scaling: Either simulation or the square-root rule. A user's own function always gets the rule.
+        seed: With the number of the day before it, it fixes the random numbers of a day's simulation.
+        day_numbers: A number for the day of each loss, such as its date. By default the days are counted from 1.
     """
 
     days: int
     scaling: Scaling
     seed: int = 1
+    day_numbers: np.ndarray | None = field(default=None, compare=False)
+
+    def simulates(self, method: Method) -> bool:
+        """Return whether a method is run forward. A user's own function has no distribution to draw from."""
+        return self.scaling == Scaling.SIMULATION and not isinstance(method.tail, OwnFunction)
 
     def check(self, method: Method, window: int, levels: tuple[float, ...]) -> None:
         """Refuse a horizon that is too long, and a simulation that cannot be made."""
@@ -60,15 +66,11 @@ class SeveralDays:
                 f"horizon {self.days}: a daily model forecasts at most {MAX_DAYS} days, and half of its window; "
                 f"give 1 to {longest}"
             )
-        if self.scaling != Scaling.SIMULATION:
-            return
-        if isinstance(method.tail, OwnFunction):
-            raise InputError(
-                "a function of your own has no distribution to simulate; choose the scaling sqrt or blocks"
-            )
-        if paths_for(levels) > _MAX_PATHS:
+        if self.simulates(method) and paths_for(levels) > _MAX_PATHS:
             highest = 1 - _MIN_PATHS_IN_TAIL / _MAX_PATHS
-            raise InputError(f"level {max(levels):g} needs too many simulated paths; give at most {highest:g}")
+            raise InputError(
+                f"level {max(levels):g} needs too many simulated paths; give at most {highest:g}, or the scaling sqrt"
+            )
 
     def losses(self, daily_losses: Floats) -> Floats:
         """Return the loss over the horizon from each day on, and from the day after the last. NaN is not yet known."""
@@ -102,7 +104,9 @@ def by_simulation(daily: Forecast, losses: Floats, batch: Batch, method: Method,
     mean, sigma, pit = np.full((3, batch.days), np.nan)
     paths = paths_for(daily.levels)
     for day in np.flatnonzero(np.isfinite(daily.var[:, 0])).tolist():
-        rng = np.random.default_rng([horizon.seed, daily.start + day])
+        position = daily.start + day
+        number = position if horizon.day_numbers is None else horizon.day_numbers[position - 1]
+        rng = np.random.default_rng([horizon.seed, number])
         z = method.tail.draw(batch, day, horizon.days, paths, rng)
         sums = _simulated_losses(batch, day, z).sum(axis=0)
         var[day] = np.quantile(sums, daily.levels)
