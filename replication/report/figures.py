@@ -3,7 +3,7 @@
 import io
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import wraps
 from itertools import cycle
 from typing import Any, ParamSpec
@@ -12,10 +12,12 @@ import matplotlib
 import numpy as np
 import pandas as pd
 from cycler import cycler
+from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
+from matplotlib.ft2font import FT2Font
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 from numpy.typing import ArrayLike
 from PIL import Image
@@ -55,11 +57,26 @@ Arguments = ParamSpec("Arguments")
 
 @contextmanager
 def _drawing() -> Iterator[None]:
-    """Draw in the site's style. A character of a user's name that the font lacks becomes a box, without a warning."""
+    """Draw in the site's style. A character of a user's name that no font has becomes a box, without a warning."""
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"(?s)Glyph \d+ .* missing from")
         warnings.filterwarnings("ignore", r"Matplotlib currently does not support \w+ natively")
         yield
+
+
+def font_families(text: str) -> list[str]:
+    """Return the usual font families, and then installed ones for the characters of a user's name that those lack."""
+    families = list(matplotlib.rcParams["font.family"])
+    usual = FT2Font(font_manager.findfont(font_manager.FontProperties()))
+    missing = set(map(ord, text)) - usual.get_charmap().keys()
+    for path in sorted(font_manager.findSystemFonts()) if missing else ():
+        with suppress(OSError, RuntimeError):  # Matplotlib cannot read every font.
+            font = FT2Font(path)
+            if found := missing & font.get_charmap().keys():
+                font_manager.fontManager.addfont(path)  # Its own list lacks a font that was installed later.
+                families.append(font.family_name)
+                missing -= found
+    return families
 
 
 class VectorPng(bytes):
