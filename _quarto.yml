@@ -4,5 +4,4 @@ project:
   pre-render: run.py pre-render
   post-render: run.py post-render
   render: ["/*.qmd"]
-  resources: ["/results/*.csv", "/results/*/*.csv", "/downloads/*.csv", "/tables/*/*", "/figures/*/*"]
-metadata-files: [templates/assets/shared.yml, templates/assets/site.yml, assets/watched.yml]
+metadata-files: [templates/assets/shared.yml, templates/assets/site.yml, assets/watched.yml, assets/resources.yml]

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from replication.core.errors import InputError
-    from replication.core.models import Fit, Model, fit
+    from replication.core.models import Fit, Model
     from replication.core.tails import Tail, fit_tail
-    from replication.own_prices import Backtest, backtest, evaluate
+    from replication.own_prices import Backtest, backtest, evaluate, fit
     from replication.review.api import Replication, paper
 
 __all__ = [
@@ -29,9 +29,9 @@ __all__ = [
 ]
 _HOMES = {
     "core.errors": ("InputError",),
-    "core.models": ("Fit", "Model", "fit"),
+    "core.models": ("Fit", "Model"),
     "core.tails": ("Tail", "fit_tail"),
-    "own_prices": ("Backtest", "backtest", "evaluate"),
+    "own_prices": ("Backtest", "backtest", "evaluate", "fit"),
     "review.api": ("Replication", "paper"),
 }
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from replication.assignments.items import name_key
 from replication.assignments.roster import HEADER_ROWS
-from replication.assignments.uploads import Upload, check_workbook
+from replication.assignments.uploads import MAX_STUDENT_ZIP_MEGABYTES, Upload
 from replication.core.errors import InputError
 from replication.messages import quoted
 from replication.readers.grid import Row, Table, words
@@ -92,9 +92,7 @@ def read_answer_file(upload: Upload, questions: Collection[str]) -> AnswerFile:
         InputError: If the file is too large, is no table, or names none of the questions.
     """
     name = upload.path.name
-    content = upload.read(MAX_MEGABYTES)
-    check_workbook(content, name)
-    tables = tables_in(content, name, prose=True)
+    tables = tables_in(upload.read(MAX_MEGABYTES), name, MAX_STUDENT_ZIP_MEGABYTES, prose=True)
     best = max((_read_table(table, questions) for table in tables), key=lambda sheet: len(sheet.answers))
     if not best.answers:
         raise InputError(f"{name} names none of the questions; it needs the columns question and answer")

@@ -73,8 +73,8 @@ def _columns_headed(header: Row, heading: str) -> list[int]:
     return [column for column, cell in enumerate(header.cells) if cell and squashed(cell) == squashed(heading)]
 
 
-def _find_header(path: Path, id_column: str | None) -> tuple[Table, Row]:
-    tables = read_tables(path)
+def _find_header(path: Path, id_column: str | None, encoding: str | None) -> tuple[Table, Row]:
+    tables = read_tables(path, encoding=encoding)
     top_rows = [(table, row) for table in tables for row in table.rows[:HEADER_ROWS]]
     tests: list[Callable[[Row], object]] = [_plain_id_columns, lambda row: recognise(row.cells)]
     if id_column is not None:
@@ -132,7 +132,7 @@ def _remark(path: Path, export: Export | None, header: Row, used: list[int], id_
     return f"{remark}."
 
 
-def read_roster(path: Path, id_column: str | None = None) -> Roster:
+def read_roster(path: Path, id_column: str | None = None, encoding: str | None = None) -> Roster:
     """Read the students from a text table or a workbook.
 
     Args:
@@ -142,7 +142,7 @@ def read_roster(path: Path, id_column: str | None = None) -> Roster:
     Raises:
         InputError: If the column of ids is unclear, there are no students or too many, or a row is unusable.
     """
-    table, header = _find_header(path, id_column)
+    table, header = _find_header(path, id_column, encoding)
     export = recognise(header.cells)
     rows = [row for row in table.rows if row.number > header.number]
     if len(rows) <= 2 * MAX_STUDENTS:  # A longer list is refused anyway.

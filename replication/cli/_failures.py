@@ -18,7 +18,7 @@ _SECONDS_TO_REPEAT = 0.05
 def describe(error: Exception) -> str | None:
     """Return the cause of an error for the user, or None if it is a fault in the code."""
     if isinstance(error, InputError):
-        return str(error)
+        return error.for_command()
     if isinstance(error, MemoryError):
         return "there is not enough memory; try fewer --jobs, or less data at a time"
     if isinstance(error, EOFError):

@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -10,11 +10,16 @@ from replication.cli import _reading as read
 from replication.cli._grade import grade
 from replication.cli._options import Jobs, NoRender
 
+if TYPE_CHECKING:
+    from replication.readers.options import Reading
+
 _SMALLEST_SAFE_SEED = 100_000_000
 _Course = Annotated[Path | None, typer.Option(metavar="FILE", help="A course file, such as `new-course` writes.")]
 
 
+@read.with_reading(read.OF_PRICES)
 def make(
+    reading: "Reading",
     roster: Annotated[Path, typer.Option(metavar="FILE", help="A table with the column id, or a platform's export.")],
     seed: Annotated[int, typer.Option(metavar="N", help="Fixes every student's version; keep it secret.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for students/ and teacher/.")],
@@ -33,9 +38,6 @@ def make(
     prices: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Give each student a slice of these prices.")
     ] = None,
-    column: read.Columns = None,
-    date_order: read.DateOrder = None,
-    decimal: read.Decimal = None,
     jobs: Jobs = -1,
     no_render: NoRender = False,
 ) -> None:
@@ -46,15 +48,13 @@ def make(
     from replication.assignments.syllabus import pick
     from replication.core.parallel import workers
     from replication.readers.checks import history_remarks
-    from replication.readers.detection import ParseOptions
-    from replication.readers.prices import Reading, read_history
+    from replication.readers.prices import read_history
 
-    students, remark = read_roster(roster, id_column)
+    students, remark = read_roster(roster, id_column, reading.encoding)
     syllabus = pick(assignment or (), question or (), replicate or (), read_course(course) if course else None)
     series = None
     if prices is not None:
-        parse_options = ParseOptions(date_order=date_order, decimal=decimal)
-        history = read_history(prices, Reading(columns=tuple(column or ()), parse_options=parse_options))
+        history = read_history(prices, reading)
         print(*history_remarks(history), sep="\n", file=sys.stderr)
         series = history.prices
     with workers(jobs):

@@ -1,15 +1,17 @@
 """`replication backtest` and `evaluate`."""
 
-from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from replication.cli import _reading as read
 from replication.cli._options import Jobs, NoRender, Scheduler
 from replication.report.formats import Format
+
+if TYPE_CHECKING:
+    from replication.readers.options import Reading
 
 
 class ReportFormat(StrEnum):
@@ -24,7 +26,9 @@ To = Annotated[ReportFormat, typer.Option(help="The format of the report.")]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="Folder for the results.")]
 
 
+@read.with_reading(read.OF_PRICES_OR_RETURNS)
 def backtest(
+    reading: "Reading",
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Price files, or folders of them.")],
     out: Out,
     model: Annotated[list[str] | None, typer.Option(metavar="M", help="Such as conditional-evt; repeatable.")] = None,
@@ -33,12 +37,10 @@ def backtest(
     refit: Annotated[int | None, typer.Option(help="Periods between fits; 1 by default.")] = None,
     horizon: Annotated[int, typer.Option(help="Days over which a loss is summed.")] = 1,
     scaling: Annotated[
-        str, typer.Option(metavar="blocks|simulation|sqrt", help="How a horizon of several days is forecast.")
-    ] = "blocks",
-    seed: Annotated[int, typer.Option(help="Seed of --scaling simulation.")] = 1,
-    test_start: Annotated[
-        datetime | None, typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="First day to forecast.")
+        str | None, typer.Option(metavar="simulation|sqrt|blocks", help="How a horizon of several days is forecast.")
     ] = None,
+    seed: Annotated[int, typer.Option(help="Seed of --scaling simulation.")] = 1,
+    test_start: Annotated[str | None, typer.Option(metavar="DATE", help="First day to forecast.")] = None,
     value: Annotated[float | None, typer.Option(metavar="X", help="The position's value, for risk in money.")] = None,
     side: Annotated[str, typer.Option(metavar="long|short", help="The position.")] = "long",
     mean: Annotated[str | None, typer.Option(help="The filters' mean; ar1 by default.")] = None,
@@ -49,17 +51,6 @@ def backtest(
     k: Annotated[int | None, typer.Option("--k", help="Losses in an EVT tail; 100 by default.")] = None,
     threshold: Annotated[float | None, typer.Option(help="Fixed threshold of unconditional EVT, such as 0.02.")] = None,
     like: Annotated[str | None, typer.Option(metavar="PAPER", help="Use this paper's design.")] = None,
-    returns: read.Returns = None,
-    column: read.Columns = None,
-    asset: read.Asset = None,
-    sheet: read.Sheet = None,
-    date_column: read.DateColumn = None,
-    date_order: read.DateOrder = None,
-    decimal: read.Decimal = None,
-    duplicates: read.Duplicates = None,
-    drop_nonpositive: read.DropNonpositive = False,
-    start: read.Start = None,
-    end: read.End = None,
     jobs: Jobs = -1,
     scheduler: Scheduler = None,
     no_render: NoRender = False,
@@ -69,9 +60,6 @@ def backtest(
     from replication.core.parallel import workers
     from replication.own_prices.design import make_design
     from replication.own_prices.reports import write_backtest
-    from replication.readers.detection import ParseOptions
-    from replication.readers.history import Cleaning
-    from replication.readers.prices import Reading
 
     design = make_design(
         models=model or None,
@@ -88,17 +76,16 @@ def backtest(
         like=like,
         scaling=scaling,
         seed=seed,
-        test_start=test_start.date() if test_start else None,
+        test_start=test_start,
         value=value,
     )
-    parse_options = ParseOptions(sheet=sheet, date_column=date_column, date_order=date_order, decimal=decimal)
-    cleaning = Cleaning(returns=returns, duplicates=duplicates, drop_nonpositive=drop_nonpositive, start=start, end=end)
-    reading = Reading(columns=tuple(column or ()), asset=asset, parse_options=parse_options, cleaning=cleaning)
     with workers(jobs, scheduler):
         print(write_backtest(files, out, reading, design, to=None if no_render else Format(to)))
 
 
+@read.with_reading(read.OF_ANY_TABLE)
 def evaluate(
+    reading: "Reading",
     file: Annotated[Path, typer.Argument(metavar="FORECASTS", help="A table with the columns loss, var and level.")],
     out: Out,
     level: Annotated[float | None, typer.Option(metavar="Q", help="The level, if the file has no such column.")] = None,
@@ -106,6 +93,7 @@ def evaluate(
     overlap: Annotated[
         int | None, typer.Option(metavar="N", help="Days in the horizon, if it is forecast on every day.")
     ] = None,
+    shift: Annotated[int, typer.Option(metavar="N", help="Move the forecasts so many rows later.")] = 0,
     loss_column: Annotated[str | None, typer.Option(metavar="NAME", help="Column of realised losses.")] = None,
     return_column: Annotated[str | None, typer.Option(metavar="NAME", help="Column of realised returns.")] = None,
     var_column: Annotated[
@@ -114,29 +102,24 @@ def evaluate(
     es_column: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Column of ES, in the order of --var-column.")
     ] = None,
-    sheet: read.Sheet = None,
-    date_column: read.DateColumn = None,
-    date_order: read.DateOrder = None,
-    decimal: read.Decimal = None,
     no_render: NoRender = False,
     to: To = ReportFormat.HTML,
 ) -> None:
     """Run every test on forecasts made by another tool."""
     from replication.own_prices.forecast_columns import ForecastOptions
     from replication.own_prices.reports import write_evaluation
-    from replication.readers.detection import ParseOptions
 
-    parse_options = ParseOptions(sheet=sheet, date_column=date_column, date_order=date_order, decimal=decimal)
     options = ForecastOptions(
         level=level,
         negative_var=negative_var,
         overlap=overlap,
+        shift=shift,
         loss_column=loss_column,
         return_column=return_column,
         var_columns=tuple(var_column or ()),
         es_columns=tuple(es_column or ()),
     )
-    print(write_evaluation(file, out, parse_options, options, to=None if no_render else Format(to)))
+    print(write_evaluation(file, out, reading, options, to=None if no_render else Format(to)))
 
 
 def register(app: typer.Typer) -> None:

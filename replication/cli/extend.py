@@ -1,8 +1,7 @@
 """`replication extend`."""
 
-from datetime import datetime
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -10,11 +9,16 @@ from replication.cli import _reading as read
 from replication.cli._options import Jobs, NoRender, Scheduler
 from replication.report.formats import Format
 
-TestStart = Annotated[datetime | None, typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="First day to test.")]
-TestEnd = Annotated[datetime | None, typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="Last day to test.")]
+if TYPE_CHECKING:
+    from replication.readers.options import Reading
+
+TestStart = Annotated[str | None, typer.Option(metavar="DATE", help="First day to test.")]
+TestEnd = Annotated[str | None, typer.Option(metavar="DATE", help="Last day to test.")]
 
 
+@read.with_reading(read.OF_PRICES_OR_RETURNS)
 def extend(
+    reading: "Reading",
     paper: Annotated[str, typer.Argument(metavar="PAPER", help="kourouma2011, bjorkhage2017 or eurostoxx2021.")],
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Price files, or folders of them.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for the results.")],
@@ -26,17 +30,6 @@ def extend(
     value: Annotated[
         float | None, typer.Option(metavar="X", help="The position's value, for kourouma2011's amounts in money.")
     ] = None,
-    returns: read.Returns = None,
-    column: read.Columns = None,
-    asset: read.Asset = None,
-    sheet: read.Sheet = None,
-    date_column: read.DateColumn = None,
-    date_order: read.DateOrder = None,
-    decimal: read.Decimal = None,
-    duplicates: read.Duplicates = None,
-    drop_nonpositive: read.DropNonpositive = False,
-    start: read.Start = None,
-    end: read.End = None,
     jobs: Jobs = -1,
     scheduler: Scheduler = None,
     no_render: NoRender = False,
@@ -46,21 +39,16 @@ def extend(
     from replication.core.parallel import workers
     from replication.extending.reports import write_extension
     from replication.papers._request import Request
-    from replication.readers.detection import ParseOptions
-    from replication.readers.history import Cleaning
-    from replication.readers.prices import Reading
+    from replication.readers.options import as_day
 
     request = Request(
-        test_start=test_start.date() if test_start else None,
-        test_end=test_end.date() if test_end else None,
+        test_start=as_day("test_start", test_start),
+        test_end=as_day("test_end", test_end),
         window=window,
         levels=tuple(sorted(set(level or ()))),
         as_published=as_published,
         value=value,
     )
-    parse_options = ParseOptions(sheet=sheet, date_column=date_column, date_order=date_order, decimal=decimal)
-    cleaning = Cleaning(returns=returns, duplicates=duplicates, drop_nonpositive=drop_nonpositive, start=start, end=end)
-    reading = Reading(columns=tuple(column or ()), asset=asset, parse_options=parse_options, cleaning=cleaning)
     with workers(jobs, scheduler):
         print(write_extension(paper, files, out, reading, request, to=None if no_render else to))
 

@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from numbers import Real
 from typing import TypeVar
 
 import numpy as np
 import pandas as pd
+
+from replication.core.errors import InputError
 
 Losses = TypeVar("Losses", float, pd.Series, pd.DataFrame)
 
@@ -23,6 +26,11 @@ class Position:
 
     side: Side
     value: float | None = None
+
+    def __post_init__(self) -> None:
+        is_number = isinstance(self.value, Real) and not isinstance(self.value, bool)
+        if self.value is not None and not (is_number and 0 < self.value < np.inf):
+            raise InputError(f"value {self.value!r}: give the position's value as a positive number, also if short")
 
     def share_lost(self, log_loss: Losses) -> Losses:
         """Return the share of the value that is lost: 1 - exp(-L) if the position is long, and exp(L) - 1 if short."""

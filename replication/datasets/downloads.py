@@ -11,6 +11,7 @@ import requests
 
 from replication.datasets.manifest import SourceFile
 from replication.messages import print_note
+from replication.storage.writing import write_whole
 
 _TIMEOUTS = (5, 20)  # the longest time to connect, and the longest silence, in seconds
 _PAUSES = (5, 15, 40)  # the waits for busy hosts, in seconds; all the files of a run share them
@@ -53,6 +54,7 @@ class Downloader:
         Raises:
             OSError: If the folder cannot be written.
         """
+        write_whole(self._folder / ".gitignore", "*\n")  # The cache may lie inside a repository.
         causes = {}
         urls = [url for url in source.urls if self._failures[urlsplit(url).netloc] < _FAILURES_PER_HOST]
         while urls:

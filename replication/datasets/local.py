@@ -7,15 +7,14 @@ from replication.core.errors import InputError
 from replication.datasets.series import Fidelity, PriceSeries
 from replication.messages import print_note
 from replication.readers.history import History
-from replication.readers.prices import Reading, read_history
+from replication.readers.options import Reading
+from replication.readers.prices import read_history
 from replication.storage.locations import PAPERS
 
 NOTE = "A local price file, which the manifest does not describe."
 NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]*")
 # A paper's folder has files of the first three names, and a computation has parts of the other two.
 _RESERVED = ("published", "claims", "errata", "simulation", "joint")
-# The readers advise options of `replication backtest`, which no command that reads these files has.
-_ADVICE_WITH_OPTIONS = re.compile(r"[;.] (?:(?![;.] ).)*\s--[a-z].*")
 
 
 def _price_files(folder: Path, pattern: str) -> list[Path]:
@@ -42,9 +41,10 @@ def read_price_file(path: Path) -> History:
     try:
         return read_history(path, Reading())
     except InputError as error:
-        problem, advised = _ADVICE_WITH_OPTIONS.subn("", str(error))
-        advice = "; save it with one column of dates, such as 2020-01-31, and one of positive prices" if advised else ""
-        raise InputError(f"{path} cannot be used: {problem}{advice}") from None
+        # No command that reads these files has the options that a reader advises.
+        advice = "save it with one column of trading days, such as 2020-01-31, and one of positive prices"
+        problem = f"{error.cause}; {advice}" if error.options else error
+        raise InputError(f"{path} cannot be used: {problem}") from None
 
 
 def local_series(key: str, paths: list[Path]) -> PriceSeries:

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from replication.core.arrays import Floats
-from replication.readers.detection import ParseOptions, detect_layout
-from replication.readers.layout import find_name
+from replication.readers.frame import find_name
+from replication.readers.options import Reading
+from replication.readers.sources import read_frame
 
 _EXCEL_ENGINES = {".xls": "xlrd", ".xlsx": "openpyxl"}
 
@@ -52,9 +53,9 @@ def read_columns(
         The rows that have a value in every column, oldest first, indexed by date. The columns are numbered from 0.
     """
     if read is None and path.suffix != ".rda":
-        layout = detect_layout(path, ParseOptions(sheet=sheet))
-        dates = layout.dates
-        values = [layout.numbers(find_name(name, layout.names, path.name)) for name in columns]
+        frame = read_frame(path, Reading(sheet=sheet))
+        dates = frame.days
+        values = [frame.numbers(find_name(name, frame.names, path.name)) for name in columns]
     else:
         options = dict(read or {})
         date_format = options.pop("date_format", "%d/%m/%Y" if path.suffix == ".rda" else "ISO8601")

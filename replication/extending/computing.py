@@ -1,6 +1,6 @@
 """The first stage of `replication extend`: from a user's series to the paper's tables."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +14,7 @@ from replication.papers._extension import Extension
 from replication.papers._request import Request, Sample
 from replication.readers.checks import data_warnings
 from replication.readers.history import History
-from replication.readers.prices import FoundSeries
+from replication.readers.prices import Series
 from replication.runs.folder import table_bytes
 from replication.runs.interface import Output, Settings
 from replication.runs.results import Part, Results, Source, key_columns, with_keys_as_columns
@@ -54,19 +54,6 @@ def extension_of(paper: str) -> Extension:
     raise InputError(f"{paper} {reason}; `replication backtest FILE --like {paper}` runs its models on your series")
 
 
-def _distinct(names: Sequence[str]) -> list[str]:
-    """Number a name that occurs again, as when two folders hold files of one name."""
-    distinct: list[str] = []
-    for name in names:
-        candidate = name
-        number = 1
-        while candidate in distinct:
-            number += 1
-            candidate = f"{name} ({number})"
-        distinct.append(candidate)
-    return distinct
-
-
 def _sample(key: str, history: History) -> Sample:
     """Take the returns as `PriceSeries` does, since their last bit can move an ACD fit."""
     returns = history.log_returns if history.prices is None else np.log(history.prices).diff().iloc[1:]
@@ -84,15 +71,15 @@ def _part(key: str, name: str, output: Output) -> Part:
     return Part(name=key, source=Source.COMPUTED, label=name, tables=tables, daily=daily)
 
 
-def _run_one(paper: str, key: str, name: str, history: History | InputError, request: Request) -> SeriesRun:
+def _run_one(paper: str, key: str, name: str, history: Series, request: Request) -> SeriesRun:
     """Return an error as part of the result, so that one bad series does not stop the others."""
     if isinstance(history, InputError):
-        return SeriesRun(name=name, error=str(history))
-    warnings = tuple(warning.text for warning in data_warnings(history))
+        return SeriesRun(name=name, error=history.for_command())
+    warnings = tuple(data_warnings(history))
     try:
         extended = extension_of(paper).compute(_sample(key, history), request)
     except InputError as error:
-        return SeriesRun(name=name, error=str(error), notes=history.notes, warnings=warnings)
+        return SeriesRun(name=name, error=error.for_command(), notes=history.notes, warnings=warnings)
     return SeriesRun(
         name=name,
         part=_part(key, name, extended.output),
@@ -102,12 +89,11 @@ def _run_one(paper: str, key: str, name: str, history: History | InputError, req
     )
 
 
-def run_all(paper: str, found: Sequence[FoundSeries], request: Request) -> list[SeriesRun]:
+def run_all(paper: str, found: Mapping[str, Series], request: Request) -> list[SeriesRun]:
     """Run a paper's design on each series, on the current `workers`."""
-    names = _distinct([series.name for series in found])
     tasks = [
-        (paper, f"series-{number}", name, series.try_read(), request)
-        for number, (name, series) in enumerate(zip(names, found, strict=True), start=1)
+        (paper, f"series-{number}", name, series, request)
+        for number, (name, series) in enumerate(found.items(), start=1)
     ]
     return parallel_map(_run_one, tasks, paper)
 

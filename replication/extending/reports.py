@@ -1,7 +1,4 @@
-"""What the command `extend` does: read files, run a paper's design on them, and write a folder of results.
-
-The numbers are written before a report is made of them, so that a failure of Quarto loses nothing.
-"""
+"""What the command `extend` does: read files, run a paper's design on them, and write a folder of results."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,18 +9,16 @@ from replication.extending.computing import extension_of, results_of, run_all
 from replication.extending.files import note_lines, result_files
 from replication.extending.page import PAGE, report_page
 from replication.messages import print_note, quoted
-from replication.own_prices.price_files import find_all_series
+from replication.own_prices.reports import start_run
 from replication.papers._request import Request
 from replication.readers.checks import remarks
-from replication.readers.prices import Reading
+from replication.readers.folders import find_all_series
+from replication.readers.options import Reading
 from replication.report.formats import Format
 from replication.report.pages import Files
 from replication.report.published import read_published
-from replication.report.quarto import numbers_written_to, render_pages, require_quarto
+from replication.report.quarto import render_pages
 from replication.storage.locations import PAPERS
-from replication.storage.output_folder import check_output_folder, check_replaceable, write_folder
-
-_OWNER = "extend"
 
 
 def write_extension(
@@ -43,13 +38,13 @@ def write_extension(
         The file for the user to open.
 
     Raises:
-        InputError: If any series has no results, or the report cannot be rendered. All other results are written first.
+        InputError: If any series has no results, or the report cannot be rendered. `Run.finish` says what is written.
     """
     extension = extension_of(paper)
     if request.value is not None and not extension.has_amounts:
         raise InputError(f"--value: {paper} reports no amount of money, so leave the option out")
-    _check_before_computing(out, to)
-    runs = run_all(paper, find_all_series(paths, reading, _OWNER), request)
+    output = start_run(out, "extend", paths, to)
+    runs = run_all(paper, find_all_series(paths, reading), request)
     stopped = [run for run in runs if run.part is None]
     if len(runs) == 1 and stopped:
         (run,) = stopped
@@ -67,25 +62,13 @@ def write_extension(
     published = read_published(PAPERS / paper)
     claims = carried_claims(extension, published, all_variants, request)
     notes: Files = {"notes.txt": "".join(f"{line}\n" for line in lines)}
-    write_folder(out, result_files(extension, results, request, claims) | notes, _OWNER)
-    if to:
-        _write_report(report_page(published, results, request, runs, claims), out, to)
+    output.add(result_files(extension, results, request, claims) | notes)
     if stopped:
-        raise InputError(f"{len(stopped)} of {len(runs)} series have no results; {out / 'notes.txt'} says why")
-    return out / (PAGE + to.suffix if to else "cells.csv")
-
-
-def _check_before_computing(out: Path, to: Format | None) -> None:
-    check_output_folder(out)
-    check_replaceable(out, "cells.csv", _OWNER)
+        output.fail([run.name for run in stopped], f"{len(stopped)} of {len(runs)} series have no results")
     if to:
-        check_replaceable(out, PAGE + to.suffix, _OWNER)
-        require_quarto(for_pdf=to == Format.PDF)
-
-
-def _write_report(page_files: Files, out: Path, to: Format) -> None:
-    """Render the page, and write it with a file for each table and figure. LaTeX takes its figures from these."""
-    with numbers_written_to(out):
-        report = render_pages(page_files, to)
-    exhibits = {name: content for name, content in page_files.items() if name.startswith(("tables/", "figures/"))}
-    write_folder(out, {**report, **exhibits}, _OWNER, prune=False)
+        page_files = report_page(published, results, request, runs, claims)
+        exhibits = {name: content for name, content in page_files.items() if name.startswith(("tables/", "figures/"))}
+        with output.reporting():
+            output.add({**render_pages(page_files, to), **exhibits})  # LaTeX takes its figures from these files.
+    output.finish()
+    return out / (PAGE + to.suffix if to else "cells.csv")

@@ -1,6 +1,6 @@
 """Backtests for users: the papers' methods on their own prices, and the same tests on forecasts from another tool."""
 
-from replication.own_prices.api import backtest, evaluate
+from replication.own_prices.api import backtest, evaluate, fit
 from replication.own_prices.results import Backtest
 
-__all__ = ["Backtest", "backtest", "evaluate"]
+__all__ = ["Backtest", "backtest", "evaluate", "fit"]

@@ -1,32 +1,35 @@
-"""The public functions `backtest` and `evaluate`, which take pandas objects."""
+"""The public functions `backtest`, `evaluate` and `fit`, which read a frame as the commands read a file."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
+from inspect import signature
+from typing import TypeVar
 
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from replication.core import models as garch
 from replication.core.errors import InputError
+from replication.core.models import Fit, Model
+from replication.core.models.estimation import Start
 from replication.core.parallel import workers
 from replication.own_prices.design import make_design
-from replication.own_prices.external_forecasts import evaluate_table
+from replication.own_prices.external_forecasts import evaluate_source
 from replication.own_prices.forecast_columns import ForecastOptions
 from replication.own_prices.forecasting import backtest_history
-from replication.own_prices.keywords import errors_with_keywords, remarks_with_keywords
 from replication.own_prices.model_choice import GivenModels
-from replication.own_prices.pandas_input import (
-    as_date,
-    as_days,
-    as_forecast_table,
-    as_numbers,
-    at_position,
-    times_of_day,
-)
-from replication.own_prices.results import Backtest
-from replication.readers.history import Cleaning, clean
+from replication.own_prices.results import Backtest, joined
+from replication.readers.options import Reading, as_day
+from replication.readers.prices import find_series, history_of
+from replication.readers.samples import sample_to_fit
+from replication.readers.sources import as_pandas
+
+Made = TypeVar("Made")
+_DEFAULT_MODEL = Model()
 
 
 def backtest(
-    prices: pd.Series,
+    prices: pd.Series | pd.DataFrame,
     models: GivenModels | None = None,
     levels: Iterable[float] | float | None = None,
     window: int | None = None,
@@ -42,20 +45,28 @@ def backtest(
     threshold: float | None = None,
     like: str | None = None,
     returns: str | None = None,
-    start: date | str | None = None,
-    end: date | str | None = None,
+    start: date | str | int | None = None,
+    end: date | str | int | None = None,
     duplicates: str | None = None,
     drop_nonpositive: bool = False,
-    test_start: date | str | None = None,
-    scaling: str = "blocks",
+    test_start: date | str | int | None = None,
+    scaling: str | None = None,
     seed: int = 1,
     value: float | None = None,
+    column: Iterable[str] | str | None = None,
+    asset: str | None = None,
+    date_column: str | None = None,
+    date_order: str | None = None,
+    timezone: str | None = None,
+    decimal: str | None = None,
+    as_is: bool = False,
 ) -> Backtest:
     """Forecast VaR and ES from a moving window of prices, and test the forecasts.
 
     The loss of a long position on day t is `-ln(P[t] / P[t-1])`. VaR and ES are forecast in the same unit, so a VaR of
     0.02 is a loss of about 2%. Each forecast uses only the `window` periods before it, and the last one is for the
-    period after the last price. A period is one day unless `horizon` says otherwise.
+    period after the last price. That one gets a full search for the likelihood's maximum, whatever `refit` is.
+    A period is one day unless `horizon` says otherwise.
 
     A model has a filter and a tail. The filter is an AR(1)-GARCH(1,1) that is fitted to the window, with normal
     innovations unless the model's name says otherwise. The tail gives the quantile of the filter's standardised
@@ -76,9 +87,9 @@ def backtest(
     positive numbers.
 
     Args:
-        prices: Prices, indexed by date or by whole numbers, in any order. Missing values, and codes for them such as
-            -99.99, are left out. Of several times on one day, the latest counts. At least `window * horizon` returns
-            are needed, and more to test anything. The limit is 100,000 values.
+        prices: A series or a frame of pandas or Polars, in any order. It is read as a price file is, so it may hold
+            several assets: side by side, stacked, or in a MultiIndex. Each needs a window of returns, and more to test
+            anything. The limit is 100,000 values a series.
         models: One or more models, or a dictionary that gives them names of your own. The default is "historical",
             "filtered-historical", "conditional-normal", "conditional-t", "unconditional-evt" and "conditional-evt".
         levels: Up to 20 confidence levels, each from 0.5 to below 1. The default is 0.95, 0.975 and 0.99.
@@ -94,68 +105,48 @@ def backtest(
         distribution: Adds the model `"conditional-<distribution>"` for "normal", "t", "skew-t", "ged", "skew-ged" or
             "sgt". It does not change the other models.
         k: The number of largest values to which the EVT models fit their tail. The default is 100. For a window below
-            250 it is a tenth of the window, but at least 10.
+            500 it is a tenth of the window, but at least 10.
         threshold: A fixed loss, such as 0.02, above which "unconditional-evt" fits its tail. For that model it
             replaces `k`.
         like: A paper's key, such as "bjorkhage2017". That paper's models, levels, window and refit interval replace
             the defaults, and any other argument overrides them.
         returns: "log", "simple", "log-percent" or "simple-percent" if `prices` holds returns of that kind.
-        start: The first day to use. The first window begins there, so the first forecast comes later.
-        end: The last day to use.
+        start: The first day, month or year to use. The first window begins there, so the first forecast comes later.
+        end: The last day, month or year to use.
         duplicates: "first" or "last", to choose among different values for one date. They are otherwise refused.
         drop_nonpositive: Whether to leave out prices at or below zero. They are otherwise refused.
         test_start: The first day to forecast. The first window is taken from the days before it.
-        scaling: With "blocks", the models are fitted to the sums over periods that do not overlap, the last of which
-            ends on the last day. With "simulation" or "sqrt" they are fitted to daily losses, so `window` and `refit`
-            count days, and every day has a forecast of the loss over the `horizon` days from it on. "simulation" runs
-            the model forward on 10,000 paths or more, as in McNeil and Frey (2000). "sqrt" multiplies the daily VaR
-            and ES by the square root of `horizon`. The tests then allow for the overlap.
+        scaling: With "simulation" or "sqrt", the models are fitted to daily losses, and every day has a forecast of the
+            loss over the `horizon` days from it on. The tests allow for the overlap. "simulation" runs the model
+            forward on 10,000 paths or more, as in McNeil and Frey (2000). "sqrt" multiplies the daily VaR and ES by the
+            square root of `horizon`. With "blocks", they are fitted to sums over periods that do not overlap, which
+            `window` and `refit` then count. The default is "simulation", but "sqrt" for a function of your own and
+            "blocks" with `like`.
         seed: The seed of that simulation.
         value: The position's value in money, for the result's `money` and `capital`.
+        column: The names of a frame's columns to read, where the headings leave that open.
+        asset: The one ticker to read.
+        date_column: The name of the column of dates.
+        date_order: "ymd", "dmy" or "mdy", for dates that are text and can be read in two ways.
+        timezone: The market's time zone, such as "Asia/Tokyo", if the dates are times in another one.
+        decimal: "." or ",", for numbers that are text and can be read in two ways.
+        as_is: Whether the values are right as they stand. Nothing is then mended, and a likely fault is a warning.
 
     Returns:
         A `Backtest`. Its `summary` has the next VaR and ES and a verdict for each model and level, its `forecasts`
-        has every period's loss, VaR and ES, and its `tests` has every statistic and p-value. Its `warnings` name
-        suspect prices, which are not repaired, implausible forecasts and failed fits.
+        has every period's loss, VaR and ES, and its `tests` has every statistic and p-value.
 
     Raises:
         InputError: If an argument is invalid, the series is too short or too long, a price is not a positive number,
-            or a date has two different prices. The message names the cause.
+            a date has two different prices, or the unit is likely to be wrong. The message names the cause.
     """
-    if not isinstance(prices, pd.Series):
-        raise InputError(
-            f"prices must be a pandas Series, such as one column of a frame, not a {type(prices).__name__}"
-        )
-    design = make_design(
-        models=models,
-        levels=levels,
-        window=window,
-        refit=refit,
-        horizon=horizon,
-        side=side,
-        mean=mean,
-        variance=variance,
-        distribution=distribution,
-        k=k,
-        threshold=threshold,
-        like=like,
-        scaling=scaling,
-        seed=seed,
-        test_start=as_date("test_start", test_start),
-        value=value,
-    )
-    name = "prices" if prices.name is None else str(prices.name)
-    values = as_numbers(prices).set_axis(as_days(prices.index))
-    with errors_with_keywords(), workers(jobs):
-        cleaning = Cleaning(
-            returns=returns,
-            duplicates=duplicates,
-            drop_nonpositive=drop_nonpositive,
-            start=as_date("start", start),
-            end=as_date("end", end),
-        )
-        history = clean(name, values, cleaning, at_position, times=times_of_day(prices.index))
-        return remarks_with_keywords(backtest_history(history, design))
+    arguments = locals() | {"columns": _as_names(column), "asset": None if asset is None else str(asset)}
+    design = _from_arguments(make_design, arguments)
+    reading = _from_arguments(Reading, arguments | {"start": as_day("start", start), "end": as_day("end", end)})
+    found = find_series(_as_table("prices", prices), reading)
+    histories = {name: history_of(series) for name, series in found.items()}
+    with workers(jobs):
+        return joined({name: backtest_history(history, design) for name, history in histories.items()})
 
 
 def evaluate(
@@ -168,11 +159,17 @@ def evaluate(
     return_column: str | None = None,
     var_column: Iterable[str] | str | None = None,
     es_column: Iterable[str] | str | None = None,
+    shift: int = 0,
+    date_column: str | None = None,
+    date_order: str | None = None,
+    timezone: str | None = None,
+    decimal: str | None = None,
+    as_is: bool = False,
 ) -> Backtest:
     """Run the tests of `backtest` on forecasts made by another tool.
 
     Each row holds a day's realised loss and the forecasts that were made for that day. Losses, VaR and ES may be in
-    any unit, as long as they share it. The letter case of a column's name does not matter. The columns are:
+    any unit, as long as they share it or a heading such as `var_pct` says that it is in percent. The columns are:
 
     - `loss`: the realised loss, which is positive when money is lost. A column `return` may stand in its place.
     - `var`: the VaR, as a positive loss.
@@ -186,12 +183,13 @@ def evaluate(
     - `pit` (optional): the forecast probability of a loss no larger than the realised one. Du and Escanciano's tests
       need it.
 
-    The `detail` of a `Backtest` has all of these, and gives the same tests and verdicts again.
+    Several series may be stacked, with a column or an index level that names them, or stand side by side, as in
+    `bond_return` and `bond_var`. Each VaR is tested on its own series.
 
     A row without a loss or a VaR is in no test. A last row without a loss is taken as the forecast for the next day.
 
     Args:
-        forecasts: A frame with the columns above. The result's `notes` say which were used, and which were not.
+        forecasts: A frame of pandas or Polars. The result's `notes` say which columns were used, and which were not.
         level: The confidence level, if the frame does not give it. Otherwise it selects one of the frame's levels. A
             level may be written as 0.99, as 99 or as the tail probability 0.01.
         negative_var: Whether VaR and ES are given on the scale of returns, so that they are negative.
@@ -201,28 +199,71 @@ def evaluate(
         return_column: The name of the column of realised returns, in its place.
         var_column: The names of the columns of VaR. A name may end in its level, as in `"alpha(2%)=0.975"`.
         es_column: The names of the columns of ES, in the same order.
+        shift: The number of rows by which to move the forecasts later. It is 1 if each stands in the row of the day on
+            which it was made, as those of `arch` do.
+        date_column: As in `backtest`.
+        date_order: As in `backtest`.
+        timezone: As in `backtest`.
+        decimal: As in `backtest`.
+        as_is: As in `backtest`.
 
     Returns:
-        A `Backtest` with the tests and a verdict for each model and level. Its `warnings` name implausible forecasts,
-        and likely mistakes of sign, unit or dating.
+        A `Backtest` with the tests and a verdict for each model and level.
 
     Raises:
-        InputError: If a required column or the level is missing, a value is not a number, VaR or ES has the wrong
-            sign, or a model has two different rows for one day and level. The message names the cause.
+        InputError: If a required column or the level is missing, a value is not a number, a model has two different
+            rows for one day and level, or a mistake of sign, unit, horizon or dating is likely. The message names the
+            cause, and the argument that settles it.
     """
-    if not isinstance(forecasts, pd.DataFrame):
-        raise InputError(f"forecasts must be a pandas DataFrame, not a {type(forecasts).__name__}")
-    options = ForecastOptions(
-        level=level,
-        negative_var=negative_var,
-        overlap=overlap,
-        loss_column=None if loss_column is None else str(loss_column),
-        return_column=None if return_column is None else str(return_column),
-        var_columns=_as_names(var_column),
-        es_columns=_as_names(es_column),
-    )
-    with errors_with_keywords():
-        return remarks_with_keywords(evaluate_table(as_forecast_table(forecasts), options))
+    arguments = locals() | {"var_columns": _as_names(var_column), "es_columns": _as_names(es_column)}
+    reading, options = _from_arguments(Reading, arguments), _from_arguments(ForecastOptions, arguments)
+    return joined(evaluate_source(_as_table("forecasts", forecasts), reading, options))
+
+
+def fit(returns: ArrayLike, model: Model = _DEFAULT_MODEL, starts: Iterable[Start] = ()) -> Fit:
+    """Estimate a model by maximum likelihood.
+
+    With the conditional standard deviation sigma[t], the standardised residual z[t] and the density f of the model's
+    distribution, it maximises
+
+        L = sum over all days of (ln f(z[t]) - ln sigma[t]).
+
+    With the normal distribution this is the quasi-maximum likelihood estimator of Bollerslev and Wooldridge (1992).
+
+    Args:
+        returns: At least 100 returns of one asset, in any unit, such as fractions or percent. Without dates they must
+            be finite and oldest first. With dates they are read as `backtest` reads them, so they may be in any order,
+            and missing values are left out. The fit's arrays are then oldest first, and its `volatility` has the
+            dates. A bootstrap sample, in which dates come back, keeps its order.
+        model: The model. By default it is an AR(1)-GARCH(1,1) with normal innovations.
+        starts: Earlier fits, of this model or another, or parameters by name. The search begins at the likeliest of
+            them, so a model is never less likely than a special case that is given here. Without any, or if that
+            search fails, several starting values of the model's own are tried.
+
+    Returns:
+        The fit, in the units of the returns. If every search failed, it holds the best parameters that were found, and
+        its `converged` is false.
+
+    Raises:
+        InputError: If the returns are too few, constant, not numbers or of several assets, or look like prices.
+
+    References:
+        Bollerslev, T. and Wooldridge, J. M. (1992). Quasi-maximum likelihood estimation and inference in dynamic models
+        with time-varying covariances. Econometric Reviews 11, 143-172.
+    """
+    return garch.fit(sample_to_fit(returns), model, starts)
+
+
+def _from_arguments(make: Callable[..., Made], arguments: Mapping[str, object]) -> Made:
+    """Call a function or a class with those of a public function's arguments that it takes."""
+    return make(**{name: arguments[name] for name in signature(make).parameters if name in arguments})
+
+
+def _as_table(argument: str, data: object) -> pd.Series | pd.DataFrame:
+    table = as_pandas(data)
+    if not isinstance(table, pd.Series | pd.DataFrame):
+        raise InputError(f"{argument} must be a series or a frame of pandas or Polars, not a {type(data).__name__}")
+    return table
 
 
 def _as_names(names: object) -> tuple[str, ...]:

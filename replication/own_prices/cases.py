@@ -1,10 +1,11 @@
 """A case is one model's forecasts at one confidence level. This module tests cases and gives each its verdict."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 from math import ceil
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -29,6 +30,13 @@ class VarVerdict(StrEnum):
     TOO_FEW_DAYS = "too few days to tell"
 
 
+class Alternative(NamedTuple):
+    """Another forecast for the next period, which the data allow just as well."""
+
+    var: float
+    es: float
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Case:
     """One model's forecasts at one level.
@@ -42,6 +50,9 @@ class Case:
         overlap: The number of consecutive forecasts that share a day, which is their horizon if they overlap at all.
         one_day_hits: The violations of the VaR for one day, on which Basel's multiplier rests. It is None if the
             forecasts do not come from a daily model.
+        alternatives: Other forecasts for the next period, by the words that say when they hold.
+        tests: The result of each test by its key in `backtests.TITLES`, once `run_tests` has run.
+        series: The name of its series, if it stands beside the cases of others.
     """
 
     model: str
@@ -50,6 +61,9 @@ class Case:
     failed_fits: int = 0
     overlap: int = 1
     one_day_hits: pd.Series | None = None
+    alternatives: Mapping[str, Alternative] = field(default_factory=dict)
+    tests: Mapping[str, TestResult] = field(default_factory=dict)
+    series: str = ""
 
     @cached_property
     def tested_days(self) -> pd.DataFrame:
@@ -107,13 +121,6 @@ class Case:
         days = ceil(len(self.tested_days) / self.overlap)
         return backtests.traffic_light(round(self.violations / self.overlap), days, self.level)
 
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class TestedCase(Case):
-    """A case with the result of each test, by the test's key in `backtests.TITLES`."""
-
-    tests: Mapping[str, TestResult]
-
     @property
     def verdict(self) -> VarVerdict:
         """Whether the VaR passed, and if it did not, why."""
@@ -130,6 +137,11 @@ class TestedCase(Case):
         if self.violations > self.expected_violations:
             return VarVerdict.TOO_MANY_VIOLATIONS
         return VarVerdict.TOO_FEW_VIOLATIONS
+
+    @property
+    def es_is_rejected(self) -> bool:
+        """Whether McNeil and Frey's test finds the ES too low."""
+        return bool(self.tests["es-bootstrap"].rejected)
 
     def statistics(self) -> dict[str, float]:
         """Return the case's values in `Backtest.tests`, by the name of the statistic."""
@@ -151,13 +163,10 @@ class TestedCase(Case):
         }
 
 
-def run_tests(cases: Sequence[Case]) -> tuple[TestedCase, ...]:
+def run_tests(cases: Sequence[Case]) -> tuple[Case, ...]:
     """Run every test on each case, on the current `workers`."""
     results = parallel_map(_test_results, [(case,) for case in cases], "testing")
-    return tuple(
-        TestedCase(**{each.name: getattr(case, each.name) for each in fields(Case)}, tests=tests)
-        for case, tests in zip(cases, results, strict=True)
-    )
+    return tuple(replace(case, tests=tests) for case, tests in zip(cases, results, strict=True))
 
 
 def _test_results(case: Case) -> dict[str, TestResult]:

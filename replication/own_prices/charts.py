@@ -18,23 +18,18 @@ _MAX_FRACTIONAL_VAR = 0.5
 
 def is_in_fractions(case: Case) -> bool:
     """Return whether the forecasts look like shares of the position, and not like percent or money."""
-    is_too_large = case.days["var"].median() > _MAX_FRACTIONAL_VAR
-    return not is_too_large
+    return not case.days["var"].median() > _MAX_FRACTIONAL_VAR
 
 
 @figures.chart
 def backtest_chart(cases: Sequence[Case]) -> Figure:
     """Draw a panel for each case in the report's style."""
-    figure, panels = figures.panels(*_grid(len(cases)), sharey=True)
-    return _draw(figure, panels, cases)
+    return _draw(*figures.panels(*_grid(len(cases))), cases)
 
 
 def backtest_figure(cases: Sequence[Case]) -> Figure:
     """Draw the same panels in the user's own style, for a notebook."""
-    figure, panels = new_figure(*_grid(len(cases)))
-    for axes in panels[1:]:
-        axes.sharey(panels[0])
-    return _draw(figure, panels, cases)
+    return _draw(*new_figure(*_grid(len(cases))), cases)
 
 
 def _grid(panels: int) -> tuple[int, int, float]:
@@ -47,9 +42,11 @@ def _grid(panels: int) -> tuple[int, int, float]:
 def _draw(figure: Figure, panels: Sequence[Axes], cases: Sequence[Case]) -> Figure:
     """Draw each case's losses, its VaR and its violations."""
     for axes, case in zip(panels, cases, strict=False):
+        axes.sharey(panels[0])
         figures.plot_backtest(axes, case.tested_days["loss"], {"VaR": case.tested_days["var"]}, mark="VaR")
-        title = f"{label(case.model)[:_MAX_TITLE_LENGTH]}: {text.counted(case.violations, 'violation')}"
-        axes.set_title(title, parse_math=False)
+        name = f"{case.series} {label(case.model)}".strip()
+        title = f"{name[:_MAX_TITLE_LENGTH]}: {text.counted(case.violations, 'violation')}"
+        axes.set_title(title, parse_math=False, fontfamily=figures.font_families(title))
         if not is_in_fractions(case):
             axes.yaxis.set_major_formatter("{x:g}")
     for unused in panels[len(cases) :]:

@@ -1,15 +1,16 @@
 """Turning a user's options into the methods, levels and window of a backtest."""
 
-import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
-from numbers import Integral, Real
+from numbers import Real
 
-from replication.core.errors import InputError
+from replication.core.errors import InputError, Option
 from replication.core.models import Model
+from replication.core.models.inputs import check_whole_number
 from replication.core.position import Position, Side
-from replication.core.rolling import METHODS, Method, Parametric, Pareto, Scaling, SeveralDays
+from replication.core.rolling import METHODS, Method, OwnFunction, Parametric, Scaling, SeveralDays
+from replication.core.rolling.cost import seconds_per_day
 from replication.own_prices.model_choice import (
     MODELS,
     GivenModels,
@@ -18,6 +19,7 @@ from replication.own_prices.model_choice import (
     with_filter_options,
     with_tail_options,
 )
+from replication.readers.options import as_day
 from replication.runs.like import Like
 
 _DEFAULTS = Like(
@@ -29,9 +31,8 @@ _MULTI_DAY_WINDOW = 200  # The default window for periods of several days.
 _MIN_WINDOW = 10
 _MAX_LEVELS = 20
 _MIN_ACD_REFIT = 20
-_SHORT_WINDOW = 250  # In a shorter window, an EVT tail is by default a tenth of the window.
+_SHORT_WINDOW = 500  # In a shorter window, an EVT tail is by default a tenth of the window.
 _MIN_TAIL_SIZE = 10
-_LARGEST_USUAL_TAIL = 0.2  # as a share of the window
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,10 +66,10 @@ class Design:
         """The number of days in one row of the window."""
         return 1 if self.several_days else self.horizon
 
-    @property
-    def overlap(self) -> int:
-        """The number of consecutive forecasts that share a day."""
-        return self.horizon if self.several_days else 1
+    def rough_seconds(self, returns: int) -> float:
+        """Return the time for so many returns on one core, which decides whether it is worth starting workers."""
+        per_day = seconds_per_day(self.methods.values(), len(self.levels), self.window, self.refit, self.several_days)
+        return max(returns // self.days_per_row - self.window, 1) * per_day
 
 
 def make_design(
@@ -85,9 +86,9 @@ def make_design(
     k: int | None = None,
     threshold: float | None = None,
     like: str | None = None,
-    scaling: str = "blocks",
+    scaling: str | None = None,
     seed: int = 1,
-    test_start: date | None = None,
+    test_start: object = None,
     value: float | None = None,
 ) -> Design:
     """Check a user's options and fill in the defaults, or the design of the paper that `like` names.
@@ -102,22 +103,22 @@ def make_design(
     defaults = _DEFAULTS if like is None else _design_of_paper(like)
     if threshold is not None and not isinstance(threshold, Real):
         raise InputError(f"threshold {threshold!r}: give a loss as a number, such as 0.02")
-    horizon = _whole_number("horizon", horizon)
-    if scaling not in list(Scaling):
+    check_whole_number("horizon", horizon, 1)
+    check_whole_number("seed", seed, 0)
+    if scaling not in (None, *Scaling):
         raise InputError(f"scaling {scaling!r}: give one of {', '.join(Scaling)}")
-    uses_blocks = horizon > 1 and scaling == Scaling.BLOCKS
+    uses_blocks = horizon > 1 and (scaling == Scaling.BLOCKS or (scaling is None and like is not None))
     several_days = None
     if horizon > 1 and not uses_blocks:
-        several_days = SeveralDays(horizon, Scaling(scaling), _whole_number("seed", seed, minimum=0))
+        several_days = SeveralDays(horizon, Scaling(scaling or Scaling.SIMULATION), seed)
     notes = []
-    if horizon == 1 and scaling != Scaling.BLOCKS:
-        notes.append("The horizon is one day, so the scaling has no effect.")
     if window is None:
         window = _MULTI_DAY_WINDOW if uses_blocks else defaults.window
-        if like is not None and uses_blocks:
-            notes.append(_multi_day_window_note(like, defaults, horizon))
-    window = _whole_number("window", window, minimum=_MIN_WINDOW)
-    refit = _whole_number("refit", defaults.refit if refit is None else refit)
+        if uses_blocks and (theirs := defaults.multi_day_windows.get(horizon)):
+            notes.append(f"The window is {window} periods of {horizon} days, where {like} has {theirs:,}.")
+    check_whole_number("window", window, _MIN_WINDOW)
+    refit = defaults.refit if refit is None else refit
+    check_whole_number("refit", refit, 1)
     if k is None and window < _SHORT_WINDOW:
         k = max(window // 10, _MIN_TAIL_SIZE)
 
@@ -127,8 +128,12 @@ def make_design(
     if distribution is not None:
         methods[f"conditional-{distribution}"] = Method(Model(distribution=distribution), Parametric())
     methods = with_tail_options(methods, k, threshold)
-    if k is None:
-        notes += _large_tail_notes(methods, window)
+    has_own_function = any(isinstance(method.tail, OwnFunction) for method in methods.values())
+    if several_days and has_own_function and scaling != Scaling.SQRT:
+        if scaling is not None:
+            cause = "a function of your own has no distribution to simulate"
+            raise InputError(cause, "leave out {}, or give {}", Option("scaling"), Option("scaling", "sqrt"))
+        notes.append(f"A function of your own cannot be simulated, so its daily forecast is multiplied by √{horizon}.")
     variances = {method.model.variance for name, method in methods.items() if method.model and name not in own_names}
     if variance is not None and len(variances) > 1:
         raise InputError(f"the design of {like} compares variance equations, so it takes no single variance")
@@ -148,8 +153,8 @@ def make_design(
         refit=refit,
         horizon=horizon,
         several_days=several_days,
-        test_start=test_start,
-        position=Position(Side(side), _checked_value(value)),
+        test_start=as_day("test_start", test_start),
+        position=Position(Side(side), value),
         notes=tuple(notes),
     )
 
@@ -158,38 +163,6 @@ def _design_of_paper(key: str) -> Like:
     from replication import papers  # A paper imports the libraries of its page, which take a second.
 
     return papers.load(papers.checked(key)).like
-
-
-def _multi_day_window_note(paper: str, like: Like, horizon: int) -> str:
-    ours = f"The window is {_MULTI_DAY_WINDOW} periods of {horizon} days"
-    if horizon not in like.multi_day_windows:
-        return f"{ours}, since {paper} has no design for this horizon."
-    theirs = like.multi_day_windows[horizon]
-    return f"{ours}, where {paper} has {theirs:,}. For the paper's window, give --window {theirs}."
-
-
-def _large_tail_notes(methods: Mapping[str, Method], window: int) -> Iterator[str]:
-    tails = [method.tail for method in methods.values() if isinstance(method.tail, Pareto)]
-    size = max((tail.size(window) for tail in tails if tail.threshold is None), default=0)
-    if size > _LARGEST_USUAL_TAIL * window:
-        yield (
-            f"The EVT tail has k = {size} values, which is {size / window:.0%} of the window and reaches far into its "
-            f"centre. For the usual tenth, give --k {max(window // 10, _MIN_TAIL_SIZE)}."
-        )
-
-
-def _whole_number(option: str, value: object, minimum: int = 1) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
-        raise InputError(f"{option} {value!r}: give a whole number, at least {minimum}")
-    return int(value)
-
-
-def _checked_value(value: float | None) -> float | None:
-    if value is None:
-        return None
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
-        raise InputError(f"value {value!r}: give the position's value as a positive number, also if it is short")
-    return float(value)
 
 
 def _checked_levels(levels: Iterable[float] | float) -> tuple[float, ...]:

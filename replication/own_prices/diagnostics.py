@@ -42,9 +42,15 @@ class Diagnostics:
         """Return whether the Jarque-Bera test rejects that a sample is normal."""
         return rejects(self.table.loc[_NORMALITY, sample])
 
-    def chart(self) -> bytes:
-        """Return a PNG with each sample's normal quantile plot and the autocorrelations of its squares."""
-        return _chart(self.samples)
+    @figures.chart
+    def chart(self) -> Figure:
+        """Draw each sample's normal quantile plot, and the autocorrelations of its squares."""
+        figure, panels = figures.panels(len(self.samples), 2, 2.4 * len(self.samples))
+        for left, right, (name, values) in zip(panels[::2], panels[1::2], self.samples.items(), strict=True):
+            lags = min(_PLOTTED_LAGS, len(values) - 1)
+            figures.plot_normal_quantiles(left, (values - values.mean()) / values.std(), f"{name}, standardised")
+            figures.plot_autocorrelations(right, values**2, f"Squared {name.lower()}", lags)
+        return figure
 
 
 def diagnose(losses: pd.Series) -> Diagnostics:
@@ -66,12 +72,3 @@ def _moments_and_tests(values: pd.Series) -> dict[str, float]:
         _NO_AUTOCORRELATION: ljung_box(values, lags).p,
         _NO_CLUSTERING: ljung_box(values**2, lags).p,
     }
-
-
-@figures.chart
-def _chart(samples: Mapping[str, pd.Series]) -> Figure:
-    figure, panels = figures.panels(len(samples), 2, 2.4 * len(samples))
-    for left, right, (name, values) in zip(panels[::2], panels[1::2], samples.items(), strict=True):
-        figures.plot_normal_quantiles(left, (values - values.mean()) / values.std(), f"{name}, standardised")
-        figures.plot_autocorrelations(right, values**2, f"Squared {name.lower()}", min(_PLOTTED_LAGS, len(values) - 1))
-    return figure

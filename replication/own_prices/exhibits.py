@@ -17,20 +17,18 @@ from replication.report.entries import Marked, Tone, starred
 from replication.report.labels import label
 
 _MODELS_PER_TEST_TABLE = 3
-
+_TONES: dict[str, Tone] = {
+    VarVerdict.PASSES: Tone.PLAIN,
+    VarVerdict.TOO_FEW_DAYS: Tone.UNTESTED,
+    VarVerdict.IMPLAUSIBLE: Tone.WARN,
+}
 _UNDEFINED = Marked("undefined", Tone.UNTESTED, href="#undefined")
 IMPLAUSIBLE = Marked("implausible", Tone.WARN)
 
 
 def verdict_tone(verdict: str) -> Tone:
     """Return the tone in which a table shows a value of `VarVerdict`."""
-    if verdict == VarVerdict.PASSES:
-        return Tone.PLAIN
-    if verdict == VarVerdict.TOO_FEW_DAYS:
-        return Tone.UNTESTED
-    if verdict == VarVerdict.IMPLAUSIBLE:
-        return Tone.WARN
-    return Tone.REJECTED
+    return _TONES.get(verdict, Tone.REJECTED)
 
 
 def outcome_table(result: Backtest) -> pd.DataFrame:

@@ -1,9 +1,12 @@
-"""Choosing the columns of a table of forecasts, and saying which were used and which were not."""
+"""Choosing the columns of a table of forecasts: each VaR, with its own losses and its own ES."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from replication.core.errors import InputError
+import pandas as pd
+
+from replication.core.errors import InputError, Option
 from replication.messages import quoted, quoted_list
 from replication.own_prices.forecast_headings import (
     USUAL_LEVELS,
@@ -13,11 +16,18 @@ from replication.own_prices.forecast_headings import (
     read_heading,
     split_level,
 )
-from replication.readers.layout import find_name
+from replication.readers.frame import Frame, find_name
+from replication.readers.grid import words
 
 _UNROUNDED_LEVELS = (0.9, 0.95, 0.99)  # rugarch's other headings, such as alpha(2%) for 2.5%, may be rounded.
 _HALF_A_PERCENT = 0.005 + 1e-9
-_SHARED = (Content.LEVEL, Content.MODEL, Content.SIGMA, Content.PIT, Content.IMPLAUSIBLE, Content.OVERLAP)
+_FOR_ALL_MODELS = (Content.LEVEL, Content.MODEL, Content.OVERLAP)
+_FOR_ONE_MODEL = (Content.SIGMA, Content.PIT, Content.IMPLAUSIBLE)
+_TAIL_IN_PERCENT = re.compile(r"(?<![\w.,(])0*(1|5|10|2[ .]?5)(?![\w.,])")  # as in `var_01`, or in model number 1
+_OUTCOMES = (Content.LOSS, Content.RETURN, Content.REALISED)
+_OUTCOME_OPTIONS = (Option("loss_column"), Option("return_column"))
+
+Headings = dict[int, Heading]  # by the position of their columns
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,225 +37,236 @@ class ForecastOptions:
     level: float | None = None
     negative_var: bool = False
     overlap: int | None = None
+    shift: int = 0
     loss_column: str | None = None
     return_column: str | None = None
     var_columns: tuple[str, ...] = ()
     es_columns: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ForecastColumn:
-    """The positions of a VaR and of its ES, if it has one, with the model and the level that its heading gives."""
+    """The positions of a VaR, of its ES if it has one and of its losses or returns, and what their headings say."""
 
     var: int
     es: int | None
+    outcome: int
+    is_return: bool
+    series: str
     model: str
     level: float | None
 
 
-@dataclass(frozen=True, kw_only=True)
 class Columns:
-    """The columns to read.
+    """The columns to read. Creating this raises an `InputError` if any is missing, or if a guess would be unsafe.
 
     Attributes:
-        shared: The position of each column that serves all forecasts: the losses or the returns, and perhaps more.
-        forecasts: The columns of VaR and ES.
+        forecasts: Each VaR with its partners.
+        shared: The position of each column that serves all of them, such as that of the levels.
         notes: Sentences that say which columns are used, and which are not.
         warnings: Sentences about forecasts that are left out.
     """
 
-    shared: dict[Content, int]
-    forecasts: list[ForecastColumn]
-    notes: list[str]
-    warnings: list[str]
+    def __init__(self, frame: Frame, options: ForecastOptions) -> None:
+        self._frame = frame
+        self._options = options
+        self._headings = {at: read_heading(name) for at, name in enumerate(frame.names) if at != frame.date_column}
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        if frame.misfit and not options.var_columns:
+            raise InputError(frame.misfit, "name every column, or give the VaR's number with {}", Option("var_column"))
 
+        vars_ = self._named(options.var_columns) or self._find_vars()
+        candidates, chosen = self._candidates(vars_)
+        if not candidates or not vars_:
+            cause = f"{frame.source} needs the columns loss and var, and has {quoted_list(frame.names)}"
+            raise InputError(cause, "name them with {} or {}, and {}", *_OUTCOME_OPTIONS, Option("var_column"))
+        outcomes = self._pairs(vars_, candidates, chosen)
+        vars_ = {var: self._unrounded(var, vars_[var]) for var in outcomes}
+        es_of = self._shortfalls(vars_)
+        self.forecasts = []
+        for var, outcome in outcomes.items():
+            content = candidates[outcome].content
+            # Beside a VaR that is a quantile of returns, `realized` has their sign.
+            if content is Content.REALISED and not (options.negative_var or vars_[var].is_rounded):
+                cause = f"{frame.source} does not show whether {frame.describe(outcome)} holds losses or returns"
+                raise InputError(cause, "name it with {} or {}", *_OUTCOME_OPTIONS)
+            series = candidates[outcome].qualifier if len(set(outcomes.values())) > 1 else ""
+            own_words = [word for word in vars_[var].qualifier.split() if not {*words(word)} <= {*words(series)}]
+            self.forecasts.append(
+                ForecastColumn(
+                    var=var,
+                    es=es_of.get(var),
+                    outcome=outcome,
+                    is_return=content is not Content.LOSS,
+                    series=series,
+                    model=" ".join(own_words),
+                    level=vars_[var].level,
+                )
+            )
+        has_one_model = len({(forecast.series, forecast.model) for forecast in self.forecasts}) == 1
+        contents = _FOR_ALL_MODELS + (_FOR_ONE_MODEL if has_one_model else ())
+        self.shared = {content: at for content in contents if (at := self._plain(content)) is not None}
 
-def find_columns(names: Sequence[str], usable: Collection[int], options: ForecastOptions, source: str) -> Columns:
-    """Choose the columns of a table of forecasts. Plain headings, such as `VaR 99%`, go before any others.
+    @property
+    def used(self) -> dict[str, list[int]]:
+        """The positions of the columns that are read, by their content."""
+        used: dict[str, list[int]] = {}
+        for forecast in self.forecasts:
+            outcome = "return" if forecast.is_return else "loss"
+            for content, position in ((outcome, forecast.outcome), ("VaR", forecast.var), ("ES", forecast.es)):
+                if position is not None and position not in used.get(content, []):
+                    used.setdefault(content, []).append(position)
+        return used | {content.value: [position] for content, position in self.shared.items()}
 
-    Args:
-        names: The headings of all columns.
-        usable: The positions of the columns that are filled, and are not the dates.
-        options: The columns that the user names.
-        source: What a message calls the table, such as the name of its file.
+    def _having(self, *contents: Content) -> Headings:
+        return {position: heading for position, heading in self._headings.items() if heading.content in contents}
 
-    Raises:
-        InputError: If the losses or the VaR are missing, or if a guess would be unsafe.
-    """
-    table = _Table(names, {position: read_heading(names[position]) for position in usable}, source)
-    var_headings = table.named(options.var_columns) or table.find_vars()
-    es_headings = table.named(options.es_columns) or table.having(Content.ES)
-    shared = table.find_outcome(options, is_rugarch=any(heading.is_rounded for heading in var_headings.values()))
-    if not shared or not var_headings:
-        raise InputError(
-            f"{source} needs the columns loss and var (or such as var 99%), and has {quoted_list(names)}; "
-            "name them with --loss-column or --return-column, and --var-column"
-        )
-    var_headings = {position: table.unrounded(position, each, options.level) for position, each in var_headings.items()}
-    forecasts = table.pair(var_headings, es_headings, in_order=bool(options.es_columns))
-    has_several_models = len({forecast.model for forecast in forecasts}) > 1
-    for content in _SHARED:
-        is_for_one_model = content in (Content.SIGMA, Content.PIT, Content.IMPLAUSIBLE)
-        position = table.only(content)
-        if position is not None and not (is_for_one_model and has_several_models):
-            shared[content] = position
-
-    used = {*shared.values(), *var_headings, *(forecast.es for forecast in forecasts)}
-    unused = [position for position in table.headings if position not in used]
-    notes = [_used_columns_note(names, shared, forecasts, unused)]
-    if any(heading.is_rounded for heading in var_headings.values()):
-        notes.append(
-            "rugarch rounds the level in a heading to a whole percent. For any other level, give "
-            "--var-column NAME=LEVEL."
-        )
-    warnings = list(table.unused_forecasts(unused, es_headings, options))
-    return Columns(shared=shared, forecasts=forecasts, notes=notes, warnings=warnings)
-
-
-@dataclass(frozen=True)
-class _Table:
-    names: Sequence[str]
-    headings: dict[int, Heading]
-    source: str
-
-    def having(self, content: Content, test: Callable[[Heading], object] = lambda heading: True) -> dict[int, Heading]:
-        return {position: each for position, each in self.headings.items() if each.content is content and test(each)}
-
-    def only(self, content: Content) -> int | None:
+    def _plain(self, content: Content) -> int | None:
         """Return the position of the one column with this content and a plain heading, if there is one."""
-        positions = list(self.having(content, lambda heading: not heading.qualifier and heading.level is None))
-        if len(positions) > 1:
-            raise InputError(f"{self.source} has two columns for {content}, {self.listed(positions)}; keep one")
-        return positions[0] if positions else None
+        found = [position for position, heading in self._headings.items() if heading == Heading(content)]
+        if len(found) > 1:
+            raise InputError(f"{self._frame.listed(found)} are two columns for {content}; keep one")
+        return found[0] if found else None
 
-    def listed(self, positions: Collection[int]) -> str:
-        return quoted_list([self.names[position] for position in positions])
-
-    def named(self, wanted: Sequence[str]) -> dict[int, Heading]:
+    def _named(self, wanted: Sequence[str]) -> Headings:
         """Return the columns that the user gives as NAME or as NAME=LEVEL."""
-        headings: dict[int, Heading] = {}
+        names = self._frame.names
+        headings: Headings = {}
         for text in wanted:
-            name, equals, level_text = (text, "", "") if text in self.names else text.rpartition("=")
-            position = find_name(name if equals else text, self.names, self.source)
-            heading = read_heading(self.names[position])
+            name, equals, level_text = (text, "", "") if text in names else text.rpartition("=")
+            position = find_name(name if equals else text, names, self._frame.source)
+            heading = read_heading(names[position])
             if equals:
                 level, rest = split_level(f"0{level_text}" if level_text.startswith(".") else level_text)
-                if level is None or rest.strip():
+                if level is None or words(rest):
                     raise InputError(f"{quoted(level_text)} in {quoted(text)} is no level; write one such as 0.99")
                 heading = replace(heading, level=level, is_rounded=False)
             if headings.setdefault(position, heading) != heading:
-                raise InputError(f"{quoted(self.names[position])} is given with two levels; a column has only one")
+                raise InputError(f"{quoted(names[position])} is given with two levels; a column has only one")
         return headings
 
-    def find_vars(self) -> dict[int, Heading]:
-        """Return `VaR`, or else all like `VaR 99%`, or else all like `GARCH VaR`, or else all like `garch_99`."""
-        bare = self.only(Content.VAR)
-        if bare is not None:
-            return {bare: self.headings[bare]}
-        return (
-            self.having(Content.VAR, lambda heading: not heading.qualifier)
-            or self.having(Content.VAR)
-            or self.having(Content.UNKNOWN, lambda heading: heading.level in USUAL_LEVELS)
-        )
+    def _find_vars(self) -> Headings:
+        """Return every column that is named like a VaR and holds one, or else those like `garch_99`."""
+        frame = self._frame
+        like_garch_99 = {at: each for at, each in self._having(Content.UNKNOWN).items() if each.level in USUAL_LEVELS}
+        named = self._having(Content.VAR) or like_garch_99
+        values = {at: pd.Series(frame.numbers(at)).dropna() for at in named if frame.is_numeric(at)}
+        sizes = {at: each.median() for at, each in values.items() if not each.isin([0, 1]).all()}  # Flags are no VaR.
+        plain = pd.Series([sizes[at] for at in sizes if not named[at].qualifier])
+        has_level = self._options.level is not None or self._plain(Content.LEVEL) is not None
+        portfolios = [each.name_words for each in self._outcome_headings().values() if each.name_words]
+        found = {}
+        for at in sizes or named:
+            # Beside a plain `VaR`, a column such as `Stressed VaR` or `ewma_var` need not forecast the same thing.
+            is_extra = len(plain) and named[at].qualifier and not any(map(named[at].name_words.issuperset, portfolios))
+            if is_extra and not ((sizes[at] / plain).between(1 / 2, 2).any() and (named[at].level or has_level)):
+                self.warnings.append(f"No test uses {frame.listed([at])}, which has no level or another size.")
+            else:
+                found[at] = named[at]
 
-    def find_outcome(self, options: ForecastOptions, is_rugarch: bool) -> dict[Content, int]:
-        """Return the column of losses or of returns under its content, or nothing if there is none."""
+        without_level = {at: each.qualifier for at, each in found.items() if each.level is None}
+        rests = [_TAIL_IN_PERCENT.sub("", name) for name in without_level.values() if _TAIL_IN_PERCENT.search(name)]
+        if len(set(rests)) < len(rests) == len(without_level):
+            cause = f"the numbers in {frame.listed(list(without_level))} may be levels or may count models"
+            example = Option("var_column", f"{frame.names[min(without_level)]}=0.99")
+            raise InputError(cause, "give each column its own level, as in {}", example)
+        if {"long", "short"} <= {word for heading in found.values() for word in heading.name_words}:
+            cause = f"{frame.listed(list(found))} may be for a long and a short position"
+            advice = "choose with {}, and for a short position name the returns with {}"
+            raise InputError(cause, advice, Option("var_column"), Option("loss_column"))
+        return found
+
+    def _outcome_headings(self) -> Headings:
+        """Return the columns that may hold realised losses or returns. `bond` may, beside `bond_var`."""
+        found = self._having(*_OUTCOMES)
+        var_names = [heading.name_words for heading in self._having(Content.VAR).values()]
+        for at, heading in self._having(Content.UNKNOWN).items():
+            has_var = heading.name_words and any(map(heading.name_words.issubset, var_names))
+            if has_var and self._frame.is_numeric(at) and (self._frame.numbers(at) < 0).any():
+                found[at] = replace(heading, content=Content.REALISED)
+        return {position: heading for position, heading in found.items() if heading.level is None}
+
+    def _candidates(self, vars_: Headings) -> tuple[Headings, int | None]:
+        """Return the columns that may hold realised losses or returns, and the one of them that the user names."""
+        options = self._options
         if options.loss_column and options.return_column:
-            raise InputError("give --loss-column or --return-column, and not both")
-        for content, name in ((Content.LOSS, options.loss_column), (Content.RETURN, options.return_column)):
-            if name:
-                return {content: find_name(name, self.names, self.source)}
-        for content in (Content.LOSS, Content.RETURN):
-            if (position := self.only(content)) is not None:
-                return {content: position}
+            raise InputError("the outcome is named twice", "give {} or {}, and not both", *_OUTCOME_OPTIONS)
+        found = {position: each for position, each in self._outcome_headings().items() if position not in vars_}
+        name = options.return_column if options.loss_column is None else options.loss_column
+        if name is None:
+            return found, None
+        chosen = find_name(str(name), self._frame.names, self._frame.source)
+        content = Content.RETURN if options.loss_column is None else Content.LOSS
+        found.pop(chosen, None)
+        return {chosen: replace(read_heading(self._frame.names[chosen]), content=content), **found}, chosen
 
-        realised = self.only(Content.REALISED)
-        if realised is not None and (is_rugarch or options.negative_var):
-            return {Content.RETURN: realised}  # It has the sign of a VaR that is a quantile of returns.
-        losses, returns = (self.having(content, _has_no_level) for content in (Content.LOSS, Content.RETURN))
-        candidates = [*losses, *returns, *([] if realised is None else [realised])]
-        if realised is not None or len(candidates) > 1:
-            raise InputError(
-                f"{self.source} does not show which of {self.listed(candidates)} is the realised loss or return, "
-                "and with which sign; give --loss-column NAME or --return-column NAME"
-            )
-        return {self.headings[position].content: position for position in candidates}
+    def _pairs(self, vars_: Headings, candidates: Headings, chosen: int | None) -> dict[int, int]:
+        """Give each VaR its outcome: `bond_var` gets `bond_return`, and any other the plain or the only one.
 
-    def unrounded(self, position: int, heading: Heading, given_level: float | None) -> Heading:
+        If the user has `chosen` an outcome, the VaRs of others are left out.
+        """
+        frame = self._frame
+        named = [position for position, heading in candidates.items() if heading.name_words]
+        named.sort(key=lambda position: -len(candidates[position].name_words))  # The fullest match wins.
+        own = {var: at for at in reversed(named) for var in vars_ if candidates[at].name_words <= vars_[var].name_words}
+        rest = [var for var in vars_ if var not in own]
+        if chosen is None:
+            plain = [at for at in map(self._plain, _OUTCOMES) if at is not None]
+            general = plain[:1] or [at for at in candidates if at not in named] or ([] if own else named)
+            has_plain_var = not all(vars_[var].name_words for var in rest)
+            if (len(general) == 1 and (has_plain_var or not own)) or not (general or rest):
+                return {var: own[var] if var in own else general[0] for var in vars_}
+        elif self._options.var_columns:
+            if chosen not in named or set(own.values()) <= {chosen}:
+                return dict.fromkeys(vars_, chosen)
+        elif chosen in own.values():
+            return {var: chosen for var in own if own[var] == chosen}
+        elif rest and min(len(named), len({vars_[var].name_words for var in rest})) <= 1:
+            return dict.fromkeys(rest, chosen)
+        names = f"{frame.listed(list(vars_))} belongs to which of {frame.listed(list(candidates))}"
+        cause = f"the names in {frame.source} do not confirm which of {names}"
+        raise InputError(cause, "give {} or {}, and {} for each VaR of it", *_OUTCOME_OPTIONS, Option("var_column"))
+
+    def _unrounded(self, position: int, heading: Heading) -> Heading:
         """Return a heading with its exact level, which the user must give if rugarch has probably rounded it."""
         if not heading.is_rounded:
             return heading
         assert heading.level is not None
-        level = None if given_level is None else as_confidence_level(given_level)
+        name = self._frame.names[position]
+        level = None if self._options.level is None else as_confidence_level(self._options.level)
         if level is not None and abs(level - heading.level) <= _HALF_A_PERCENT:
-            return replace(heading, level=level, is_rounded=False)
+            return replace(heading, level=level)
         if heading.level in _UNROUNDED_LEVELS or (level is not None and heading.level < 1):
+            self.notes.append(f"rugarch rounds the level in {quoted(name)}, which is read as {heading.level:g}.")
             return heading
-        name = self.names[position]
-        raise InputError(
-            f"{self.source}: rugarch rounds the level in {quoted(name)} to a whole percent; give each VaR its exact "
-            f"level, as in --var-column {quoted(name + '=0.975')}"
-        )
+        cause = f"{self._frame.source}: rugarch rounds the level in {quoted(name)} to a whole percent"
+        raise InputError(cause, "give each VaR its exact level, as in {}", Option("var_column", f"{name}=0.975"))
 
-    def pair(self, vars_: dict[int, Heading], ess: dict[int, Heading], in_order: bool) -> list[ForecastColumn]:
+    def _shortfalls(self, vars_: Headings) -> dict[int, int]:
         """Give each VaR the ES of its model and level. Columns that the user names in equal numbers pair in order."""
-        by_key: dict[tuple[str, float | None], int] = {}
-        for position, heading in vars_.items():
-            if by_key.setdefault(_key(heading), position) != position:
-                both = self.listed([by_key[_key(heading)], position])
-                raise InputError(f"{self.source} has two columns for var, {both}; choose one with --var-column")
-        if in_order and len(ess) == len(vars_):
-            es_of = dict(zip(vars_, ess, strict=True))
-            for var, es in es_of.items():
-                if len({vars_[var].level, ess[es].level} - {None}) > 1:
-                    raise InputError(
-                        f"the levels of {self.listed([var, es])} conflict; an ES needs the VaR of its level"
-                    )
-        else:
-            es_of = {}
-            for es, heading in ess.items():
-                model, level = _key(heading)
-                matches = [var for key, var in by_key.items() if key[0] == model and level in (None, key[1])]
-                if len(matches) > 1:
-                    raise InputError(
-                        "there is a VaR column for each level but one ES column; add its level to its name"
-                    )
-                if matches and es_of.setdefault(matches[0], es) != es:
-                    both = self.listed([es_of[matches[0]], es])
-                    raise InputError(f"{self.source} has two columns for es, {both}; choose one with --es-column")
-        return [ForecastColumn(var, es_of.get(var), each.qualifier, each.level) for var, each in vars_.items()]
-
-    def unused_forecasts(
-        self, unused: Sequence[int], es_headings: Collection[int], options: ForecastOptions
-    ) -> Iterator[str]:
-        vars_ = [position for position in unused if self.headings[position].content is Content.VAR]
-        if vars_ and not options.var_columns:
-            yield f"No test uses the VaR in {self.listed(vars_)}. To choose the columns, give --var-column for each."
-        ess = [position for position in unused if position in es_headings]
-        if ess and (options.es_columns or not options.var_columns):
-            yield f"No test uses the ES in {self.listed(ess)}, because no VaR has the same model and level."
-
-
-def _has_no_level(heading: Heading) -> bool:
-    return heading.level is None
-
-
-def _key(heading: Heading) -> tuple[str, float | None]:
-    return heading.qualifier.casefold(), heading.level
-
-
-def _used_columns_note(
-    names: Sequence[str], shared: dict[Content, int], forecasts: Sequence[ForecastColumn], unused: Sequence[int]
-) -> str:
-    columns = {content.value: [position] for content, position in shared.items()}
-    columns["VaR"] = [forecast.var for forecast in forecasts]
-    columns["ES"] = [forecast.es for forecast in forecasts if forecast.es is not None]
-    used = [
-        f"{content} from {quoted_list([names[position] for position in positions])}"
-        for content, positions in columns.items()
-        if positions
-    ]
-    note = f"Columns used: {'; '.join(used)}."
-    if unused:
-        note += f" Not used: {quoted_list([names[position] for position in unused])}."
-    return note
+        frame = self._frame
+        by_key: dict[tuple[tuple[str, ...], float | None], int] = {}
+        for var, heading in vars_.items():
+            key = (tuple(words(heading.qualifier)), heading.level)
+            if by_key.setdefault(key, var) != var:
+                cause = f"{frame.source} has two columns for one VaR, {frame.listed([by_key[key], var])}"
+                raise InputError(cause, "choose one with {}", Option("var_column"))
+        named = self._named(self._options.es_columns)
+        if len(named) == len(vars_):
+            for var, es in zip(vars_, named, strict=True):
+                if len({vars_[var].level, named[es].level} - {None}) > 1:
+                    raise InputError(f"the levels of {frame.listed([var, es])} conflict; an ES needs its level's VaR")
+            return dict(zip(vars_, named, strict=True))
+        es_of: dict[int, int] = {}
+        for es, heading in (named or self._having(Content.ES)).items():
+            model = tuple(words(heading.qualifier))
+            matches = [var for key, var in by_key.items() if key[0] == model and heading.level in (None, key[1])]
+            if len(matches) > 1:
+                raise InputError("there is a VaR column for each level but one ES column; add its level to its name")
+            if matches and es_of.setdefault(matches[0], es) != es:
+                cause = f"{frame.source} has two columns for one ES, {frame.listed([es_of[matches[0]], es])}"
+                raise InputError(cause, "choose one with {}", Option("es_column"))
+            if not matches and (named or not self._options.var_columns):
+                self.warnings.append(f"No test uses the ES in {frame.listed([es])}: no VaR has its model and level.")
+        return es_of

@@ -1,31 +1,38 @@
 """Forecasting VaR and ES from one asset's history, and testing the forecasts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from replication.core.errors import InputError
+from replication.core.errors import InputError, Option
 from replication.core.parallel import workers_if_worthwhile
 from replication.core.position import Side
-from replication.core.rolling import Forecast, aggregate, roll
+from replication.core.rolling import Forecast, SeveralDays, aggregate, roll
+from replication.core.rolling.tomorrow import Tomorrow, forecast_tomorrow
 from replication.messages import quoted
-from replication.own_prices.cases import Case, run_tests
+from replication.own_prices.cases import Alternative, Case, run_tests
 from replication.own_prices.design import Design
 from replication.own_prices.implausible import implausible_warnings
-from replication.own_prices.next_period import end_of_next_period, is_daily
 from replication.own_prices.results import Backtest
-from replication.own_prices.workload import rough_seconds
-from replication.readers.checks import data_warnings
+from replication.readers.calendars import end_of_next_period, is_daily
+from replication.readers.checks import data_warnings, relative_sizes
 from replication.readers.history import History, format_day
-from replication.report.text import counted
+from replication.report import text
 
 _SHORTEST_USEFUL_WINDOW = 100
+_EXTREME_MULTIPLE = 10  # of the median size of the returns around it
+_MAX_EXTREME_DAYS = 3
+# Another forecast for tomorrow is given too if its VaR or its ES differs by more than these shares.
+_CHANGE_BY_A_DAY = 0.25
+_CHANGE_BY_A_MAXIMUM = 0.05
+_OTHER_MAXIMUM = "At another maximum of the likelihood, which is nearly as high"
 
 
 def backtest_history(history: History, design: Design) -> Backtest:
     """Forecast every period of the test, and the period after the last day, and test the forecasts."""
-    with workers_if_worthwhile(rough_seconds(history, design)):
+    with workers_if_worthwhile(design.rough_seconds(len(history.log_returns))):
         return _forecast_and_test(history, design)
 
 
@@ -39,21 +46,30 @@ def _forecast_and_test(history: History, design: Design) -> Backtest:
         window=design.window,
         refit=design.refit,
         start=start,
-        horizon=design.several_days,
+        horizon=_dated_horizon(design, losses.index),
         label="forecasting",
     )
-    realised_days = losses.index[start:]
+    tomorrow = _tomorrow(losses, design)
+    reason, without_extremes = _without_extreme_days(history, design)
     next_day = end_of_next_period(history.log_returns.index, design.days_per_row)
-    days = realised_days.insert(len(realised_days), next_day)
+    days = losses.index[start:].insert(len(losses) - start, next_day)
     has_daily_model = design.days_per_row == 1 and is_daily(history.log_returns.index)
 
     cases: list[Case] = []
-    warnings = [warning.text for warning in data_warnings(history)]
+    warnings = data_warnings(history)
     for model, forecast in forecasts.items():
-        cases += _cases(model, forecast, days, losses.iloc[start:] if has_daily_model else None)
+        others = {}
+        if model in tomorrow:
+            best, rivals = tomorrow[model]
+            forecast = forecast.ending_with(best)
+            if rivals := [rival for rival in rivals if _change(best, rival) > _CHANGE_BY_A_MAXIMUM]:
+                others[_OTHER_MAXIMUM] = rivals[0]
+            if model in without_extremes and _change(without_extremes[model].best, best) > _CHANGE_BY_A_DAY:
+                others[reason] = without_extremes[model].best
+        cases += _cases(model, forecast, others, days, losses.iloc[start:] if has_daily_model else None)
         if forecast.failed.any():
             warnings.append(failed_fits_warning(model, forecast))
-    warnings += implausible_warnings(cases)
+    warnings += [*implausible_warnings(cases), *_alternatives_warnings(cases)]
     return Backtest((*history.notes, *design.notes), tuple(warnings), run_tests(cases), design.position)
 
 
@@ -71,11 +87,11 @@ def row_losses(history: History, design: Design) -> pd.Series:
     needed = design.window * block
     if len(daily) < needed:
         periods = f" of {design.window} periods of {block} days" if block > 1 else ""
-        other_way = ", or --scaling simulation" if block > 1 else ""
-        raise InputError(
-            f"{quoted(history.name)} has {len(daily)} returns, but the window{periods} needs {needed}, and more to "
-            f"test; give a longer series or a smaller --window{other_way}"
+        cause = (
+            f"{quoted(history.name)} has {len(daily)} returns, but the window{periods} needs {needed}, and more to test"
         )
+        advice = "give a longer series or a smaller {}" + (", or {}" if block > 1 else "")
+        raise InputError(cause, advice, Option("window"), Option("scaling", "simulation"))
     return aggregate(daily.iloc[len(daily) % block :], block)
 
 
@@ -86,24 +102,59 @@ def _first_forecast(losses: pd.Series, history: History, design: Design) -> int:
     name = quoted(history.name)
     days = history.log_returns.index
     if not isinstance(days, pd.DatetimeIndex):
-        raise InputError(f"{name} has no dates, so it takes no --test-start")
+        raise InputError(f"{name} has no dates", "leave out {}", Option("test_start"))
     first_days = days[len(days) % design.days_per_row :: design.days_per_row]
     start = int(first_days.searchsorted(pd.Timestamp(design.test_start)))
     if start == len(losses):
         raise InputError(f"{name} has no period to test from {design.test_start} on; it ends on {format_day(days[-1])}")
     if start < design.window:
-        remedies = [f"--window {start}"] if start >= _SHORTEST_USEFUL_WINDOW else []
+        remedies = [Option("window", start)] if start >= _SHORTEST_USEFUL_WINDOW else []
         if design.window < len(losses):
-            remedies.append(f"--test-start {format_day(first_days[design.window])}")
+            remedies.append(Option("test_start", format_day(first_days[design.window])))
         unit = "returns" if design.days_per_row == 1 else "periods"
-        raise InputError(
-            f"{name} has {start:,} {unit} before {design.test_start}, but the window needs {design.window:,}; "
-            f"give {' or '.join(remedies) or 'a longer series'}"
-        )
+        cause = f"{name} has {start:,} {unit} before {design.test_start}, but the window needs {design.window:,}"
+        raise InputError(cause, f"give {' or '.join('{}' for _ in remedies) or 'a longer series'}", *remedies)
     return start
 
 
-def _cases(model: str, forecast: Forecast, days: pd.Index, daily_losses: pd.Series | None) -> Iterator[Case]:
+def _dated_horizon(design: Design, days: pd.Index) -> SeveralDays | None:
+    """Let the random numbers of a simulation follow the date, so that they do not depend on where the series begins."""
+    if design.several_days is None:
+        return None
+    numbers = days.map(pd.Timestamp.toordinal) if isinstance(days, pd.DatetimeIndex) else abs(days)
+    return replace(design.several_days, day_numbers=np.asarray(numbers))
+
+
+def _tomorrow(losses: pd.Series, design: Design) -> dict[str, Tomorrow]:
+    window = losses.iloc[-design.window :]
+    return forecast_tomorrow(window.to_numpy(), design.methods, design.levels, _dated_horizon(design, window.index))
+
+
+def _without_extreme_days(history: History, design: Design) -> tuple[str, dict[str, Tomorrow]]:
+    """Forecast tomorrow again without the last window's most extreme days, and return words that name them.
+
+    An unadjusted split and a real crash look the same, so neither forecast can be called the right one.
+    """
+    returns = history.log_returns
+    sizes = relative_sizes(returns).iloc[-design.window * design.days_per_row :]
+    days = sizes[sizes > _EXTREME_MULTIPLE].nlargest(_MAX_EXTREME_DAYS).index.sort_values()
+    if days.empty:
+        return "", {}
+    rest = replace(history, log_returns=returns.drop(days))
+    design = replace(design, window=min(design.window, len(rest.log_returns) // design.days_per_row))
+    moves = text.listing(f"{returns[day]:+.3f} on {format_day(day)}" for day in days)
+    return f"Without the extreme log return of {moves}", _tomorrow(row_losses(rest, design), design)
+
+
+def _change(before: Forecast, after: Forecast) -> float:
+    """Return the larger relative change of the VaR and of the ES, at the highest level."""
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return np.fmax(abs(after.var[0, -1] / before.var[0, -1] - 1), abs(after.es[0, -1] / before.es[0, -1] - 1))
+
+
+def _cases(
+    model: str, forecast: Forecast, others: Mapping[str, Forecast], days: pd.Index, daily_losses: pd.Series | None
+) -> Iterator[Case]:
     one_day_var = forecast.var if forecast.one_day_var is None else forecast.one_day_var
     for column, level in enumerate(forecast.levels):
         columns = {
@@ -122,7 +173,21 @@ def _cases(model: str, forecast: Forecast, days: pd.Index, daily_losses: pd.Seri
             failed_fits=int(forecast.failed.sum()),
             overlap=forecast.horizon,
             one_day_hits=None if daily_losses is None else (daily_losses > var)[np.isfinite(var)],
+            alternatives={why: Alternative(other.var[0, column], other.es[0, column]) for why, other in others.items()},
         )
+
+
+def _alternatives_warnings(cases: Sequence[Case]) -> Iterator[str]:
+    """Yield a sentence for each reason why tomorrow's forecasts at the highest level could as well be others."""
+    top_cases = [case for case in cases if case.level == cases[-1].level]
+    for reason in dict.fromkeys(reason for case in top_cases for reason in case.alternatives):
+        changes = [
+            f"{case.model} {other.var:.2%} and {other.es:.2%}"
+            + ("" if case.next_is_implausible else f", not {case.next_var:.2%} and {case.next_es:.2%}")
+            for case in top_cases
+            if (other := case.alternatives.get(reason))
+        ]
+        yield f"{reason}, the next {text.level(cases[-1].level)} VaR and ES would be: {'; '.join(changes)}."
 
 
 def failed_fits_warning(model: str, forecast: Forecast, *, with_next: bool = True) -> str:
@@ -132,6 +197,6 @@ def failed_fits_warning(model: str, forecast: Forecast, *, with_next: bool = Tru
     without_var = int(np.isnan(forecast.var[rows, 0]).sum())  # A day without a VaR at one level has none at any.
     including_next = ", the next among them" if with_next and forecast.failed[-1] else ""
     return (
-        f"{model}: {counted(failed, 'forecast')}{including_next} had no converged fit or no finite ES. "
+        f"{model}: {text.counted(failed, 'forecast')}{including_next} had no converged fit or no finite ES. "
         f"{failed - without_var:,} keep the best estimate found; {without_var:,} have none and are in no test."
     )

@@ -74,11 +74,8 @@ def with_filter_options(
     methods: Mapping[str, Method], mean: str | None, variance: str | None, own_names: Collection[str]
 ) -> dict[str, Method]:
     """Give the user's mean and variance equation to every estimated filter, except the user's own models."""
-    equations: dict[str, Any] = {}
-    if mean is not None:
-        equations["mean"] = mean
-    if variance is not None:
-        equations["variance"] = variance
+    given = {"mean": mean, "variance": variance}
+    equations: dict[str, Any] = {part: name for part, name in given.items() if name is not None}
     Model(**equations)  # This refuses an unknown name, even if no method has a filter.
     changed = dict(methods)
     for name, method in methods.items():

@@ -1,8 +1,5 @@
 """A user's results as the pages that Quarto renders."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-
 import pandas as pd
 
 from replication.core.backtests import MCS_SIGNIFICANCE, SIGNIFICANCE
@@ -10,15 +7,13 @@ from replication.core.backtests.basel import BASEL_DAYS
 from replication.core.rolling import Implausible
 from replication.core.rolling.several_days import paths_for
 from replication.own_prices import charts, exhibits
-from replication.own_prices.cases import MIN_EXPECTED_VIOLATIONS, TestedCase, VarVerdict
+from replication.own_prices.cases import MIN_EXPECTED_VIOLATIONS, VarVerdict
 from replication.own_prices.design import Design
 from replication.own_prices.diagnostics import diagnose
-from replication.own_prices.files import report_name
 from replication.own_prices.forecasting import row_losses
-from replication.own_prices.headline import headline
-from replication.own_prices.next_period import end_of_next_period, is_daily
-from replication.own_prices.ranking import rank_cases
+from replication.own_prices.ranking import headline, rank_cases
 from replication.own_prices.results import Backtest, cases_of
+from replication.readers.calendars import end_of_next_period, is_daily
 from replication.readers.history import History
 from replication.report import text
 from replication.report.entries import Marked
@@ -29,15 +24,6 @@ from replication.report.pages import Files, fill
 _MAX_MODELS_SHOWN = 8  # in the backtest figure, and in the table of assets
 _UNTESTED = (VarVerdict.TOO_FEW_DAYS, VarVerdict.IMPLAUSIBLE)  # No test has rejected these.
 _VERDICT_RULE = {"significance": SIGNIFICANCE, "min_expected_violations": MIN_EXPECTED_VIOLATIONS}
-
-
-@dataclass(frozen=True)
-class _PassRecord:
-    """The models that passed at every level, at some levels and at none."""
-
-    always: list[str]
-    sometimes: list[str]
-    never: list[str]
 
 
 def report_page(
@@ -88,9 +74,9 @@ def report_page(
         "next_day": next_day,
         "tested_days": summary["days"].max(),
         "has_verdicts": any(case.verdict not in _UNTESTED for case in cases) or enough_days,
-        "passed": _pass_record(summary),
+        "share_passed": (summary["verdict"] == VarVerdict.PASSES).groupby(summary["model"], sort=False).mean(),
         "loss_format": ".2%" if in_fractions else ".4g",
-        "plotted": _plotted_cases(best_first),
+        "plotted": [case for case in best_first if not case.tested_days.empty][:_MAX_MODELS_SHOWN],
         "diagnostics": diagnose(row_losses(history, design)) if history and design else None,
     }
     return fill("backtest.qmd.j2", page_name, context, downloads=False)
@@ -98,33 +84,15 @@ def report_page(
 
 def _count_implausible_days(result: Backtest) -> dict[str, int]:
     """Return the number of days with an implausible forecast at any level, for each model that has any."""
-    flagged = result.detail[result.detail["implausible"] != Implausible.NO]
+    flagged = result.forecasts[result.forecasts["implausible"] != Implausible.NO]
     return flagged.groupby("model", sort=False)["date"].nunique().to_dict()
 
 
-def _pass_record(summary: pd.DataFrame) -> _PassRecord:
-    record = _PassRecord(always=[], sometimes=[], never=[])
-    for model, verdicts in summary.groupby("model", sort=False)["verdict"]:
-        passes = verdicts == VarVerdict.PASSES
-        if passes.all():
-            record.always.append(model)
-        elif passes.any():
-            record.sometimes.append(model)
-        else:
-            record.never.append(model)
-    return record
-
-
-def _plotted_cases(best_first: Sequence[TestedCase]) -> list[TestedCase]:
-    with_days = [case for case in best_first if not case.tested_days.empty]
-    return with_days[:_MAX_MODELS_SHOWN]
-
-
-def summary_page(rows: pd.DataFrame, to: Format) -> Files:
-    """Return the Quarto page across several series, from the rows of `summary.csv` with `next_is_implausible`."""
+def summary_page(rows: pd.DataFrame, shown: str, to: Format) -> Files:
+    """Return the page across several series, with each model's value in the column `shown` of `reports._summary`."""
     finished = rows[rows["error"] == ""]
     stopped = rows[rows["error"] != ""]
-    top_level = finished["level"].max()
+    at_top_level = finished[finished["level"] == finished.groupby("folder")["level"].transform("max")]
     passes = finished.assign(passes=finished["verdict"] == VarVerdict.PASSES).pivot_table(
         values="passes", index="model", columns="level", aggfunc="sum", sort=False
     )
@@ -133,8 +101,10 @@ def summary_page(rows: pd.DataFrame, to: Format) -> Files:
     most_passes = passes_by_model.max()
     context = {
         **_VERDICT_RULE,
-        "assets": _assets_table(finished[finished["level"] == top_level], to),
-        "top_level": top_level,
+        "assets": _assets_table(at_top_level, shown, to),
+        "shown": shown,
+        "top_levels": sorted(set(at_top_level["level"])),
+        "cases": finished.groupby(["folder", "level"]).ngroups,
         "passes": passes,
         "most_passes": most_passes,
         "best_models": passes_by_model.index[passes_by_model == most_passes],
@@ -143,17 +113,17 @@ def summary_page(rows: pd.DataFrame, to: Format) -> Files:
     return fill("assets.qmd.j2", "summary", context, downloads=False)
 
 
-def _assets_table(rows: pd.DataFrame, to: Format) -> pd.DataFrame:
-    """Return a row for each series, with a link to its report and each model's next VaR in the tone of its verdict."""
+def _assets_table(rows: pd.DataFrame, shown: str, to: Format) -> pd.DataFrame:
+    """Return a row for each series, with a link to its report and each model's value in the tone of its verdict."""
     table = []
     for (name, folder), series_rows in rows.groupby(["series", "folder"], sort=False):
         cells = {
-            "Series": Marked(name, href=f"{folder}/{report_name(to)}"),
+            "Series": Marked(name, href=f"{folder}/report{to.suffix}"),
             "Days": int(series_rows["days"].max()),
             "Checks": int(series_rows["warnings"].max()),
         }
         for row in series_rows.head(_MAX_MODELS_SHOWN).itertuples():
-            next_var = Marked(row.next_var, exhibits.verdict_tone(row.verdict))
-            cells[label(row.model)] = exhibits.IMPLAUSIBLE if row.next_is_implausible else next_var
+            value = Marked(getattr(row, shown), exhibits.verdict_tone(row.verdict))
+            cells[label(row.model)] = exhibits.IMPLAUSIBLE if row.next_is_implausible and shown == "next_var" else value
         table.append(cells)
     return pd.DataFrame(table)

@@ -1,4 +1,4 @@
-"""Ranking a user's models at one level, where the test is long enough for that."""
+"""Ranking a user's models at one level, where the test is long enough, and choosing the one that leads."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import pandas as pd
 
 from replication.core import backtests
-from replication.own_prices.cases import MIN_EXPECTED_VIOLATIONS, Case
+from replication.core.position import Position
+from replication.own_prices.cases import MIN_EXPECTED_VIOLATIONS, Case, VarVerdict
 
 _QUANTILE_LOSS = "Quantile loss × 1,000"
+_LARGE_LOG_LOSS = 0.2  # Beyond this, a log return is a tenth or more away from the share that is lost.
 
 
 @dataclass(frozen=True)
@@ -64,3 +66,50 @@ def rank_cases(cases: Sequence[Case]) -> Ranking:
     }
     table = pd.concat(ranks, axis=1).dropna(axis=1, how="all")
     return Ranking(table.sort_values((_QUANTILE_LOSS, "score")), len(hits), expected)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Headline:
+    """The plausible forecasts for the next period at one level.
+
+    Attributes:
+        best: The model to show. It is None if there are several and the test was too short to choose among them.
+        rivals: How many of the other models share the model confidence set with it.
+        next_vars: The VaR of each model with a plausible forecast, lowest first.
+    """
+
+    best: Case | None
+    rivals: int
+    next_vars: list[float]
+
+    @property
+    def es(self) -> float | None:
+        """The next ES of the best model, if it has one."""
+        return None if self.best is None or pd.isna(self.best.next_es) else self.best.next_es
+
+    def share_lost(self, position: Position) -> float | None:
+        """Return the best model's VaR as a share of the position, if that is far from the log return."""
+        if self.best is None or self.best.next_var <= _LARGE_LOG_LOSS:
+            return None
+        return position.share_lost(self.best.next_var)
+
+
+def headline(best_first: Sequence[Case], ranking: Ranking) -> Headline | None:
+    """Choose the best model whose VaR passed, or else was never implausible. One whose ES passed too comes first.
+
+    Returns:
+        None if no model has a plausible forecast for the next period.
+    """
+    candidates = [case for case in best_first if pd.notna(case.next_var) and not case.next_is_implausible]
+    if not candidates:
+        return None
+    best = min(
+        candidates,
+        key=lambda case: (case.verdict is not VarVerdict.PASSES, case.is_implausible.any(), case.es_is_rejected),
+    )
+    others = [case.model for case in candidates if case is not best]
+    return Headline(
+        best=best if ranking.has_power or not others else None,
+        rivals=len(ranking.confidence_set.intersection(others)) if best.model in ranking.confidence_set else 0,
+        next_vars=sorted(case.next_var for case in candidates),
+    )

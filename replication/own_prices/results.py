@@ -1,6 +1,7 @@
 """The public class `Backtest`, which presents tested forecasts as pandas frames."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -8,8 +9,8 @@ import pandas as pd
 
 from replication.core.errors import InputError
 from replication.core.position import Position
-from replication.own_prices.capital import capital_charges
-from replication.own_prices.cases import TestedCase
+from replication.own_prices.capital import capital_charge
+from replication.own_prices.cases import Case
 from replication.readers.checks import remarks
 
 if TYPE_CHECKING:
@@ -17,25 +18,26 @@ if TYPE_CHECKING:
 
 _SHOWN_DECIMALS = 5
 _MAX_PANELS = 12
-_FORECAST_COLUMNS = ["date", "model", "level", "loss", "var", "es"]
+_DAILY_COLUMNS = ["loss", "var", "es", "sigma", "pit", "implausible"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Backtest:
     """Forecasts of VaR and ES with their tests, as `backtest` and `evaluate` return them.
 
-    The results are the frames `summary`, `forecasts`, `detail`, `tests`, `undefined`, `capital` and `money`.
+    The results are the frames `summary`, `forecasts`, `tests`, `undefined`, `capital` and `money`. If the input holds
+    several series, each frame has one more column at its end, `series`.
     Printing a `Backtest`, or showing it in a notebook, gives its summary and its warnings.
 
     Attributes:
-        notes: Sentences that say how the input was read, such as which rows were left out.
-        warnings: Sentences that say what looks wrong, such as a suspected split, an implausible forecast, a failed fit
-            or a likely mistake of sign or unit. Nothing that they name has been repaired.
+        notes: Sentences that say how the input was read, such as which rows were left out or mended.
+        warnings: Sentences about what looks wrong but may be real, such as a suspected split, an implausible forecast
+            or a failed fit. They also give any other forecast for the next period that the data allow just as well.
     """
 
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
-    _cases: tuple[TestedCase, ...]
+    _cases: tuple[Case, ...]
     _position: Position | None = None
 
     @cached_property
@@ -57,7 +59,7 @@ class Backtest:
 
         - `"passes"`: neither test rejects, no forecast is implausible, and at least two violations were expected.
         - `"too few days to tell"`: the same, but fewer than two violations were expected.
-        - `"fails: implausible forecasts"`: neither test rejects, but `detail` marks a forecast as implausible. It may
+        - `"fails: implausible forecasts"`: neither test rejects, but `forecasts` marks one as implausible. It may
           be the next one.
         - `"fails: violations cluster"`: Kupiec's test does not reject, but the tests of conditional coverage and of
           independence (`lr-ind`) both do.
@@ -67,21 +69,7 @@ class Backtest:
         If the forecasts overlap, the p-values allow for that, and two violations must be expected among forecasts that
         do not overlap.
         """
-        rows = []
-        for case in self._cases:
-            rows.append(
-                {
-                    "model": case.model,
-                    "level": case.level,
-                    "next_var": case.next_var,
-                    "next_es": case.next_es,
-                    "days": len(case.tested_days),
-                    "violations": case.violations,
-                    "expected": case.expected_violations,
-                    "verdict": case.verdict.value,
-                }
-            )
-        return pd.DataFrame(rows)
+        return self._stacked(_summary_row)
 
     @cached_property
     def forecasts(self) -> pd.DataFrame:
@@ -94,28 +82,18 @@ class Backtest:
         - `model` and `level`: the model's name and the confidence level.
         - `loss`: the realised loss. From `backtest` it is the log return, with its sign changed for a long position.
         - `var` and `es`: the forecasts, as losses in the unit of `loss`. They are NaN where there is none.
-
-        From `backtest`, the last rows forecast the next period and have no loss. For daily prices their date is the
-        next weekday, which may be a holiday, or the next day of the week on which the asset trades. For monthly
-        prices it lies in the next month.
-        """
-        return self.detail[_FORECAST_COLUMNS].copy()
-
-    @cached_property
-    def detail(self) -> pd.DataFrame:
-        """The rows and columns of `forecasts`, with all else that `evaluate` needs to repeat the tests and verdicts.
-
-        The further columns are:
-
         - `sigma`: the forecast volatility. It is NaN for a model without a filter.
         - `pit`: the forecast probability of a loss no larger than the realised one.
         - `implausible`: "no", or why the forecast is implausible: "negative VaR", "VaR too low", "VaR too high",
           "ES too high" or "volatility at its bound".
         - `overlap`: the number of consecutive forecasts that share a day, which is 1 if they don't overlap.
+
+        From `backtest`, the last rows forecast the next period and have no loss. For daily prices their date is the
+        next weekday, which may be a holiday, or the next day of the week on which the asset trades. For monthly
+        prices it lies in the next month. `evaluate` gives the same tests and verdicts again from this frame.
         """
-        frames = [case.days.assign(model=case.model, level=case.level, overlap=case.overlap) for case in self._cases]
-        rows = pd.concat(frames).sort_index(kind="stable").rename_axis("date").reset_index()
-        return rows[[*_FORECAST_COLUMNS, "sigma", "pit", "implausible", "overlap"]]
+        rows = self._stacked(lambda case: case.days[_DAILY_COLUMNS].assign(overlap=case.overlap, date=case.days.index))
+        return rows[["date", *rows.columns.drop("date")]].sort_values("date", kind="stable", ignore_index=True)
 
     @cached_property
     def tests(self) -> pd.DataFrame:
@@ -140,12 +118,9 @@ class Backtest:
 
         A model without any tested period has only `test-length`, `expected` and `failed-fits`.
         """
-        rows = [
-            (case.model, case.level, statistic, float(value))
-            for case in self._cases
-            for statistic, value in case.statistics().items()
-        ]
-        return pd.DataFrame(rows, columns=["model", "level", "statistic", "value"])
+        return self._stacked(
+            lambda case: pd.Series(case.statistics(), dtype=float).rename_axis("statistic").reset_index(name="value")
+        )
 
     @property
     def undefined(self) -> pd.DataFrame:
@@ -154,13 +129,7 @@ class Backtest:
         `test` is a name as in `tests`, and `reason` is a phrase such as "there is no violation". An undefined test
         neither rejects nor passes.
         """
-        rows = [
-            (case.model, case.level, test, result.undefined)
-            for case in self._cases
-            for test, result in case.tests.items()
-            if result.undefined
-        ]
-        return pd.DataFrame(rows, columns=["model", "level", "test", "reason"])
+        return self._stacked(_undefined_rows)
 
     @cached_property
     def capital(self) -> pd.DataFrame:
@@ -175,11 +144,11 @@ class Backtest:
         of the losses, `charge_money` if `backtest` was given a `value`, and the number of `implausible` forecasts
         among the 60.
         """
-        return capital_charges(self._cases, self._position)
+        return self._stacked(lambda case: capital_charge(case, self._position)).drop(columns="level")
 
     @property
     def money(self) -> pd.DataFrame:
-        """The rows and columns of `forecasts`, with `loss`, `var` and `es` in money.
+        """`forecasts` without `sigma`, `pit` and `implausible`, and with `loss`, `var` and `es` in money.
 
         For a position of the value X, a log loss L is X (1 - exp(-L)) if it is long, and X (exp(L) - 1) if it is
         short. That is exact for the loss and the VaR. For the ES it is the money lost at the mean log loss, which is
@@ -190,7 +159,8 @@ class Backtest:
         """
         if self._position is None or self._position.value is None:
             raise InputError("losses in money need the position's value; give backtest a value, such as value=1e6")
-        return self.forecasts.assign(**self._position.money_lost(self.forecasts[["loss", "var", "es"]]))
+        rows = self.forecasts.drop(columns=["sigma", "pit", "implausible"])
+        return rows.assign(**self._position.money_lost(rows[["loss", "var", "es"]]))
 
     def plot(self, level: float | None = None) -> "Figure":
         """Plot the losses, the VaR and its violations, in a panel for each of the first twelve models.
@@ -215,6 +185,13 @@ class Backtest:
             raise InputError(f"there are no tested forecasts to plot at the level {level}; those levels are {levels}")
         return backtest_figure([case for case in tested if case.level == level][:_MAX_PANELS])
 
+    def _stacked(self, rows_of: Callable[[Case], pd.DataFrame]) -> pd.DataFrame:
+        """Return the rows of all cases, each after its model and its level, and before its series if that is named."""
+        parts = [rows_of(case).assign(model=case.model, level=case.level, series=case.series) for case in self._cases]
+        rows = pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
+        own_columns = rows.columns.drop(["model", "level", "series"])
+        return rows[["model", "level", *own_columns, *(["series"] if self._cases[0].series else [])]]
+
     def __repr__(self) -> str:
         table = self.summary.round(_SHOWN_DECIMALS).to_string(index=False)
         return "\n".join([table, *remarks(notes=(), warnings=self.warnings)])
@@ -226,6 +203,38 @@ class Backtest:
         return html
 
 
-def cases_of(result: Backtest) -> tuple[TestedCase, ...]:
+def _summary_row(case: Case) -> pd.DataFrame:
+    row = {
+        "next_var": case.next_var,
+        "next_es": case.next_es,
+        "days": len(case.tested_days),
+        "violations": case.violations,
+        "expected": case.expected_violations,
+        "verdict": case.verdict.value,
+    }
+    return pd.DataFrame([row])
+
+
+def _undefined_rows(case: Case) -> pd.DataFrame:
+    rows = [(test, result.undefined) for test, result in case.tests.items() if result.undefined]
+    return pd.DataFrame(rows, columns=["test", "reason"])
+
+
+def joined(results: Mapping[str, Backtest]) -> Backtest:
+    """Return the results of several series as one, in which each case and remark of a series has its name."""
+    first, *others = results.values()
+    if not others:
+        return first
+    common = [note for note in first.notes if all(note in other.notes for other in others)]
+    own = [f"{name!r}: {note}" for name, result in results.items() for note in result.notes if note not in common]
+    return Backtest(
+        (*common, *own),
+        tuple(f"{name!r}: {warning}" for name, result in results.items() for warning in result.warnings),
+        tuple(replace(case, series=name) for name, result in results.items() for case in result._cases),
+        first._position,
+    )
+
+
+def cases_of(result: Backtest) -> tuple[Case, ...]:
     """Return the cases behind a backtest, in the order of its summary. They serve the report, and are not public."""
     return result._cases

@@ -1,6 +1,5 @@
 """The input and output of a paper's computation on a user's series."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -9,6 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from replication.core.errors import InputError
+from replication.core.position import Position, Side
 from replication.core.rolling import Forecast
 from replication.runs.conventions import AS_PUBLISHED, CORRECTED
 from replication.runs.interface import Output
@@ -47,8 +47,7 @@ class Request:
                 raise InputError(f"--level {level:g}: give a confidence level from 0.9 to below 1, such as 0.99")
         if len(self.levels) > _MAX_LEVELS:
             raise InputError(f"{len(self.levels)} levels given: give --level at most {_MAX_LEVELS} times")
-        if self.value is not None and not 0 < self.value < math.inf:
-            raise InputError(f"--value {self.value:g}: give the position's value as a positive number")
+        Position(Side.LONG, self.value)  # This refuses a value that is not positive.
 
     @property
     def variant(self) -> str:

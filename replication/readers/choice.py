@@ -5,194 +5,152 @@ and is an asset. The values tell: an asset moves like a price, and not in step w
 """
 
 from collections.abc import Sequence
-from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
 from replication.core.arrays import Floats
-from replication.core.errors import InputError
+from replication.core.errors import InputError, Option
 from replication.messages import quoted_list
+from replication.readers import headings
+from replication.readers.frame import Frame
 from replication.readers.grid import words
-from replication.readers.headings import (
-    Role,
-    asset_name,
-    best_columns,
-    is_derived,
-    is_last_trade,
-    price_role,
-    price_word_role,
-    return_role,
-)
-from replication.readers.layout import Layout
+from replication.readers.headings import Role
 
-_MIN_ROWS_OF_COUNTER = 3
 _SAMPLE_DAYS = 250
 _MIN_SAMPLE_DAYS = 5
 _MAX_TYPICAL_MOVE = 0.15  # the median size of a price's log return
 _MIN_TYPICAL_VOLUME = 100
 _IN_STEP = 2  # An open, a high or a bid stays within about this many daily standard deviations of the close.
-_LAG_SAMPLE_DAYS = 20
+_TICKERS_NAMED_LIKE_FIELDS = ("LOW", "OPEN")  # They are stocks in a table without a column of highs.
 
 
-class _Sample:
-    """The last days of one asset's rows, oldest first, by which a column's behaviour is judged."""
+class _Column(NamedTuple):
+    """A numeric column, with the role and the asset that its heading names, and its last values, oldest first."""
 
-    def __init__(self, layout: Layout) -> None:
-        self.layout = layout.select_rows(layout.index.argsort(kind="stable")[-_SAMPLE_DAYS:].tolist())
-        self._values: dict[int, Floats] = {}
+    position: int
+    heading: str
+    role: Role
+    asset: frozenset[str]
+    values: Floats
 
-    def values(self, column: int) -> Floats:
-        """Return a column's numbers. All are missing if any cannot be read, which is reported if the column is used."""
-        if column not in self._values:
-            self._values[column] = np.full(len(self.layout.rows), np.nan)
-            with suppress(InputError):
-                self._values[column] = self.layout.numbers(column)
-        return self._values[column]
+    @property
+    def rank(self) -> tuple[Role, Role, bool]:
+        """Of one asset's columns, that with the highest rank is read."""
+        return self.role, headings.price_word_role(self.heading), not headings.is_last_trade(self.heading)
 
-    def moves_like_a_price(self, column: int) -> bool:
-        values = self.values(column)
-        values = values[np.isfinite(values)]
+    def moves_like(self, is_prices: bool) -> bool:
+        """Return whether the values behave as prices do, or else as returns do."""
+        values = self.values[np.isfinite(self.values)]
+        if not is_prices:
+            return bool((values < 0).any() and (values > 0).any())
         if len(values) < _MIN_SAMPLE_DAYS or (values <= 0).any():
             return False
         moves = np.diff(np.log(values))
         return bool(moves.min() < 0 < moves.max() and np.median(np.abs(moves)) < _MAX_TYPICAL_MOVE)
 
-    def is_clearly_no_price(self, column: int) -> bool:
+    def is_clearly_no_price(self) -> bool:
         """Return whether a column is negative on many days, or holds large whole numbers that jump from day to day."""
-        values = self.values(column)
-        values = values[np.isfinite(values)]
+        values = self.values[np.isfinite(self.values)]
         if len(values) < _MIN_SAMPLE_DAYS:
             return False
         are_counts = (values % 1 == 0).all() and np.median(values) >= _MIN_TYPICAL_VOLUME
         jumps = np.median(np.abs(np.diff(values))) > _MAX_TYPICAL_MOVE * np.median(values)
         return bool((values < 0).mean() > 1 / 4 or (are_counts and jumps))
 
-    def moves_like_a_return(self, column: int) -> bool:
-        values = self.values(column)
-        return bool((values < 0).any() and (values > 0).any())
-
-    def in_step(self, column: int, other: int) -> bool:
+    def in_step(self, other: "_Column") -> bool:
         """Return whether two columns stay as close as two prices of one asset do."""
-        first, second = self.values(column), self.values(other)
-        both = (first > 0) & (second > 0)
+        both = (self.values > 0) & (other.values > 0)
         if both.sum() < _MIN_SAMPLE_DAYS:
             return False
-        distance = np.abs(np.log(first[both] / second[both]))
-        return bool(np.mean(distance) <= _IN_STEP * np.std(np.diff(np.log(second[both]))))
+        distance = np.abs(np.log(self.values[both] / other.values[both]))
+        return bool(np.mean(distance) <= _IN_STEP * np.std(np.diff(np.log(other.values[both]))))
 
 
-def choose_columns(layout: Layout, one_asset: Layout, is_prices: bool, ticker_column: int | None) -> list[int]:
-    """Return the positions of the columns of prices, or of returns.
+def choose_columns(frame: Frame, one_asset: Frame, is_prices: bool, labels: Sequence[int]) -> list[int]:
+    """Return the positions of the columns of prices, or of returns: the best column of each asset.
 
     Args:
-        layout: The table.
+        frame: The table.
         one_asset: The rows of one of its tickers, or the table itself if it stacks none.
         is_prices: Whether prices are wanted, and not returns.
-        ticker_column: The position of the column of tickers, which may be numbers.
+        labels: The positions of the columns of tickers, which may be numbers.
 
     Raises:
-        InputError: If there is no such column.
+        InputError: If there is no such column, or the headings may stand over the wrong values.
     """
-    role_of = price_role if is_prices else return_role
-    roles = {
-        column: role_of(name)
-        for column, name in enumerate(layout.names)
-        if column != ticker_column and layout.is_numeric(column)
-    }
-    if len(roles) > 1:
-        for column, role in roles.items():
-            if role is Role.UNKNOWN and _is_counter_or_constant(layout, column):
-                roles[column] = Role.OTHER
-    sample = _Sample(one_asset)
-    if is_prices:
-        roles |= dict.fromkeys(_derived_prices(roles, sample), Role.OTHER)
-    columns = best_columns(layout.names, roles)
-    if is_prices and len(columns) > 1:
-        columns = _without_lookalikes(columns, sample) if roles[columns[0]] >= Role.PRICE else columns
-        columns = _without_other_fields(columns, sample)
-    columns = sorted(columns + _overlooked_assets(columns, roles, sample, is_prices))
-    if not columns:
-        content = "closing prices" if is_prices else "returns"
-        hint = ", and --returns log or simple for returns" if is_prices else ""
-        raise InputError(
-            f"{layout.table.name} has no filled column named like {content} among {quoted_list(layout.names)}; "
-            f"give --column NAME{hint}"
-        )
-    return columns
-
-
-def _is_counter_or_constant(layout: Layout, column: int) -> bool:
-    """Return whether a column only counts the rows, up or down, or repeats one whole number."""
-    numbers = layout.whole_numbers(column)
-    steps = set(np.diff(numbers).tolist())
-    return len(numbers) >= _MIN_ROWS_OF_COUNTER and steps in ({0}, {1}, {-1})
-
-
-def _derived_prices(roles: dict[int, Role], sample: _Sample) -> list[int]:
-    """Return the columns named like a price that are made from another one, by their name or by a lag of a day."""
-    prices = [column for column, role in roles.items() if role >= Role.PRICE]
-    underived = [column for column in prices if not is_derived(sample.layout.names[column])]
-    if not underived:
-        return []
-    cells = {column: tuple(sample.layout.cells(column)[-_LAG_SAMPLE_DAYS:]) for column in underived}
-    yesterdays = {texts[:-1] for texts in cells.values() if len(set(texts)) >= _MIN_SAMPLE_DAYS}
-    return [column for column in prices if column not in cells or cells[column][1:] in yesterdays]
-
-
-def _without_other_fields(columns: Sequence[int], sample: _Sample) -> list[int]:
-    """Beside columns that move like prices, leave out those that clearly hold returns or volumes."""
-    kept = [column for column in columns if not sample.is_clearly_no_price(column)]
-    return kept if any(sample.moves_like_a_price(column) for column in kept) else list(columns)
-
-
-def _without_lookalikes(columns: Sequence[int], sample: _Sample) -> list[int]:
-    """Beside a plain `Close`, leave out a column that is no price, or is another price of the same asset."""
-    names = sample.layout.names
-    plain = [column for column in columns if not asset_name(names[column])]
-    plain = [column for column in plain if not is_last_trade(names[column])] or plain
-    if not any(sample.moves_like_a_price(column) for column in plain):
-        return list(columns)
-    return [
-        column
-        for column in columns
-        if column in plain
-        or (sample.moves_like_a_price(column) and not any(sample.in_step(column, close) for close in plain))
+    recent = one_asset.select_rows(one_asset.days.argsort(kind="stable")[-_SAMPLE_DAYS:])
+    numeric = [
+        position for position in range(len(frame.names)) if position not in labels and frame.is_numeric(position)
     ]
+    columns = [_column(recent, position, is_prices) for position in numeric]
+    columns = [each for each in columns if each.role > Role.UNKNOWN or not _counts(frame, each.position)] or columns
+    if is_prices and any(each.role >= Role.PRICE and not headings.is_derived(each.heading) for each in columns):
+        columns = [each for each in columns if each.role < Role.PRICE or not headings.is_derived(each.heading)]
+    chosen: list[_Column] = []
+    for column in sorted(columns, key=lambda each: (each.rank, -len(words(each.heading))), reverse=True):
+        if _is_another_series(column, chosen, columns, is_prices):
+            chosen.append(column)
+    if is_prices and any(column.moves_like(is_prices) for column in chosen):
+        chosen = [column for column in chosen if not column.is_clearly_no_price()]
+
+    if not chosen:
+        content = "closing prices" if is_prices else "returns"
+        cause = f"{frame.source} has no filled column named like {content} among {quoted_list(frame.names)}"
+        hint = ", and for returns also {}" if is_prices else ""
+        raise InputError(cause, "give {}" + hint, Option("column"), Option("returns"))
+    if frame.misfit and sum(column.moves_like(is_prices) for column in columns) > 1:
+        raise InputError(frame.misfit, "name every column, or give the right one's number with {}", Option("column"))
+    return sorted(column.position for column in chosen)
 
 
-def _overlooked_assets(chosen: Sequence[int], roles: dict[int, Role], sample: _Sample, is_prices: bool) -> list[int]:
-    """Return the columns of a table of several assets that were left out only because of a word in their names."""
-    names = sample.layout.names
-    known_assets = {asset_name(names[column]) for column in chosen}
-    if "" in known_assets:  # A plain `Close` shows that the table is about one asset.
-        return []
-    behaves = sample.moves_like_a_price if is_prices else sample.moves_like_a_return
-    among_tickers = bool(chosen) and all(names[column].isupper() for column in chosen)
+def _column(recent: Frame, position: int, is_prices: bool) -> _Column:
+    heading = recent.names[position]
+    role = headings.price_role(heading) if is_prices else headings.return_role(heading)
+    if heading in _TICKERS_NAMED_LIKE_FIELDS and ["high"] not in map(words, recent.names):
+        role = Role.UNKNOWN
+    try:
+        values = np.nan_to_num(recent.numbers(position), nan=np.nan, posinf=np.nan, neginf=np.nan)
+    except InputError:  # It is reported if the column is used.
+        values = np.full(len(recent.days), np.nan)
+    return _Column(position, heading, role, frozenset(headings.asset_name(heading).split()), values)
 
-    def could_be_asset(column: int) -> bool:
-        asset = asset_name(names[column])
-        is_named = asset not in known_assets if asset else among_tickers and names[column].isupper()
-        is_in_step = is_prices and any(sample.in_step(column, other) for other in chosen)
-        return is_named and not is_in_step and "%" not in names[column] and behaves(column)
 
-    left_out = [column for column in roles if column not in chosen]
-    candidates = [column for column in left_out if could_be_asset(column)]
-    # In `Close Brothers`, the word is part of a name. The table then has no fields at all.
-    leads_a_name = len(chosen) == 1 and price_word_role(words(names[chosen[0]])[0]) >= Role.CLOSE
-    if leads_a_name and candidates == left_out:
-        return candidates
-    plain_prices = [column for column in left_out if words(names[column]) == ["price"]]  # beside `Benchmark Close`
-    if is_prices and plain_prices and behaves(plain_prices[0]):
-        return [] if any(sample.in_step(plain_prices[0], other) for other in chosen) else plain_prices
+def _counts(frame: Frame, position: int) -> bool:
+    """Return whether a column only counts the rows, up or down, or repeats one whole number."""
+    steps = np.diff(frame.whole_numbers(position)).tolist()
+    return len(steps) > 1 and set(steps) in ({0}, {1}, {-1})
 
-    word_roles = {column: price_word_role(names[column]) for column in candidates if roles[column] is Role.OTHER}
-    highest = max([*(roles[column] for column in chosen), *word_roles.values()], default=Role.OTHER)
-    found: list[int] = []
-    for column in sorted(word_roles, key=lambda column: -word_roles[column]):
-        if highest >= Role.CLOSE and word_roles[column] < highest:
-            break
-        if not (is_prices and any(sample.in_step(column, other) for other in found)):
-            found.append(column)
-        elif not chosen and highest is Role.UNKNOWN:
-            return []  # These are fields of one asset, such as its best bid and best offer, and none is its close.
-    return found
+
+def _is_another_series(column: _Column, chosen: Sequence[_Column], columns: Sequence[_Column], is_prices: bool) -> bool:
+    """Return whether to read a column beside those that rank higher. An equal heading suffices, or else the values."""
+    best = chosen[0] if chosen else column
+    is_about_one_asset = not best.asset and best.role >= Role.PRICE
+    needed_role = best.role if best.role >= Role.CLOSE or is_about_one_asset else Role.UNKNOWN
+    # These are the columns of a known asset. A plain `Close` is that of the whole table, but `Value` may be a fund.
+    known = [other for other in chosen if (other.asset or other.role >= Role.PRICE) and other.asset <= column.asset]
+    if any(other.asset == column.asset and other.rank > column.rank for other in known):
+        return False
+    if column.role >= needed_role:
+        prices = [other for other in known if other.role >= Role.PRICE]
+        if not any(
+            other.asset < column.asset or {*words(other.heading)} < {*words(column.heading)} for other in prices
+        ):
+            return True  # Otherwise it adds words to a price's heading, as `Close minus Trend` does.
+    elif any(other.role > column.role and words(other.heading) != ["value"] for other in known) or not (
+        is_prices or column.role is Role.OTHER
+    ):
+        return False
+    elif column.role is Role.OTHER:
+        among_tickers = bool(chosen) and all(each.heading.isupper() for each in (*chosen, column))
+        if (
+            not (column.asset or among_tickers)
+            or headings.price_word_role(column.heading) < needed_role
+            or headings.is_in_percent(column.heading)
+        ):
+            return False
+    # Of a best bid and a best offer, neither is a close.
+    rivals = chosen or [
+        other for other in columns if other is not column and headings.price_word_role(column.heading) is Role.UNKNOWN
+    ]
+    return column.moves_like(is_prices) and not (is_prices and any(map(column.in_step, rivals)))

@@ -7,15 +7,15 @@ import calendar
 import re
 from collections import Counter
 from collections.abc import Sequence
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
 from enum import Enum, auto
 from itertools import pairwise
 
 from replication.readers.dates import DateOrder, date_readings, month_number, typical_step
 from replication.readers.numbers import readings
 
-_SPREADSHEET_EPOCH = date(1899, 12, 30)
-_UNIX_EPOCH = date(1970, 1, 1)
+_SPREADSHEET_EPOCH = datetime(1899, 12, 30)
+_UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _SECONDS_PER_DAY = 86_400
 # Only a number in these ranges of days since the epoch is taken for a date.
 _FIRST_SPREADSHEET_DAY, _LAST_SPREADSHEET_DAY = 10_000, 80_000  # 1927 to 2119
@@ -52,8 +52,8 @@ class DateForm(Enum):
 def as_written(cell: str, form: DateForm) -> str:
     """Return a cell of this form as a text that `date_readings` understands, or an empty text if it is no date."""
     if form is DateForm.SERIAL:
-        day = _serial_date(cell)
-        return day.isoformat() if day else ""
+        moment = _serial_date(cell)
+        return moment.isoformat(" ") if moment else ""
     if form is DateForm.MONTH:
         day = _end_of_month(cell)
         return day.isoformat() if day else ""
@@ -80,25 +80,25 @@ def find_form(cells: Sequence[str], order: str | None, is_named_date: bool) -> D
     beats_days = len(months) > len(six_digit_days) or (len(months) == len(six_digit_days) and are_surely_months)
     if len(months) > enough and beats_days and _are_evenly_spaced(months):
         return DateForm.MONTH
-    serial_days = [day for cell in cells if (day := _serial_date(cell))]
+    serial_days = [moment.date() for cell in cells if (moment := _serial_date(cell))]
     for form, days in ((DateForm.SIX_DIGITS, six_digit_days), (DateForm.SERIAL, serial_days)):
         if len(days) > enough and (is_named_date or _runs_like_a_calendar(days)):
             return form
     return None
 
 
-def _serial_date(text: str) -> date | None:
-    """Return the date of a spreadsheet's serial number, or of Unix time in seconds or milliseconds (in UTC)."""
+def _serial_date(text: str) -> datetime | None:
+    """Return the moment of a spreadsheet's serial number, or of Unix time in seconds or milliseconds (in UTC)."""
     values = list(readings(text).values())
     if not values:
         return None
     value = values[0]
     if _FIRST_SPREADSHEET_DAY <= value < _LAST_SPREADSHEET_DAY:
-        return _SPREADSHEET_EPOCH + timedelta(days=int(value))
+        return _SPREADSHEET_EPOCH + timedelta(seconds=round(value * _SECONDS_PER_DAY))
     for units_per_day in (_SECONDS_PER_DAY, 1000 * _SECONDS_PER_DAY):
         days = value / units_per_day
         if _FIRST_UNIX_DAY <= days < _LAST_UNIX_DAY:
-            return _UNIX_EPOCH + timedelta(days=int(days))
+            return _UNIX_EPOCH + timedelta(seconds=int(value * _SECONDS_PER_DAY // units_per_day))
     return None
 
 

@@ -13,7 +13,7 @@ from functools import lru_cache
 from itertools import pairwise
 from statistics import median
 
-from replication.core.errors import InputError
+from replication.core.errors import InputError, Option
 from replication.messages import quoted
 from replication.readers.grid import Locator, words
 
@@ -157,7 +157,7 @@ def read_dates(cells: Sequence[str], order: str | None, where: Locator) -> tuple
 
     Args:
         cells: The texts, each of which is a date in at least one order.
-        order: The user's `--date-order`, or None to let the cells decide.
+        order: The user's choice, or None to let the cells decide.
         where: Names the row of a cell in a message.
 
     Returns:
@@ -166,8 +166,6 @@ def read_dates(cells: Sequence[str], order: str | None, where: Locator) -> tuple
     Raises:
         InputError: If no order fits all cells, or if two orders fit and give different dates.
     """
-    if order is not None and order not in list(DateOrder):
-        raise InputError(f"--date-order {quoted(order)} is none of {', '.join(DateOrder)}")
     allowed = list(DateOrder) if order is None else [DateOrder(order)]
     by_cell = [date_readings(cell) for cell in cells]
     fitting = {}
@@ -177,7 +175,7 @@ def read_dates(cells: Sequence[str], order: str | None, where: Locator) -> tuple
     if not fitting:
         commonest = max(allowed, key=lambda candidate: sum(candidate in dates for dates in by_cell))
         position = next(position for position, dates in enumerate(by_cell) if commonest not in dates)
-        reason = "--date-order asks" if order else "most rows are"
+        reason = "was asked" if order else "most rows are"
         raise InputError(
             f"{where(position)}: {quoted(cells[position])} is not {_ORDER_NAMES[commonest]}, as {reason}; "
             "write all dates in one order"
@@ -206,8 +204,7 @@ def _unambiguous_order(fitting: dict[DateOrder, list[date]], cells: Sequence[str
     for other in others:
         for position, (day, other_day) in enumerate(zip(fitting[chosen], fitting[other], strict=True)):
             if day != other_day:
-                raise InputError(
-                    f"{where(position)}: {quoted(cells[position])} may be {day} or {other_day}, and no row tells "
-                    f"which; give --date-order {chosen} or --date-order {other}"
-                )
+                cause = f"{where(position)}: {quoted(cells[position])} may be {day} or {other_day}"
+                orders = Option("date_order", chosen.value), Option("date_order", other.value)
+                raise InputError(f"{cause}, and no row tells which", "give {} or {}", *orders)
     return chosen

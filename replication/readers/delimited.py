@@ -4,18 +4,16 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from itertools import islice
 
 from replication.core.errors import InputError
 from replication.readers.grid import MAX_ROWS, NumberedCells, Table, padded_rows
-from replication.readers.numbers import is_number
 
 _SEPARATORS = "\t;|,"  # A tie goes to the earlier one.
 _ANY_SEPARATOR = re.compile(f"[{_SEPARATORS}]")
-_SEPARATOR_IN_CELL = re.compile(r"[\t;|]|,\S")  # A comma before a space belongs to the text, as in "May 5, 2020".
+_QUOTED = re.compile(r'"[^"]*"|"')
 _SEPARATOR_IN_LINE = re.compile(r"[\t;|]|\D,\S")  # A comma after a digit may belong to a number.
 _RUN_OF_SPACES = re.compile(r"(?<=[^\s,;|]) {2,}(?=[^\s,;|])")
-_TWO_SPACED_NUMBERS = re.compile(r'\s*"?[-\d][-\d./eE]*"? +"?[-\d]')
+_TWO_SPACED_NUMBERS = re.compile(r"\s*[-\d][-\d./eE]* +[-\d]")
 _DECIMAL_COMMA_NUMBER = re.compile(r"-?\d+(,\d+)?")
 _MARKDOWN_FENCE = re.compile(r"```\w*")
 _EXCEL_SEPARATOR_LINE = re.compile(r'"?sep=(?P<separator>.)"?[^\r\n]*', re.IGNORECASE)
@@ -23,11 +21,9 @@ _EXCEL_SEPARATOR_LINE = re.compile(r'"?sep=(?P<separator>.)"?[^\r\n]*', re.IGNOR
 # How much of the start of a file decides its separator.
 _SAMPLE_CHARACTERS = 100_000
 _SAMPLE_ROWS = 200
-_SAMPLE_COLUMNS = 20
 _ALIGNMENT_SAMPLE_CHARACTERS = 10_000
 
 MAX_ROW_CHARACTERS = 2_000_000  # A row is split whole before its cells can be counted.
-_LONG_LINE = re.compile(rf"(?:\A|[\r\n])[^\r\n]{{{MAX_ROW_CHARACTERS}}}")
 
 
 def parse_table(text: str, file_name: str, prose: bool = False) -> Table:
@@ -43,8 +39,6 @@ def parse_table(text: str, file_name: str, prose: bool = False) -> Table:
     """
     if max(text.count("\n"), text.count("\r")) > MAX_ROWS:
         raise InputError(f"{file_name} has more than the limit of {MAX_ROWS:,} rows")
-    if _LONG_LINE.search(text):
-        raise InputError(f"{file_name} has a line of more than the limit of {MAX_ROW_CHARACTERS:,} characters")
     text = _MARKDOWN_FENCE.sub("", text)
     declaration = _EXCEL_SEPARATOR_LINE.match(text)
     if declaration:
@@ -112,37 +106,27 @@ def _split_checking_quotes(text: str, separator: str, file_name: str, prose: boo
             yield previous_number, previous_cells
             previous_number, previous_cells = number, cells
     except csv.Error:
-        raise InputError(
-            f"{file_name}, row {previous_number + 1}: a cell is far too long; is a quote left open?"
-        ) from None
-
-
-def _separator_score(text: str, separator: str) -> float:
-    """Return the sum, over the rows that the separator splits, of the share of cells that need no further split."""
-    shares = []
-    for _, cells in islice(_split(text, separator), _SAMPLE_ROWS):
-        if len(cells) > 1:
-            first_cells = cells[:_SAMPLE_COLUMNS]
-            whole = [cell for cell in first_cells if not _SEPARATOR_IN_CELL.search(cell) or is_number(cell)]
-            shares.append(len(whole) / len(first_cells))
-    return sum(shares)
+        raise InputError(f"{file_name}, row {previous_number + 1}: it is far too long; is a quote left open?") from None
 
 
 def _detect_separator(text: str) -> str:
-    """Return the separator that splits the first rows best. A table of a single column is given a tab."""
-    start = text[:_SAMPLE_CHARACTERS]
+    """Return the separator of the first rows. A table of a single column is given a tab."""
+    start = _QUOTED.sub("0", text[:_SAMPLE_CHARACTERS])
     lines = [line for line in start.splitlines()[:_SAMPLE_ROWS] if line.strip()]
-    scores = {separator: _separator_score(start, separator) for separator in _SEPARATORS}
-    best = max(scores, key=lambda separator: scores[separator])
-
-    spaced_lines = [line for line in lines if _TWO_SPACED_NUMBERS.match(line)]
-    if len(spaced_lines) > len(lines) / 2 and scores[best] < len(lines) / 2:
+    counts = {separator: sum(separator in line for line in lines) for separator in _SEPARATORS}
+    if sum(bool(_TWO_SPACED_NUMBERS.match(line)) for line in lines) > len(lines) / 2 > max(counts.values()):
         return " "
-    if best == ",":
-        header, *rows = lines
-        if "," not in header and all(_DECIMAL_COMMA_NUMBER.fullmatch(row) for row in rows):
-            return "\t"  # The commas are the decimal marks of a single column.
-    return best
+    if lines and "," not in lines[0] and all(_DECIMAL_COMMA_NUMBER.fullmatch(line) for line in lines[1:]):
+        return "\t"  # Any commas are the decimal marks of a single column.
+    common = [separator for separator, count in counts.items() if count >= max(counts.values()) / 2]
+    # Titles are left out but for one line, which is the header if only the cells hold the likeliest separator.
+    first = next((number for number, line in enumerate(lines) if common[0] in line), 0)
+    sniffer = csv.Sniffer()
+    sniffer.preferred = common
+    try:
+        return sniffer.sniff("\n".join(lines[max(first - 1, 0) :]).replace("'", ""), "".join(common)).delimiter
+    except csv.Error:  # It gives up on a short table under a title, and on rows of unequal length.
+        return common[0]
 
 
 def _is_aligned(text: str) -> bool:

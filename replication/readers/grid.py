@@ -21,10 +21,11 @@ Locator = Callable[[int], str]  # Turns a position in the data into the start of
 
 
 class Row(NamedTuple):
-    """A row that is not blank. `number` is the one that an editor or a spreadsheet shows."""
+    """A row that is not blank. `number` is the one that an editor shows, and `written` counts its cells unpadded."""
 
     number: int
     cells: tuple[str, ...]
+    written: int = 0
 
     @property
     def filled(self) -> int:
@@ -53,11 +54,14 @@ class Table:
         """The number of columns."""
         return len(self.rows[0].cells)
 
+    @property
+    def row_prefix(self) -> str:
+        """What a message puts before the number of a row."""
+        return f"{self.name}, sheet {quoted(self.sheet)}, row" if self.sheet else f"{self.name}, row"
+
     def where(self, row: int) -> str:
         """Return the start of a message about the row with this number."""
-        if self.sheet:
-            return f"{self.name}, sheet {quoted(self.sheet)}, row {row}"
-        return f"{self.name}, row {row}"
+        return f"{self.row_prefix} {row}"
 
 
 def filled_width(cells: Sequence[str]) -> int:
@@ -92,10 +96,10 @@ def padded_rows(numbered_cells: Iterable[NumberedCells], file_name: str) -> tupl
     for number, cells in numbered_cells:
         filled = filled_width(cells)
         if filled:
-            rows.append((number, tuple(cells[:filled])))
+            rows.append((number, tuple(cells[:filled]), len(cells)))
             width = max(width, filled)
         if len(rows) > MAX_ROWS or len(rows) * width > MAX_CELLS:
             raise InputError(
                 f"{file_name} has more than the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells; split it"
             )
-    return tuple(Row(number, cells + ("",) * (width - len(cells))) for number, cells in rows)
+    return tuple(Row(number, cells + ("",) * (width - len(cells)), written) for number, cells, written in rows)

@@ -1,7 +1,6 @@
 """What a column's heading says about its content, in the languages of the larger exchanges."""
 
 import re
-from collections.abc import Mapping, Sequence
 from enum import IntEnum
 
 from replication.readers.grid import words
@@ -38,10 +37,10 @@ _OTHER = _any_word(
 )
 # Alone these name another field, but they also occur in names such as Small Cap or Dow Jones Industrial Average.
 _OTHER_OR_ASSET = _any_word(r"open high low average cap dividends? factor year month day")
+_CURRENCY = "(?:usd|eur|gbp|gbx|jpy|chf|sek|dkk|nok|cad|aud|cny|inr)"
 # These words name neither a field nor an asset.
 _FILLER = _any_word(
-    r"\d+ the of per in daily total net gross market mkt unit index share stock spot amount "
-    r"usd eur gbp gbx jpy chf sek dkk nok cad aud cny inr"
+    r"\d+ the of per in daily total net gross market mkt unit index share stock spot amount " + _CURRENCY
 )
 _CLOSE = _any_word(
     r"(?:adj)?close\w* closing clsprc cls last settle settlement schluss\w* zuletzt letzter cloture dernier "
@@ -55,20 +54,24 @@ _PRICE = _any_word(
     r"prices? prc pric dlyprc prccd px \w*value nav level rate mid \w*kurs preis cours prix precio prezzo preco "
     r"koers цена"
 )
-_TICKER = _any_word(
-    r"ticker symbol permno isin cusip ric tic code name asset security instrument series stock id "
-    r"stkcd gvkey permco secid sedol wkn"
+_ASSET = (
+    r"ticker symbol permno isin cusip ric tic asset security instrument series stock stkcd gvkey permco secid sedol "
+    r"wkn portfolio fund desk book company"
 )
+_TICKER = _any_word(_ASSET + " code name id")
+_ONLY_ASSET = re.compile(_any_word(_ASSET + " index firm strategy").pattern + "( (code|name|id|symbol))?")
+# A percent sign after a number is a level or a coupon, as in `Treasury 4.25% 2032`.
+_PERCENT_AS_UNIT = re.compile(r"(?<![\d¼-¾⅛-⅞])(?<!\d )%|(?<![a-z])pct|(?<!\d )per ?cent", re.IGNORECASE)
 
 _CAMEL_CASE_BOUNDARY = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
 _LEADING_TICKER = re.compile(r"^[A-Z0-9^.=-]+(?:[._]|: )(?=[A-Z][a-z])")  # as in `LOW.Close` or `^GSPC: Close`
 _WITHOUT_DIVIDENDS = re.compile(r"retx|change|chg", re.IGNORECASE)
-_TICKERS_NAMED_LIKE_FIELDS = ("LOW", "OPEN")
 
 
 def _normalise(heading: str) -> str:
     """Return the words of a heading in lower case, with spaces between them: `AdjClose` gives `adj close`."""
-    return " ".join(words(_CAMEL_CASE_BOUNDARY.sub(" ", heading)))
+    name = " ".join(words(_CAMEL_CASE_BOUNDARY.sub(" ", heading)))
+    return re.sub(rf"\b({_CURRENCY}) ({_CURRENCY})\b", r"\1\2", name)  # A pair of currencies is an asset.
 
 
 def _asset_words(normalised: str) -> str:
@@ -109,6 +112,21 @@ def is_ticker_heading(heading: str) -> bool:
     return bool(_TICKER.search(_normalise(heading)))
 
 
+def is_asset_heading(heading: str) -> bool:
+    """Return whether a heading can only be that of a column of tickers, which `name` and `id` need not be."""
+    return bool(_ONLY_ASSET.fullmatch(_normalise(heading)))
+
+
+def is_in_percent(heading: str) -> bool:
+    """Return whether a heading gives percent as the unit of its column."""
+    return bool(_PERCENT_AS_UNIT.search(heading))
+
+
+def is_price_file_heading(heading: str) -> bool:
+    """Return whether a heading names a field that tables of prices have."""
+    return price_role(heading) is not Role.UNKNOWN
+
+
 def belongs_to_ticker(heading: str, ticker: str) -> bool:
     """Return whether a column is this ticker's, as `AAPL`, `AAPL: Close` and `AAPL.Close` are that of AAPL."""
     if not heading.startswith(ticker):
@@ -121,13 +139,13 @@ def belongs_to_ticker(heading: str, ticker: str) -> bool:
 def price_role(heading: str) -> Role:
     """Return the role of a column in a file of prices. A leading ticker, as in `LOW.Close`, is ignored."""
     name = _normalise(_LEADING_TICKER.sub("", heading))
-    is_return = "%" in heading or _RETURN.fullmatch(name.removeprefix("log ").removeprefix("daily "))
+    is_return = is_in_percent(heading) or _RETURN.fullmatch(name.removeprefix("log ").removeprefix("daily "))
     if is_return or _OTHER.search(name):
         return Role.OTHER
     if _OTHER_OR_ASSET.search(name):
         if not _asset_words(name):
             return Role.OTHER
-        return Role.CLOSE if _CLOSE.search(name) else Role.UNKNOWN
+        return price_word_role(name) if _CLOSE.search(name) else Role.UNKNOWN
     return price_word_role(name)
 
 
@@ -155,34 +173,3 @@ def return_role(heading: str) -> Role:
     if name == "value" or price_role(heading) is Role.UNKNOWN:
         return Role.UNKNOWN
     return Role.OTHER
-
-
-def best_columns(headings: Sequence[str], roles: Mapping[int, Role]) -> list[int]:
-    """Return the positions of the columns to read.
-
-    If a heading is clearly a close or the price, these are the columns with the highest role. Otherwise the table is
-    taken to hold several assets side by side, and each asset's best column is read.
-
-    Args:
-        headings: The headings of all columns.
-        roles: The role of each numeric column, by its position.
-    """
-    highest = max(roles.values(), default=Role.OTHER)
-    if highest is Role.OTHER:
-        return []
-    assets = {column: _asset_words(_normalise(headings[column])) for column in roles}
-    has_bare_price = any(role is Role.PRICE and not assets[column] for column, role in roles.items())
-    if highest >= Role.CLOSE or has_bare_price:
-        return [column for column, role in roles.items() if role is highest]
-
-    highest_of_asset = dict.fromkeys(assets.values(), Role.UNKNOWN)
-    for column, asset in assets.items():
-        highest_of_asset[asset] = max(highest_of_asset[asset], roles[column])
-    # In a table without a column of highs, LOW and OPEN are stocks.
-    has_high = any(_normalise(heading) == "high" for heading in headings)
-    tickers = () if has_high else _TICKERS_NAMED_LIKE_FIELDS
-    return [
-        column
-        for column, role in roles.items()
-        if role is highest_of_asset[assets[column]] or headings[column] in tickers
-    ]

@@ -1,89 +1,25 @@
-"""One asset's prices or returns, put in order and checked, whether they come from a file or from pandas."""
+"""One asset's prices or returns, put in order and checked. A certain fault is mended, and a likely one is refused."""
 
-from collections.abc import Sequence
+import calendar
+import math
 from dataclasses import dataclass
-from datetime import date
-from enum import StrEnum
 
 import numpy as np
 import pandas as pd
 
 from replication.core.arrays import Flags, Floats
-from replication.core.errors import InputError
+from replication.core.errors import InputError, Option
 from replication.messages import quoted
-from replication.readers.codes import find_codes
-from replication.readers.grid import Locator
+from replication.readers import calendars, units
+from replication.readers.frame import Frame
+from replication.readers.options import Reading
 
 MAX_DAYS = 100_000
 _MAX_STRAY_CONFLICTS = 4
 _MAX_SAME_DAY_DIFFERENCE = 0.02  # Two prices of one asset on one day typically differ by less than this share.
-
-
-class ReturnKind(StrEnum):
-    """How returns are written. The values are those of `--returns`."""
-
-    LOG = "log"
-    SIMPLE = "simple"
-    LOG_PERCENT = "log-percent"
-    SIMPLE_PERCENT = "simple-percent"
-
-
-class KeepDuplicate(StrEnum):
-    """Which row to keep where a date has different values. The values are those of `--duplicates`."""
-
-    FIRST = "first"
-    LAST = "last"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Cleaning:
-    """What the values are, and which of them to keep. By default they are prices, and a doubtful one is refused.
-
-    Attributes:
-        returns: A value of `ReturnKind`, or None for prices.
-        duplicates: A value of `KeepDuplicate`, or None to refuse a date that has different values.
-        drop_nonpositive: Whether to leave out prices at or below zero, which are otherwise refused.
-        start: The first day to keep.
-        end: The last day to keep.
-    """
-
-    returns: str | None = None
-    duplicates: str | None = None
-    drop_nonpositive: bool = False
-    start: date | None = None
-    end: date | None = None
-
-    def __post_init__(self) -> None:
-        if self.returns not in (None, *ReturnKind):
-            raise InputError(f"--returns {quoted(str(self.returns))} is none of {', '.join(ReturnKind)}")
-        if self.duplicates not in (None, *KeepDuplicate):
-            raise InputError(f"--duplicates {quoted(str(self.duplicates))} is neither first nor last")
-        if self.start and self.end and self.start > self.end:
-            raise InputError(f"the start {self.start} lies after the end {self.end}")
-
-    def keeps_days(self, days: pd.Index) -> Flags:
-        """Return whether each day lies between `start` and `end`."""
-        is_kept = np.ones(len(days), bool)
-        if self.start:
-            is_kept &= days >= pd.Timestamp(self.start)
-        if self.end:
-            is_kept &= days <= pd.Timestamp(self.end)
-        return is_kept
-
-    @property
-    def is_prices(self) -> bool:
-        """Whether the values are prices and not returns."""
-        return self.returns is None
-
-    @property
-    def is_percent(self) -> bool:
-        """Whether the values are returns in percent."""
-        return self.returns in (ReturnKind.LOG_PERCENT, ReturnKind.SIMPLE_PERCENT)
-
-    @property
-    def is_simple(self) -> bool:
-        """Whether the values are simple returns, P_t / P_(t-1) - 1."""
-        return self.returns in (ReturnKind.SIMPLE, ReturnKind.SIMPLE_PERCENT)
+# The median size of daily returns is below the first as fractions, and above the second in percent.
+_LARGEST_AS_FRACTION = 0.05
+_SMALLEST_IN_PERCENT = 0.03
 
 
 @dataclass(frozen=True)
@@ -111,86 +47,72 @@ def format_day(day: object) -> str:
 
 
 class _Rows:
-    """The rows of a series while it is cleaned. Each keeps its position in the source, for messages."""
+    """The rows of a series while it is cleaned. Each keeps its position in the frame, for messages."""
 
-    def __init__(self, values: pd.Series, where: Locator) -> None:
-        self.frame = pd.DataFrame({"value": values.to_numpy(), "position": np.arange(len(values))}, index=values.index)
-        self.where = where
-        self.notes: list[str] = []
+    def __init__(self, frame: Frame, values: Floats) -> None:
+        self.table = pd.DataFrame({"value": values, "position": np.arange(len(values))}, frame.days.rename("date"))
+        self.where = frame.where
+        self.notes = list(frame.notes)
 
     @property
     def values(self) -> Floats:
-        return self.frame["value"].to_numpy()
+        return self.table["value"].to_numpy()
 
     def drop(self, flagged: Flags, description: str) -> None:
         """Leave out the flagged rows, and say so in a note."""
         if flagged.any():
-            first_day = format_day(self.frame.index[flagged].min())
+            first_day = format_day(self.table.index[flagged].min())
             self.notes.append(f"Left out {flagged.sum():,} row(s) {description}, the first being {first_day}.")
-            self.frame = self.frame[~flagged]
+            self.table = self.table[~flagged]
 
-    def refuse(self, flagged: Flags, fault: str) -> None:
+    def refuse(self, flagged: Flags, fault: str, advice: str, *options: Option) -> None:
         """Raise an error about the first flagged row, if there is one."""
         if flagged.any():
             first = int(flagged.argmax())
-            place = self.where(self.frame["position"].iloc[first])
-            raise InputError(f"{place}: {self.values[first]:.12g} on {format_day(self.frame.index[first])} {fault}")
+            value = f"{self.values[first]:.12g} on {format_day(self.table.index[first])}"
+            raise InputError(f"{self.where(self.table['position'].iloc[first])}: {value} {fault}", advice, *options)
 
 
-def clean(
-    name: str,
-    values: pd.Series,
-    cleaning: Cleaning,
-    where: Locator,
-    notes: Sequence[str] = (),
-    times: Sequence[float] = (),
-) -> History:
-    """Check and sort a series, and compute its log returns. Missing values, their codes and repeats are left out.
-
-    Args:
-        name: The name of the series.
-        values: Prices or returns in the order of their source, indexed by date or by day number.
-        cleaning: What the values are, and which of them to keep.
-        where: Names a position of `values` in a message.
-        notes: Notes on how the values were read. The history has these, and one for each kind of row left out.
-        times: For each value, a number that rises with its time of day. A day then has the price of its latest time.
+def clean(name: str, frame: Frame, values: Floats, reading: Reading) -> History:
+    """Check and sort the `values` of a frame's rows, and compute their log returns.
 
     Raises:
-        InputError: If a value has no log return, a date has different values, or the series is too short or too long.
+        InputError: If a value has no log return, a date has different values, the series is too short or too long, or
+            its unit or its dates are likely to be wrong.
     """
-    rows = _Rows(values, where)
-    has_date_range = bool(cleaning.start or cleaning.end)
-    if has_date_range and not isinstance(values.index, pd.DatetimeIndex):
+    has_date_range = bool(reading.start or reading.end)
+    if has_date_range and not isinstance(frame.days, pd.DatetimeIndex):
         raise InputError(f"{quoted(name)} has no dates, so it takes no start or end")
-    codes = find_codes(rows.values)
-    rows.frame = rows.frame[cleaning.keeps_days(values.index)]
-
+    rows = _Rows(frame, values)
+    rows.table = rows.table[reading.keeps_days(frame.days)]
     rows.drop(np.isnan(rows.values), "without a value")
-    rows.refuse(np.isinf(rows.values), "is not finite; correct or remove it")
-    for code in codes:
+    rows.refuse(np.isinf(rows.values), "is not finite", "correct or remove it")
+    for code in units.find_codes(values):
         rows.drop(rows.values == code, f"with {code:.12g}, a code for a missing value")
-    if len(times):
-        _keep_one_time_a_day(rows, np.asarray(times), cleaning)
-    _remove_duplicates(rows, cleaning.duplicates)
-    rows.frame = rows.frame.sort_index()
-    if cleaning.is_prices:
-        _remove_nonpositive_prices(rows, cleaning.drop_nonpositive)
-    count = len(rows.frame)
-    if not 2 <= count <= MAX_DAYS:
-        within = " between --start and --end" if has_date_range else ""
-        raise InputError(f"{quoted(name)} has {count:,} value(s){within}; a series needs from 2 to {MAX_DAYS:,}")
+    if frame.times is not None:
+        _keep_one_time_a_day(rows, frame.times, reading)
+    _remove_duplicates(rows, reading.duplicates)
+    rows.table = rows.table.sort_index()
+    if not reading.returns:
+        _remove_nonpositive_prices(rows, reading.drop_nonpositive)
+    if not 2 <= len(rows.table) <= MAX_DAYS:
+        within = " from the start to the end that were given" if has_date_range else ""
+        raise InputError(f"{quoted(name)} has {len(rows.table):,} value(s){within}; it needs from 2 to {MAX_DAYS:,}")
 
-    series = rows.frame["value"].rename_axis("date")
-    all_notes = (*notes, *rows.notes)
-    if cleaning.is_prices:
-        log_returns = np.log(series / series.shift()).iloc[1:]
-        return History(name, prices=series.rename("close"), log_returns=log_returns, notes=all_notes)
-    if cleaning.is_percent:
-        series = series / 100
-    if cleaning.is_simple:
-        rows.refuse(series.to_numpy() <= -1, "would lose everything or more; for percent give --returns simple-percent")
-        series = np.log1p(series)
-    return History(name, prices=None, log_returns=series, notes=all_notes)
+    if reading.returns:
+        doubts = _doubts_about_returns(name, rows.table["value"], reading)
+        prices, log_returns = None, _log_returns(rows, reading)
+    else:
+        prices = _mended_prices(rows, reading)
+        log_returns = np.log(prices / prices.shift()).iloc[1:]
+        doubts = _doubts_about_prices(name, log_returns, reading)
+    shift, evidence = calendars.days_shifted(log_returns.index if prices is None else prices.index)
+    if shift > 0:
+        cause = f"{quoted(name)}: {evidence}, so they are a day late, or are Stata's day numbers"
+        doubts.append(reading.doubt(cause, "write each as the date of its trading day"))
+    elif shift:
+        doubts.append(f"{quoted(name)}: {evidence}. They are a day early, unless this market trades on Sundays.")
+    return History(name, prices, log_returns, tuple(rows.notes), tuple(doubts))
 
 
 def are_one_asset(prices: pd.Series) -> bool:
@@ -199,47 +121,113 @@ def are_one_asset(prices: pd.Series) -> bool:
     return bool(differences.median() < _MAX_SAME_DAY_DIFFERENCE)
 
 
-def _keep_one_time_a_day(rows: _Rows, times: Floats, cleaning: Cleaning) -> None:
-    own_times = pd.Series(times[rows.frame["position"]], rows.frame.index)
-    wants_earliest = cleaning.duplicates == KeepDuplicate.FIRST
+def _keep_one_time_a_day(rows: _Rows, times: Floats, reading: Reading) -> None:
+    own_times = pd.Series(times[rows.table["position"]], rows.table.index)
+    wants_earliest = reading.duplicates == "first"
     is_other_time = (own_times != own_times.groupby(level=0).transform("min" if wants_earliest else "max")).to_numpy()
-    if not cleaning.is_prices and cleaning.duplicates is None:
-        rows.refuse(is_other_time, "is one of several returns of that day; give prices, or one return a day")
+    if reading.returns and reading.duplicates is None:
+        rows.refuse(is_other_time, "is one of several returns of that day", "give prices, or one return a day")
     rows.drop(is_other_time, f"that do not have the {'earliest' if wants_earliest else 'latest'} time of their day")
 
 
 def _remove_duplicates(rows: _Rows, keep: str | None) -> None:
-    same_date_and_value = rows.frame["value"].reset_index().duplicated().to_numpy()
-    rows.drop(same_date_and_value, "that repeat another")
+    rows.drop(rows.table["value"].reset_index().duplicated().to_numpy(), "that repeat another")
     if keep is not None:
-        rows.drop(rows.frame.index.duplicated(keep=keep), "that conflict with another of their date")
-        return
-    conflicts = rows.frame.index.duplicated()
-    if not conflicts.any():
-        return
-    if conflicts.sum() > _MAX_STRAY_CONFLICTS and not are_one_asset(rows.frame["value"]):
-        remedy = (
-            f", and so do {conflicts.sum() - 1:,} more rows, as when a second asset or table is mixed in; "
-            "give each asset on its own"
-        )
-    else:
-        remedy = "; remove one, or give --duplicates first or --duplicates last"
-        if rows.frame.index[0] > rows.frame.index[-1]:
-            remedy += " (by their place in the rows, which are newest first)"
-    rows.refuse(conflicts, f"conflicts with another value for that date{remedy}")
+        rows.drop(rows.table.index.duplicated(keep=keep), "that conflict with another of their date")
+    conflicts = rows.table.index.duplicated()
+    fault = "conflicts with another value for that date"
+    if conflicts.sum() > _MAX_STRAY_CONFLICTS and not are_one_asset(rows.table["value"]):
+        fault += f", and so do {conflicts.sum() - 1:,} more rows, as when a second asset or table is mixed in"
+        rows.refuse(conflicts, fault, "give each asset on its own")
+    advice = "remove one, or give {} or {}, which go by their place in the rows"
+    rows.refuse(conflicts, fault, advice, Option("duplicates", "first"), Option("duplicates", "last"))
 
 
 def _remove_nonpositive_prices(rows: _Rows, may_drop: bool) -> None:
     nonpositive = rows.values <= 0
-    are_one_code = len(set(rows.values[nonpositive])) == 1
-    look_like_returns = nonpositive.sum() > max(len(nonpositive) / 5, 2) and not are_one_code
     if may_drop:
         rows.drop(nonpositive, "with a price at or below zero")
-    elif look_like_returns:
-        rows.refuse(nonpositive, "is no price, nor are many others; for returns give --returns log or --returns simple")
-    else:
-        rows.refuse(
-            nonpositive,
-            "is at or below zero, so it has no log return; correct it, or leave it out with --drop-nonpositive, "
-            "--start or --end",
-        )
+        return
+    if nonpositive.sum() > max(len(nonpositive) / 5, 2) and len(set(rows.values[nonpositive])) > 1:
+        unit = "-percent" if rows.values.std() > units.MAX_TYPICAL_RETURN else ""
+        kinds = Option("returns", f"log{unit}"), Option("returns", f"simple{unit}")
+        rows.refuse(nonpositive, "is no price, nor are many others", "for returns give {} or {}", *kinds)
+    advice = "correct it, or leave it out with {}, {} or {}"
+    options = Option("drop_nonpositive", True), Option("start"), Option("end")
+    rows.refuse(nonpositive, "is at or below zero, so it has no log return", advice, *options)
+
+
+def _drop_closed_days(rows: _Rows, returns: pd.Series) -> bool:
+    """Leave out the days of the week that are filled in, and return whether there are any."""
+    closed = calendars.filled_weekdays(returns)
+    if closed:
+        names = " and ".join(f"{calendar.day_name[day]}s" for day in closed)
+        rows.drop(rows.table.index.day_of_week.isin(closed), f"on {names}, which are filled in for a closed market")
+    return bool(closed)
+
+
+def _mended_prices(rows: _Rows, reading: Reading) -> pd.Series:
+    """Return the prices on the market's own days, in the unit of the last one."""
+    if reading.as_is:
+        return rows.table["value"].rename("close")
+    _drop_closed_days(rows, np.log(rows.table["value"]).diff().iloc[1:])
+    if calendars.ends_with_live_quote(rows.table["value"]):
+        rows.drop(rows.table.index == rows.table.index[-1], "with a second quote for the last week or month")
+    prices = rows.table["value"].rename("close")
+    powers = units.changes_of_unit(prices)
+    if powers.empty:
+        return prices
+    rows.notes.append(
+        f"{format_day(powers.index[0])} is a likely data error or change of unit: the price moves by a factor of "
+        f"{10 ** abs(powers.iloc[0]):g}. {len(powers):,} such move(s) are undone, in the last price's unit."
+    )
+    return prices * 10 ** (powers.sum() - powers.reindex(prices.index, fill_value=0).cumsum())
+
+
+def _log_returns(rows: _Rows, reading: Reading) -> pd.Series:
+    """Return the given returns as log returns. That of a filled day counts for the next day with an open market."""
+    kind = str(reading.returns)
+    returns = rows.table["value"] / 100 if kind.endswith("percent") else rows.table["value"]
+    if kind.startswith("simple"):
+        in_percent = Option("returns", "simple-percent")
+        rows.refuse(returns.to_numpy() <= -1, "would lose everything or more", "for percent give {}", in_percent)
+        returns = np.log1p(returns)
+    if reading.as_is or not _drop_closed_days(rows, returns):
+        return returns
+    open_days = rows.table.index
+    return returns.groupby(open_days.searchsorted(returns.index)).sum().iloc[: len(open_days)].set_axis(open_days)
+
+
+def _doubts_about_prices(name: str, log_returns: pd.Series, reading: Reading) -> list[str]:
+    typical = log_returns.abs().median()
+    largest = units.MAX_TYPICAL_RETURN * math.sqrt(calendars.recent_step(log_returns.index))
+    if len(log_returns) < units.MIN_VALUES or typical <= largest:
+        return []
+    cause = f"{quoted(name)} typically moves by {typical:.0%} from row to row, which is too much for a price"
+    return [reading.doubt(cause, "name the prices with {}", Option("column"))]
+
+
+def _doubts_about_returns(name: str, values: pd.Series, reading: Reading) -> list[str]:
+    """Judge the returns as they are written, against the unit that the user gave."""
+    kind = str(reading.returns)
+    if len(values) < units.MIN_VALUES or reading.any_unit:
+        return []
+    name = quoted(name)
+    if units.look_like_prices(values.to_numpy()):
+        cause = f"the values of {name} are positive and change little, so they look like prices"
+        return [reading.doubt(cause, "for prices leave out {}", Option("returns"))]
+    if (day := units.change_to_percent(values)) is not None:
+        cause = f"the returns of {name} seem to switch between fractions and percent near {format_day(day)}"
+        return [reading.doubt(cause, "write all in one unit")]
+    is_percent = kind.endswith("percent")
+    per_day = values.abs() / math.sqrt(calendars.recent_step(values.index))
+    sized = f"the returns of {name} have a typical size of {values.abs().median():.2g}"
+    if per_day.median() > _LARGEST_AS_FRACTION * (100 if is_percent else 1):
+        if is_percent or (values > 0).all():
+            return [reading.doubt(f"{sized}, which is too large", "convert basis points, or subtract 1 from ratios")]
+        in_percent = Option("returns", f"{kind}-percent")
+        return [reading.doubt(f"{sized}, too large for fractions", "for percent give {}", in_percent)]
+    if is_percent and per_day[per_day > 0].median() < _SMALLEST_IN_PERCENT:
+        as_fractions = Option("returns", kind.removesuffix("-percent"))
+        return [reading.doubt(f"{sized}, too small for percent", "for fractions give {}", as_fractions)]
+    return []

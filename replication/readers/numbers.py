@@ -4,6 +4,11 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from datetime import datetime
+from decimal import Decimal
+from numbers import Real
+
+from replication.readers.grid import INVISIBLE
 
 DECIMAL_MARKS = (".", ",")
 _MAX_NUMBER_LENGTH = 64
@@ -11,7 +16,18 @@ _DECISIVE_LEAD = 50  # Counting the cells with each decimal mark stops when one 
 
 
 class StoredNumber(str):
-    """The text of a cell that a workbook stores as a number. Its point is a decimal point, whatever the locale."""
+    """The text of a cell that is stored as a number. Its point is a decimal point, whatever the locale."""
+
+
+def cell_text(value: object) -> str:
+    """Return the text of a value from a workbook or from pandas. A missing value has none."""
+    if isinstance(value, StoredNumber):
+        return value
+    if isinstance(value, float | int | Decimal | Real) and not isinstance(value, bool):
+        return "" if math.isnan(value) else StoredNumber(str(value).removesuffix(".0"))
+    if isinstance(value, datetime):
+        return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
+    return "" if value is None else INVISIBLE.sub("", str(value)).strip()
 
 
 def _grouped_digits(decimal: str, group: str) -> re.Pattern[str]:

@@ -1,162 +1,150 @@
-"""Reading a user's file of prices or returns: which series it holds, and each of them as a `History`."""
+"""Finding the series of prices or returns in a file or a pandas object, and reading each as a `History`."""
 
 import os
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
-from functools import partial
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import chain, count, product
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from replication.core.errors import InputError
+from replication.core.errors import InputError, Option
 from replication.messages import quoted, quoted_list
-from replication.readers.adjusted import adjustment_doubts
-from replication.readers.bond_quotes import refuse_32nds
 from replication.readers.choice import choose_columns
-from replication.readers.detection import ParseOptions, detect_layout
+from replication.readers.frame import Frame, find_name
 from replication.readers.grid import words
 from replication.readers.headings import belongs_to_ticker, is_ticker_heading
-from replication.readers.history import Cleaning, History, are_one_asset, clean
-from replication.readers.layout import Layout, describe_column, find_name
-from replication.readers.stacks import find_ticker_column, label_columns, split_by_label, ticker_changes
+from replication.readers.history import History, are_one_asset, clean
+from replication.readers.options import Reading
+from replication.readers.price_columns import adjustment_doubts, refuse_32nds
+from replication.readers.sources import Source, read_frame
+from replication.readers.stacks import find_labels, label_columns, labels_in_turn, split_by_labels
+
+Series = History | InputError  # One that cannot be read is its error, so that it stops no other.
+
+MAX_SERIES = 1000
+_MAX_MOVE_AT_RENAMING = 10  # as a multiple of the median move
 
 
-@dataclass(frozen=True, kw_only=True)
-class Reading:
-    """All options for reading a file of prices or returns.
-
-    Attributes:
-        columns: The names of the columns to read, or their numbers from 1. Without any, the headings decide.
-        asset: The one ticker to read from a table that holds several.
-        parse_options: How to find the dates and parse the cells.
-        cleaning: What the values are, and which of them to keep.
-    """
-
-    columns: tuple[str, ...] = ()
-    asset: str | None = None
-    parse_options: ParseOptions = field(default_factory=ParseOptions)
-    cleaning: Cleaning = field(default_factory=Cleaning)
+def source_label(source: Source) -> str:
+    """Return the name of a source's only series: `dax.csv.gz` gives `dax`. Bytes that are not UTF-8 are replaced."""
+    if isinstance(source, Path):
+        return os.fsencode(Path(source.name.removesuffix(".gz")).stem).decode(errors="replace")
+    return str(source.name) if isinstance(source, pd.Series) and source.name is not None else "values"
 
 
-@dataclass(frozen=True)
-class FoundSeries:
-    """A series in a file. Its values are parsed only by `read()`, so that one bad series does not stop the others."""
-
-    name: str
-    read: Callable[[], History]
-
-    def try_read(self) -> History | InputError:
-        """Return the history, or else the error that `read()` raises."""
-        try:
-            return self.read()
-        except InputError as error:
-            return error
+def add_series(found: dict[str, Series], name: str, series: Series) -> None:
+    """Add a series, and number its name if that is taken, as when two folders hold a file of it."""
+    candidates = chain([name], (f"{name} ({number})" for number in count(2)))
+    found[next(candidate for candidate in candidates if candidate not in found)] = series
 
 
-def file_label(path: Path) -> str:
-    """Return a file's name without its suffixes: `dax.csv.gz` gives `dax`. Bytes that are not UTF-8 are replaced."""
-    return os.fsencode(Path(path.name.removesuffix(".gz")).stem).decode(errors="replace")
+def history_of(series: Series) -> History:
+    """Return the history of a series, or raise its error."""
+    if isinstance(series, InputError):
+        raise series
+    return series
 
 
-def find_series(path: Path, reading: Reading) -> list[FoundSeries]:
-    """Return the series in a file: one for each column of prices or returns, and for each ticker if it stacks several.
+def find_series(source: Source, reading: Reading) -> dict[str, Series]:
+    """Return by name a series for each column of prices or returns, and each ticker that the rows stack.
 
     Raises:
-        InputError: If the file cannot be read, or lacks the columns or the ticker that `reading` asks for.
+        InputError: If the source cannot be read, or lacks the columns or the ticker that `reading` asks for.
     """
-    cleaning = reading.cleaning
-    layout = detect_layout(path, reading.parse_options, allow_undated=not cleaning.is_prices)
-    ticker_column = find_ticker_column(layout)
-    by_ticker = {"": layout} if ticker_column is None else _by_ticker(layout, ticker_column)
-    if reading.columns:
-        columns = list(dict.fromkeys(find_name(name, layout.names, path.name) for name in reading.columns))
+    frame = read_frame(source, reading)
+    is_series = isinstance(source, pd.Series)
+    if not is_series and not reading.returns and not isinstance(frame.days, pd.DatetimeIndex):
+        advice = "prices need one, such as 2020-01-31 or 31/01/2020, which {} names; for returns give {}"
+        raise InputError(f"{frame.source} has no column of dates", advice, Option("date_column"), Option("returns"))
+    labels = find_labels(frame, besides=[len(frame.names) - 1] if is_series else [])
+    if is_series:
+        columns = [len(frame.names) - 1]
+    elif reading.columns:
+        columns = list(dict.fromkeys(find_name(name, frame.names, frame.source) for name in reading.columns))
     else:
-        longest = max(by_ticker.values(), key=lambda rows: len(rows.rows))
-        columns = choose_columns(layout, longest, cleaning.is_prices, ticker_column)
+        longest = max(split_by_labels(frame, labels).values(), key=lambda rows: len(rows.days))
+        columns = choose_columns(frame, longest, not reading.returns, [*labels, *labels_in_turn(frame)])
+    if labels and _marks_versions(frame, labels[-1], columns[0], reading):
+        labels.pop()
+    elif not labels and (in_turn := labels_in_turn(frame)) and in_turn[0] not in columns:
+        if reading.returns or not _runs_on(frame, in_turn[0], columns[0]):
+            labels = in_turn
+        elif not reading.asset:
+            tickers = quoted_list(list(dict.fromkeys(frame.texts(in_turn[0]))))
+            frame = frame.with_note(f"The prices run on from one of {tickers} to the next, so they are one series.")
 
+    by_ticker = split_by_labels(frame, labels)
     wanted_columns = columns
     if reading.asset:  # The ticker stands either in the headings or in a column of its own.
-        own_columns = [column for column in columns if belongs_to_ticker(layout.names[column], reading.asset)]
-        if own_columns:
-            wanted_columns = own_columns
-        else:
-            by_ticker = {reading.asset: _rows_of_asset(layout, reading.asset, columns)}
-    elif ticker_column is not None and _marks_versions(layout, ticker_column, columns[0], cleaning):
-        by_ticker = {"": layout}
-
-    found = []
-    for ticker, ticker_layout in by_ticker.items():
-        for column in wanted_columns:
-            heading = layout.names[column] if len(columns) > 1 else ""
-            name = f"{ticker} {heading}".strip() or file_label(path)
-            found.append(FoundSeries(name, partial(_read_column, name, ticker_layout, column, columns, cleaning)))
+        wanted_columns = [column for column in columns if belongs_to_ticker(frame.names[column], reading.asset)]
+        if not wanted_columns:
+            wanted_columns, by_ticker = columns, {reading.asset: _rows_of_asset(frame, reading.asset, columns)}
+    if len(by_ticker) * len(wanted_columns) > MAX_SERIES:
+        raise InputError(f"{frame.source} has more than the limit of {MAX_SERIES:,} series; split it")
+    found: dict[str, Series] = {}
+    for (ticker, rows), column in product(by_ticker.items(), wanted_columns):
+        name = f"{ticker} {frame.names[column] if len(columns) > 1 else ''}".strip() or source_label(source)
+        try:
+            add_series(found, name, _read_column(name, rows, column, columns, reading))
+        except InputError as error:
+            add_series(found, name, error)
     return found
 
 
-def read_history(path: Path, reading: Reading) -> History:
-    """Read the one series of a file.
-
-    Raises:
-        InputError: If the file or its series cannot be read, or if it holds several series.
-    """
-    found = find_series(path, reading)
+def read_history(source: Source, reading: Reading) -> History:
+    """Read the one series of a source, or raise an `InputError` if it holds several."""
+    found = find_series(source, reading)
     if len(found) > 1:
-        names = quoted_list([series.name for series in found])
-        raise InputError(
-            f"{path.name} holds {len(found)} series ({names}); "
-            "choose a column with --column NAME, or a ticker with --asset NAME"
-        )
-    return found[0].read()
+        cause = f"{source_label(source)} holds {len(found)} series ({quoted_list(list(found))})"
+        raise InputError(cause, "choose a column with {}, or a ticker with {}", Option("column"), Option("asset"))
+    return history_of(*found.values())
 
 
-def _by_ticker(layout: Layout, column: int) -> dict[str, Layout]:
-    """Return the rows of each label in a column, with a note that says so."""
-    source = describe_column(layout.names[column])
-    return {
-        ticker: replace(rows, notes=(*rows.notes, f"The rows are those with {quoted(ticker)} in {source}."))
-        for ticker, rows in split_by_label(layout, column).items()
-    }
+def _rows_of_asset(frame: Frame, asset: str, value_columns: Sequence[int]) -> Frame:
+    for column in label_columns(frame):
+        if column not in value_columns and asset in frame.texts(column):
+            return split_by_labels(frame, [column])[asset]
+    raise InputError(f"{frame.source} has no ticker {quoted(asset)}, in a column or as a heading")
 
 
-def _rows_of_asset(layout: Layout, asset: str, value_columns: Sequence[int]) -> Layout:
-    for column in label_columns(layout):
-        if column not in value_columns and asset in layout.cells(column):
-            return _by_ticker(layout, column)[asset]
-    raise InputError(f"{layout.table.name} has no ticker {quoted(asset)}, in a column or as a heading")
-
-
-def _marks_versions(layout: Layout, label_column: int, value_column: int, cleaning: Cleaning) -> bool:
+def _marks_versions(frame: Frame, label_column: int, value_column: int, reading: Reading) -> bool:
     """Return whether the column that tells apart a date's rows marks sessions or revisions, and not assets."""
-    if is_ticker_heading(layout.names[label_column]):
+    if is_ticker_heading(frame.names[label_column]):
         return False
-    if len(set(zip(layout.dates, layout.cells(value_column), strict=True))) == len(set(layout.dates)):
+    if len(set(zip(frame.days, frame.texts(value_column), strict=True))) == frame.days.nunique():
         return True  # The rows of a date agree, as where two downloads overlap.
-    can_choose_a_row = bool(cleaning.duplicates or layout.times)
-    return can_choose_a_row and are_one_asset(pd.Series(layout.numbers(value_column), layout.index))
+    can_choose_a_row = reading.duplicates is not None or frame.times is not None
+    return can_choose_a_row and are_one_asset(pd.Series(frame.numbers(value_column), frame.days))
 
 
-def _read_column(name: str, layout: Layout, column: int, chosen: Sequence[int], cleaning: Cleaning) -> History:
+def _runs_on(frame: Frame, label_column: int, value_column: int) -> bool:
+    """Return whether the price moves as usual where the ticker changes, as when a stock is renamed."""
+    rows = pd.DataFrame({"price": np.abs(frame.numbers(value_column)), "label": list(frame.texts(label_column))})
+    rows = rows.iloc[frame.days.argsort()].query("price > 0")
+    moves = np.log(rows["price"]).diff().abs()
+    at_changes = moves[rows["label"] != rows["label"].shift()]
+    return not at_changes.median() > _MAX_MOVE_AT_RENAMING * moves[moves > 0].median()
+
+
+def _read_column(name: str, frame: Frame, column: int, chosen: Sequence[int], reading: Reading) -> History:
     """Read one of the `chosen` columns. Its notes name the numeric columns that were not chosen."""
-    heading = layout.names[column]
-    if cleaning.is_prices:
-        refuse_32nds(layout, column)
-    values = layout.numbers(column)
-    unused = [other for other in range(len(layout.names)) if other not in chosen and layout.is_numeric(other)]
-    source = f"{'Prices' if cleaning.is_prices else 'Returns'} come from {describe_column(heading)}"
-    if unused:
-        source += f", not from {quoted_list([layout.names[other] for other in unused])}"
-    notes = [f"{source}.", *layout.notes]
+    if not reading.returns:
+        refuse_32nds(frame, column)
+    values = frame.numbers(column)
+    unused = [other for other in range(len(frame.names)) if other not in chosen and frame.is_numeric(other)]
+    source = f"{'Returns' if reading.returns else 'Prices'} come from {frame.describe(column)}"
+    source += f", not from {frame.listed(unused)}." if unused else "."
+    frame = replace(frame, notes=(source, *frame.notes))
 
     negatives = np.count_nonzero(values < 0)
-    if cleaning.is_prices and words(heading) == ["prc"] and negatives:
+    if not reading.returns and words(frame.names[column]) == ["prc"] and negatives:
         values = np.abs(values)
-        notes.append(f"Dropped the minus sign of {negatives:,} price(s): in CRSP's PRC it marks a bid-ask midpoint.")
-    if cleaning.is_percent:
+        frame = frame.with_note(f"Dropped the minus of {negatives:,} price(s): in CRSP's PRC it marks a midpoint.")
+    if reading.returns and reading.returns.endswith("percent"):
         # Parsing has divided a cell with a percent sign by 100, and cleaning will divide every cell.
-        has_percent_sign = ["%" in cell for cell in layout.cells(column)]
-        values = values * np.where(has_percent_sign, 100, 1)
-    series = pd.Series(values, layout.index)
-    doubts = adjustment_doubts(layout, column, series, unused, cleaning) if cleaning.is_prices else []
-    history = clean(name, series, cleaning, layout.where, notes, times=layout.times)
-    return replace(history, doubts=(*layout.doubts, *ticker_changes(layout), *doubts))
+        values = values * np.where(["%" in cell for cell in frame.texts(column)], 100, 1)
+    doubts = [] if reading.returns else adjustment_doubts(frame, column, values, unused, reading)
+    history = clean(name, frame, values, reading)
+    return replace(history, doubts=(*doubts, *history.doubts))

@@ -1,13 +1,12 @@
 """Telling the data rows of a table from the titles above them and the notes or totals among and below them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, takewhile
 
 from replication.core.errors import InputError
 from replication.messages import quoted
-from replication.readers.bond_quotes import is_quote
 from replication.readers.date_forms import DateForm, as_written
 from replication.readers.dates import date_readings
 from replication.readers.grid import Row, Table
@@ -45,6 +44,16 @@ class Sections:
         """Return the sections of a table that ends before the header `rest[0]`, and before any titles above that."""
         notes = [row for row in self.left_out if row.number < self.data[-1].number]
         return Sections(self.head, self.data, notes, further_tables=[*self.titles_below_data(), *rest])
+
+    def notes(self) -> Iterator[str]:
+        """Yield a sentence on the rows that are left out, and one on a further table."""
+        if self.left_out:
+            first = self.left_out[0]
+            yield f"Left out {len(self.left_out)} row(s) of notes or totals, the first being row {first.number}."
+        if self.further_tables:
+            first = self.further_tables[0]
+            title = quoted(" ".join(filter(None, first.cells)))
+            yield f"A second table begins at row {first.number} with {title}, and is left out."
 
     def titles_below_data(self) -> list[Row]:
         """Return the rows that were left out since the last data row."""
@@ -92,9 +101,7 @@ def _split_dated(table: Table, dates: DateColumn) -> Sections:
     positions = range(below_header, len(rows))
     start = next(filter(is_complete, positions), None)
     if start is None:
-        quote = next(filter(is_quote, rows[len(rows) // 2].cells), None)
-        hint = f"; {quoted(quote)} looks like a bond quote in 32nds, so write the prices as decimals" if quote else ""
-        raise InputError(f"{table.name} has no rows of a date and a number{hint}")
+        raise InputError(f"{table.name} has no rows of a date and a number; write any bond quotes in 32nds as decimals")
     end = next(filter(is_complete, reversed(positions)))
     while start > below_header and is_dated[start - 1]:  # The first days may have no value.
         start -= 1
@@ -158,38 +165,26 @@ def _refuse_bad_date(table: Table, row: Row, date_column: int, is_among_data: bo
 
 def _split_undated(table: Table) -> Sections:
     rows = table.rows
-    start = next((position for position, row in enumerate(rows) if _is_row_of_numbers(row)), None)
+    start = next((position for position, row in enumerate(rows) if _is_row_of_numbers(row, whole=True)), None)
     if start is None:
         raise InputError(f"{table.name} has no rows of figures")
-    while start > 0 and _begins_with_number(rows[start - 1]):
+    while start > 0 and _is_row_of_numbers(rows[start - 1]):
         start -= 1
     sections = Sections(head=list(rows[:start]), data=[], left_out=[])
     for position, row in enumerate(rows[start:], start):
-        if _is_row_of_numbers(row) or _begins_with_number(row):
+        if _is_row_of_numbers(row):
             sections.data.append(row)
-        elif _heads_figures(rows, position) and row.filled == table.width and _begins_anew(row, sections):
+            continue
+        is_header = _heads_figures(rows, position) and row.filled == table.width
+        if is_header and (sections.has_new_title or not sections.is_in_head(row)):
             return sections.end_at(rows[position:])
-        else:
-            sections.left_out.append(row)
+        sections.left_out.append(row)
     return sections
 
 
-def _begins_anew(header: Row, sections: Sections) -> bool:
-    return sections.has_new_title or not sections.is_in_head(header)
-
-
-def _is_total(row: Row) -> bool:
-    return any(_TOTAL.fullmatch(cell) for cell in row.cells)
-
-
-def _is_row_of_numbers(row: Row) -> bool:
-    """Return whether a row that is not a total has two numbers, or one in a table of a single column."""
+def _is_row_of_numbers(row: Row, whole: bool = False) -> bool:
+    """Return whether a row that is no total has two numbers or, unless it must be `whole`, begins with one."""
     needed = min(2, len(row.cells))
-    numbers = list(islice(filter(is_number, row.cells), needed))
-    return len(numbers) == needed and not _is_total(row)
-
-
-def _begins_with_number(row: Row) -> bool:
-    """Return whether a row that is not a total begins with a number, as a data row with missing cells does."""
-    first = next(cell for cell in row.cells if cell)
-    return is_number(first) and not _is_total(row)
+    has_numbers = len(list(islice(filter(is_number, row.cells), needed))) == needed
+    begins_with_number = not whole and is_number(next(cell for cell in row.cells if cell))
+    return (has_numbers or begins_with_number) and not any(_TOTAL.fullmatch(cell) for cell in row.cells)

@@ -2,78 +2,75 @@
 
 import gzip
 import io
-import zipfile
+import zlib
 from pathlib import Path
 
 from replication.core.errors import InputError
 from replication.messages import quoted
+from replication.readers.archives import MEGABYTE, ZIP_SIGNATURE, open_zip, unpack
 from replication.readers.decoding import decode
 from replication.readers.delimited import parse_table, split_single_column
 from replication.readers.grid import Table
-from replication.readers.workbooks import ZIP_SIGNATURE, is_workbook, read_sheets
+from replication.readers.workbooks import is_workbook, read_sheets
 
-MAX_BYTES = 100_000_000  # The limit also holds after decompression.
+MAX_MEGABYTES = 100  # The limit also holds after decompression.
 _GZIP_SIGNATURE = b"\x1f\x8b"
 
 
-def read_tables(path: Path, sheet: str | None = None, *, prose: bool = False) -> list[Table]:
+def read_tables(
+    path: Path, sheet: str | None = None, *, encoding: str | None = None, prose: bool = False
+) -> list[Table]:
     """Return the table of a text file, or those of a workbook's visible sheets that are not empty.
 
     Args:
         path: The file, which may be compressed with gzip or be the only file in a zip archive.
         sheet: The name of the one sheet to read, or None for all.
+        encoding: The encoding of a text file, or None to detect it.
         prose: Whether a quoted cell may hold lines that look like data rows, as a student's written answer may.
 
     Raises:
         InputError: If the file cannot be read, is too large, is empty or is not a table.
     """
-    return tables_in(_read_bytes(path), path.name, sheet, prose=prose)
+    if path.is_dir():
+        raise InputError(f"{path} is a folder, where a file is needed")
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_MEGABYTES * MEGABYTE + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    return tables_in(content, path.name, MAX_MEGABYTES, sheet=sheet, encoding=encoding, prose=prose)
 
 
-def tables_in(content: bytes, file_name: str, sheet: str | None = None, *, prose: bool = False) -> list[Table]:
+def tables_in(
+    content: bytes, name: str, max_megabytes: int, *, sheet: str | None = None, encoding: str | None = None, prose: bool
+) -> list[Table]:
     """Do what `read_tables` does, for a file that is in memory already."""
-    content = _decompress(content, file_name)
+    content = _decompress(content, name, max_megabytes)
     if is_workbook(content):
-        tables = read_sheets(content, file_name, sheet)
+        tables = read_sheets(content, name, sheet)
     else:
-        tables = [parse_table(decode(content, file_name), file_name, prose)]
+        tables = [parse_table(decode(content, name, encoding), name, prose)]
     tables = [split_single_column(table) for table in tables if table.rows]
     if not tables:
-        raise InputError(f"{file_name} is empty" if sheet is None else f"{file_name} has no sheet {quoted(sheet)}")
+        raise InputError(f"{name} is empty" if sheet is None else f"{name} has no sheet {quoted(sheet)}")
     return tables
 
 
-def _check_size(size: int, file_name: str) -> None:
-    if size > MAX_BYTES:
-        raise InputError(f"{file_name} holds more than the limit of {MAX_BYTES // 10**6} MB; split it or drop columns")
-
-
-def _read_bytes(path: Path) -> bytes:
-    try:
-        if path.is_dir():
-            raise InputError(f"{path} is a folder, where a file is needed")
-        _check_size(path.stat().st_size, path.name)
-        with path.open("rb") as file:
-            return file.read(MAX_BYTES + 1)  # A pipe reports no size, so the read itself is limited too.
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-
-
-def _decompress(content: bytes, file_name: str) -> bytes:
-    """Return the file inside a gzip file or a zip archive of one file. Any other content is returned unchanged."""
-    try:
-        if content.startswith(_GZIP_SIGNATURE):
-            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_BYTES + 1)
-        elif content.startswith(ZIP_SIGNATURE):
-            archive = zipfile.ZipFile(io.BytesIO(content))
-            members = archive.infolist()
-            _check_size(sum(member.file_size for member in members), file_name)
-            if len(members) == 1:
-                with archive.open(members[0].filename) as file:
-                    content = file.read(members[0].file_size)  # An entry may hold more than it declares.
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # Each method of compression has errors of its own.
-        raise InputError(f"{file_name} is damaged or cut off ({error}); save it again") from None
-    _check_size(len(content), file_name)
+def _decompress(content: bytes, name: str, max_megabytes: int, may_be_wrapped: bool = True) -> bytes:
+    """Return the file inside a gzip file or a zip of one file. A workbook is a zip too, so check its parts."""
+    if len(content) > max_megabytes * MEGABYTE:
+        raise InputError(f"{name} holds more than the limit of {max_megabytes} MB; split it or drop columns")
+    if content.startswith(_GZIP_SIGNATURE) and may_be_wrapped:
+        try:
+            inside = gzip.GzipFile(fileobj=io.BytesIO(content)).read(max_megabytes * MEGABYTE + 1)
+        except (OSError, EOFError, zlib.error) as error:
+            raise InputError(f"{name} is damaged or cut off ({error}); save it again") from None
+        return _decompress(inside, name, max_megabytes, may_be_wrapped=False)
+    if content.startswith(ZIP_SIGNATURE):
+        archive = open_zip(io.BytesIO(content), name, max_megabytes)
+        files = [entry for entry in archive.infolist() if not entry.is_dir() and "__MACOSX" not in entry.filename]
+        if len(files) == 1 and may_be_wrapped:
+            return _decompress(unpack(archive, files[0], name), name, max_megabytes, may_be_wrapped=False)
+        for entry in archive.infolist():
+            unpack(archive, entry, name)
     return content

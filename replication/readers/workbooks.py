@@ -3,15 +3,14 @@
 import io
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import datetime
 from itertools import islice
 from typing import Any
 
 from replication.core.errors import InputError
-from replication.readers.grid import INVISIBLE, NumberedCells, Table, padded_rows
-from replication.readers.numbers import StoredNumber
+from replication.readers.archives import ZIP_SIGNATURE
+from replication.readers.grid import NumberedCells, Table, padded_rows
+from replication.readers.numbers import StoredNumber, cell_text
 
-ZIP_SIGNATURE = b"PK\x03\x04"  # An .xlsx file is a zip archive.
 _XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _EXCEL_ROWS = 1_048_576  # A damaged file can give a row any number, and openpyxl would count up to it.
 
@@ -107,16 +106,4 @@ def _xls_sheets(content: bytes) -> Iterator[tuple[str, _Rows]]:
 def _numbered_cells(rows: _Rows) -> Iterator[NumberedCells]:
     for number, row in enumerate(rows, start=1):
         if row:
-            yield number, [_cell_text(value) for value in row]
-
-
-def _cell_text(value: object) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, StoredNumber):
-        return value
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return StoredNumber(repr(value).removesuffix(".0"))
-    if isinstance(value, datetime):
-        return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
-    return INVISIBLE.sub("", str(value)).strip()
+            yield number, [cell_text(value) for value in row]

@@ -7,8 +7,8 @@ import shutil
 import subprocess
 import sysconfig
 import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from replication.core.errors import InputError, RunError
@@ -139,15 +139,6 @@ def run_quarto(project: Path, to: Format = Format.HTML, outputs: Sequence[str] =
     for name in outputs:
         if not (project / name).is_file() or not (project / name).stat().st_size:
             raise _failure(f"Quarto reported success, but did not write {name}", log)
-
-
-@contextmanager
-def numbers_written_to(out: Path) -> Iterator[None]:
-    """Wrap the rendering of a report, so that a failure of Quarto also says where the numbers are."""
-    try:
-        yield
-    except RunError as error:
-        raise RunError(f"the numbers are in {out}, but there is no report: {error}") from None
 
 
 def render_pages(files: Files, to: Format) -> dict[str, bytes]:

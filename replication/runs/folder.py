@@ -87,8 +87,6 @@ def result_files(results: Results) -> dict[str, bytes]:
     for name, part in results.parts.items():
         run["parts"][name]["daily"] = list(part.daily)
         files |= {f"daily/{name}/{detail}.csv": content for detail, content in part.daily.items()}
-    if any(part.daily for part in results.parts.values()):
-        files["daily/.gitignore"] = b"# Prices can be rebuilt from these files.\n*\n"
     return files | {RUN_FILE: json_bytes(run)}
 
 

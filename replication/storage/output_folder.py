@@ -11,11 +11,11 @@ import hashlib
 import json
 import os
 import tempfile
-from collections.abc import Collection, Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
 
-from replication.core.errors import InputError
+from replication.core.errors import InputError, RunError
 from replication.messages import print_note, quoted_list
 from replication.storage.locking import locked
 from replication.storage.whole_files import Content, as_bytes, remove_partial_files, replace_files
@@ -23,10 +23,18 @@ from replication.storage.whole_files import Content, as_bytes, remove_partial_fi
 # For each file name, the checksums of the contents that we wrote. There are several only after an interrupted run.
 Checksums = dict[str, list[str]]
 
-_DAILY_DATA = ("daily/*", "forecasts.csv", "forecasts-money.csv")
+# The line of a `.gitignore` for each place of daily data
+_DAILY_DATA = (
+    "/forecasts.csv",
+    "/forecasts-money.csv",
+    "/*/forecasts.csv",
+    "/*/forecasts-money.csv",
+    "/results/*/daily",
+)
 _IGNORE_COMMENT = "# Prices can be rebuilt from these files, and you may have no right to pass them on."
 _RUN_COMMANDS = ("backtest", "evaluate", "extend")
 _EXHIBITS = ("tables/", "figures/")
+_REPORT = "/report"  # the name of a failure that no series can have
 _FAILURES = ".replication-failures"  # What an incomplete run lacks. It is listed like any other file of the run.
 
 
@@ -56,6 +64,7 @@ class Run:
             check_replaceable(folder, name, command)
         self._aside = tempfile.TemporaryDirectory(prefix="replication-")
         self._files: dict[str, Path] = {}
+        self._failures: dict[str, str] = {}
 
     def add(self, files: Mapping[str, Content], subfolder: str = "") -> None:
         """Put files aside. Those named `report.*`, and those in `tables/` and `figures/`, are made from the others."""
@@ -64,12 +73,31 @@ class Run:
             aside.write_bytes(as_bytes(content))
             self._files[PurePosixPath(subfolder, name).as_posix()] = aside
 
-    def finish(self, failures: Collection[str] = ()) -> bool:
-        """Replace the earlier run, say what that removes, and return whether the folder now holds this run.
+    def fail(self, names: Iterable[str], cause: str) -> None:
+        """Note that the run lacks these parts, such as the results of some series."""
+        self._failures |= dict.fromkeys(names, cause)
 
-        Earlier reports stay if the numbers are the same. A run with `failures`, such as the names of series without
-        results, changes no file of an earlier run unless that run had these failures too.
+    @property
+    def lacks_report(self) -> bool:
+        """Whether a report has failed."""
+        return _REPORT in self._failures
+
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        """Wrap the rendering of a report, so that the run goes on without it if Quarto fails."""
+        try:
+            yield
+        except RunError as error:
+            self.fail([_REPORT], f"there is no report: {error}")
+
+    def finish(self) -> None:
+        """Replace the earlier run, and say what that removes. Its reports stay if the numbers are the same.
+
+        Raises:
+            InputError: If a part has failed. The rest is written first, unless that would change a file of an earlier
+                run which did not have these failures.
         """
+        causes = "; ".join(dict.fromkeys(self._failures.values()))
         with self._aside, locked(self.folder, "run"):
             earlier = self._earlier_files()
             new = {name: _checksum(file) for name, file in self._files.items()}
@@ -78,14 +106,17 @@ class Run:
             has_exhibits = any(name.startswith(_EXHIBITS) for name in new)
             kept = {name for name in changed - new.keys() if not (has_exhibits and name.startswith(_EXHIBITS))}
             kept = kept if has_same_numbers else set()
-            if changed - kept and not set(failures) <= self._earlier_failures(earlier):
-                return False
-            if failures:
-                self.add({_FAILURES: json.dumps(sorted(failures))})
+            if changed - kept and not self._failures.keys() <= self._earlier_failures(earlier):
+                raise InputError(f"the earlier run in {self.folder} is left as it was, since {causes}")
+            for name in changed - kept:  # An edited result may neither go nor stay beside another run's.
+                check_replaceable(self.folder, name, self._command)
+            if self._failures:
+                self.add({_FAILURES: json.dumps(sorted(self._failures))})
             removed = write_folder(self.folder, self._files, self._command, keep=tuple(kept))
         if removed := [name for name in removed if not PurePosixPath(name).name.startswith(".")]:
             print_note(f"removed {len(removed):,} file(s) of the earlier run in {self.folder}: {quoted_list(removed)}")
-        return True
+        if self._failures:
+            raise InputError(f"the numbers are in {self.folder}, but {causes}")
 
     def _earlier_files(self) -> Checksums:
         for command in _RUN_COMMANDS:
@@ -168,8 +199,8 @@ def _gitignore(folder: Path, names: Iterable[str]) -> dict[Path, Content]:
     """Return the folder's `.gitignore` with the lines that it lacks for the daily data among `names`, if any."""
     path = folder / ".gitignore"
     present = path.read_bytes() if path.is_file() else b""
-    files = [PurePosixPath(name) for name in names]
-    lines = [f"**/{pattern}" for pattern in _DAILY_DATA if any(file.match(pattern) for file in files)]
+    places = {place for name in names for place in (PurePosixPath("/", name), *PurePosixPath("/", name).parents)}
+    lines = [line for line in _DAILY_DATA if any(place.match(line) for place in places)]
     missing = [line for line in lines if line.encode() not in present.splitlines()]
     if not missing:
         return {}

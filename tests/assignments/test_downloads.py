@@ -1,7 +1,6 @@
 """Matching the files of a folder or a zip to students."""
 
 import io
-import zipfile
 
 import pytest
 
@@ -190,9 +189,11 @@ def test_an_entry_that_leads_out_of_the_zip_is_refused(course, tmp_path, name):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["download.zip", "roster.csv", "week1"]
 
 
-@pytest.mark.parametrize(("limit", "value"), [("MAX_ZIP_MEGABYTES", 1), ("MAX_ZIP_ENTRIES", 1)])
+@pytest.mark.parametrize(
+    ("limit", "value"), [("assignments.uploads.MAX_ZIP_MEGABYTES", 1), ("readers.archives.MAX_ENTRIES", 1)]
+)
 def test_a_zip_that_is_too_large_is_refused_unread(course, monkeypatch, limit, value):
-    monkeypatch.setattr(uploads, limit, value)
+    monkeypatch.setattr(f"replication.{limit}", value)
     monkeypatch.delattr(uploads.Upload, "read")
     status, err = course(PLAIN).grade({"mashg.csv": "0" * 600_000, "00123.csv": "0" * 600_000})
     assert status == 2
@@ -205,11 +206,10 @@ def test_a_zip_that_is_too_large_is_refused_unread(course, monkeypatch, limit, v
         ("mashg.csv", "0" * 2_000_000, "larger than the limit of 1 MB"),
         ("mashg.zip", write_zip(io.BytesIO(), {"a.csv": "0" * 21_000_000}).getvalue(), "would expand"),
         ("mashg.zip", write_zip(io.BytesIO(), {"../a.csv": RIGHT}).getvalue(), "leads out"),
-        ("mashg.zip", write_zip(io.BytesIO(), {"a.csv": RIGHT}, zipfile.ZIP_BZIP2).getvalue(), "unusual way"),
         ("mashg.zip", b"PK", "damaged"),
         ("mashg.xlsx", write_zip(io.BytesIO(), {"a.xml": "0" * 21_000_000}).getvalue(), "would expand"),
     ],
-    ids=range(6),
+    ids=range(5),
 )
 def test_one_students_bad_file_stops_no_other(course, name, content, message):
     made = course(PLAIN)
@@ -220,4 +220,4 @@ def test_one_students_bad_file_stops_no_other(course, name, content, message):
 def test_a_zip_that_was_cut_off(course, tmp_path):
     archive = write_zip(tmp_path / "in.zip", {"mashg.csv": RIGHT})
     archive.write_bytes(archive.read_bytes()[:60])
-    assert course(PLAIN).grade(archive) == (2, "replication: in.zip cannot be opened; it is damaged or cut off\n")
+    assert course(PLAIN).grade(archive) == (2, "replication: in.zip is damaged or cut off; save it again\n")

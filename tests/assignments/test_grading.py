@@ -123,7 +123,7 @@ def test_a_later_format_is_refused(cli, tmp_path):
 def test_empty_styled_cells_are_never_built(monkeypatch):
     """The workbook has a border in Excel's last column, so a padded row would have 16,384 cells."""
     cells = []
-    monkeypatch.setattr(workbooks, "_cell_text", lambda value: cells.append(value) or str(value))
+    monkeypatch.setattr(workbooks, "cell_text", lambda value: cells.append(value) or str(value))
     (table,) = read_tables(Path(__file__).parents[1] / "inputs/answers-styled-last-column.xlsx")
     assert table.rows[2].cells == ("KO2", "5.14157")
     assert len(cells) == 22

@@ -136,7 +136,7 @@ def test_a_fault_gives_one_line_leaves_no_file_and_spares_the_next(serve, downlo
         assert downloader.fetch(source(f"{host}/{fault}")) is None
     (line,) = capsys.readouterr().err.splitlines()
     assert FAULTS[fault] in line
-    assert not list(tmp_path.iterdir())
+    assert [path.name for path in tmp_path.iterdir()] == [".gitignore"]
     assert downloader.fetch(source(f"{host}/good")).read_bytes() == CONTENT
 
 

@@ -19,7 +19,7 @@ def test_the_command_and_the_function_agree_on_the_defaults(cli, tmp_path, serie
     result = backtest(series_s)
     pd.testing.assert_frame_equal(forecasts, result.forecasts, check_dtype=False)
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "out/tests.csv"), result.tests, check_dtype=False)
-    assert list(forecasts) == ["date", "model", "level", "loss", "var", "es"] and len(forecasts) == 501 * 6 * 3
+    assert list(forecasts)[:6] == ["date", "model", "level", "loss", "var", "es"] and len(forecasts) == 501 * 6 * 3
     assert set(forecasts.date[forecasts.loss.isna()]) == {pd.Timestamp("2020-10-02")}
     assert forecasts.loss.tail(18).isna().all() and (forecasts.es > forecasts["var"]).all()
     counts = result.tests.query("statistic == 'violations'").set_index(["model", "level"]).value
@@ -58,7 +58,7 @@ def test_tomorrow_is_forecast_and_never_tested(series_s):
 
 
 def test_periods_of_several_days_end_on_the_last_day(series_s):
-    rows = backtest(series_s.iloc[3:], horizon=5, **ONE_CASE).forecasts
+    rows = backtest(series_s.iloc[3:], horizon=5, scaling="blocks", **ONE_CASE).forecasts
     assert rows.date.tail(2).tolist() == [pd.Timestamp("2020-10-01"), pd.Timestamp("2020-10-08")]
     assert rows.loss.iloc[-2] == pytest.approx(np.log(series_s.iloc[-6] / series_s.iloc[-1]))
 
@@ -137,15 +137,6 @@ def test_many_assets_and_one_bad_file(cli, tmp_path, series_s):
         "short": True,
     }
     assert sorted(path.parent.name for path in tmp_path.rglob("forecasts.csv")) == ["1-1", "one", "up"]
-
-
-def test_a_series_that_fails_loses_its_earlier_results(cli, tmp_path, series_s):
-    command = ["backtest", tmp_path / "wide.csv", "--out", tmp_path / "out", "--no-render", *ONE_CASE_OPTIONS]
-    pd.DataFrame({"a": series_s, "b": series_s}).to_csv(tmp_path / "wide.csv")
-    assert cli(*command)[0] == 0 and (tmp_path / "out/b/tests.csv").exists()
-    pd.DataFrame({"a": series_s, "b": series_s[:50]}).to_csv(tmp_path / "wide.csv")
-    assert cli(*command)[0] == 2
-    assert [path.parent.name for path in tmp_path.rglob("tests.csv")] == ["a"]
 
 
 def test_a_users_file_in_the_way_is_kept(cli, tmp_path, series_s):

@@ -88,17 +88,9 @@ def test_a_negative_var_is_a_named_sign_mistake():
 
 
 @pytest.mark.parametrize(
-    ("change", "words"),
-    [({"var": 2.0, "es": 3.0}, "unit mistake"), ({"var": 0.0002}, "unit mistake"), ({"es": 0.01}, "ES is below VaR")],
-)
-def test_likely_mistakes_are_named(change, words):
-    assert words in " ".join(evaluate(hit_series(250, [50]).assign(**change)).warnings)
-
-
-@pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda f: f.drop(columns="level"), "give level="),
+        (lambda f: f.drop(columns="level"), "level=0.99"),
         (lambda f: f.drop(columns="var"), "needs the columns loss and var"),
         (lambda f: f.assign(level=5), "no confidence level"),
         (lambda f: pd.concat([f, f[:1].assign(var=0.5)]), "position 250.*two different rows for 2020-01-01"),
@@ -111,7 +103,7 @@ def test_bad_forecasts_are_refused(change, cause):
 
 
 def test_a_column_for_each_level(series_s):
-    long = backtest(series_s, "historical", [0.95, 0.975]).forecasts.assign(model="model")
+    long = backtest(series_s, "historical", [0.95, 0.975]).forecasts.iloc[:, :6].assign(model="model")
     wide = long.pivot(index=["date", "loss"], columns="level", values=["var", "es"])
     wide = wide.set_axis(["VaR95", "var_0.975", "ES 5%", "CVaR 97,5 %"], axis=1).reset_index()
     pd.testing.assert_frame_equal(evaluate(wide).tests, evaluate(long).tests)

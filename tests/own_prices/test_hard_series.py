@@ -1,18 +1,14 @@
 """Backtests of files that can give a wrong or an absurd figure."""
 
-import numpy as np
 import pandas as pd
 import pytest
 
 import replication
 from replication import InputError, Model, backtest
-from replication.core.errors import RunError
-from replication.own_prices import rendering, reports
 from tests.files import INPUTS
 from tests.pages import inspect_page
 
 HISTORICAL = ["--model", "historical", "--window", 250]
-PAGES = ["report.html", "summary.html", "asset-0.html", "asset-1.html"]
 
 
 def prices_in(name):
@@ -55,7 +51,7 @@ def test_a_hard_file_gives_the_right_var(run, name, column, periods, row, var, s
 )
 def test_an_absurd_forecast_is_counted_and_dated_and_does_not_pass(name, model, reason, day):
     result = backtest(prices_in(name), [model, "historical"], 0.99)
-    flagged = result.detail[result.detail.implausible != "no"]
+    flagged = result.forecasts[result.forecasts.implausible != "no"]
     assert set(flagged.model) == {model} and flagged.set_index("date").implausible[day] == reason
     (warning,) = [warning for warning in result.warnings if "implausible" in warning]
     assert day in warning and f"on {len(flagged)} day" in warning
@@ -85,7 +81,7 @@ def test_an_implausible_forecast_never_heads_a_report(run, tmp_path, browser):
 @pytest.mark.usefixtures("quarto")
 def test_no_winner_is_named_where_the_tests_have_no_power(run, tmp_path, series_s, browser):
     series_s[:1111].to_csv(tmp_path / "s.csv")
-    run(tmp_path / "s.csv", "--horizon", 5)
+    run(tmp_path / "s.csv", "--horizon", 5, "--scaling", "blocks")
     text = inspect_page(browser, tmp_path / "out/report.html")
     assert "No model is named as the best" in text and "The 22 periods" in text
     assert "lowest quantile loss" not in text and "■" not in text
@@ -126,11 +122,9 @@ def test_a_fit_takes_a_dated_series_oldest_first(labelled):
     assert replication.fit(returns, Model(mean="zero")).next_sigma == pytest.approx(1.240, abs=5e-4)
 
 
-def test_a_default_that_may_surprise_is_named(series_s):
-    assert "k = 100 values, which is 40% of the window" in backtest(series_s, "unconditional-evt", 0.99, 250).notes[0]
-    assert not backtest(series_s, "unconditional-evt", 0.99, 250, k=100).notes
-    (note,) = backtest(series_s, "historical", like="kourouma2011", horizon=5).notes
-    assert "200 periods of 5 days, where kourouma2011 has 1,042" in note and "window=1042" in note
+def test_a_short_window_gets_a_tail_of_a_tenth(series_s):
+    by_default, tenth = (backtest(series_s, "unconditional-evt", 0.99, 250, k=k) for k in (None, 25))
+    assert by_default.forecasts.equals(tenth.forecasts)
 
 
 @pytest.mark.parametrize(
@@ -148,33 +142,13 @@ def test_python_advises_keywords_that_work(series_s, change, advice, options):
     assert backtest(change(series_s), "historical", **options).summary.days.min() >= 499
 
 
-def test_python_names_dates_that_it_cannot_trust(series_s):
-    with pytest.raises(InputError, match="pandas.to_datetime"):
+def test_python_reads_dates_as_a_file_is_read(series_s):
+    with pytest.raises(InputError, match="date_order='dmy' or date_order='mdy'"):
         backtest(pd.Series([1.0, 2.0], ["01/02/2020", "01/03/2020"]))
     guessed = pd.to_datetime(series_s.index.strftime("%d/%m/%Y"), format="mixed")
-    with pytest.raises(InputError, match="day and month swapped"):
-        backtest(series_s.set_axis(guessed))
+    assert backtest(series_s.set_axis(guessed), "historical").tests.equals(backtest(series_s, "historical").tests)
 
 
 def test_python_takes_the_latest_time_of_a_day(series_s):
     ticks = pd.concat([series_s.shift(16, freq="h"), (series_s + 1).shift(9, freq="h")])
     assert backtest(ticks, "historical").forecasts.equals(backtest(series_s, "historical").forecasts)
-
-
-@pytest.mark.parametrize(("assets", "folders"), [(["a"], [""]), (["a", "b", "c"], ["a", "b", "c"])])
-def test_the_numbers_are_written_when_quarto_fails(cli, tmp_path, series_s, monkeypatch, assets, folders):
-    def fail(files, to):
-        raise RunError("Quarto failed")
-
-    monkeypatch.setattr(rendering, "require_quarto", lambda for_pdf: "quarto")
-    monkeypatch.setattr(reports, "_BATCH_SIZE", 2)
-    monkeypatch.setattr(rendering, "render_pages", lambda files, to: dict.fromkeys(PAGES, b"an earlier report"))
-    pd.DataFrame(dict.fromkeys(assets, series_s)).to_csv(tmp_path / "p.csv")
-    command = ["backtest", tmp_path / "p.csv", "--out", tmp_path / "out", "--jobs", 1, "--model", "historical"]
-    assert cli(*command, "--level", 0.95)[0] == 0
-    monkeypatch.setattr(rendering, "render_pages", fail)
-    status, _, err = cli(*command, "--level", 0.99)
-    assert status == 2 and f"the numbers are in {tmp_path / 'out'}" in err.splitlines()[-1]
-    for folder in folders:
-        assert np.unique(pd.read_csv(tmp_path / "out" / folder / "forecasts.csv").level).tolist() == [0.99]
-    assert not list((tmp_path / "out").rglob("report.html"))

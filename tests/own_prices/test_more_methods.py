@@ -36,7 +36,7 @@ def test_the_test_starts_on_the_day_that_is_named(series_s):
     whole = backtest(series_s, ["historical", "ewma"], 0.99).forecasts
     part = backtest(series_s, ["historical", "ewma"], 0.99, test_start="2020-02-01").forecasts
     pd.testing.assert_frame_equal(part, whole[whole.date >= "2020-02-03"].reset_index(drop=True))
-    blocks = backtest(series_s, "historical", horizon=5, test_start="2020-02-01").forecasts
+    blocks = backtest(series_s, "historical", horizon=5, scaling="blocks", test_start="2020-02-01").forecasts
     assert blocks.date[0] == pd.Timestamp("2020-02-13")  # The block that ends on 6 February began in January.
 
 
@@ -45,7 +45,7 @@ def test_the_test_starts_on_the_day_that_is_named(series_s):
     [
         ({"test_start": "2017-01-02"}, "521 returns before.*window=521 or test_start='2018-11-02'"),
         ({"test_start": "2021-01-01"}, "ends on 2020-10-01"),
-        ({"horizon": 10}, "scaling='simulation'"),
+        ({"horizon": 10, "scaling": "blocks"}, "scaling='simulation'"),
         ({"scaling": "cube"}, "blocks, simulation, sqrt"),
         ({"horizon": 300, "scaling": "sqrt"}, "give 1 to 250"),
         ({"horizon": 5, "scaling": "simulation", "levels": 0.9999}, "at most 0.9995"),
@@ -67,10 +67,12 @@ def test_overlapping_forecasts_are_dated_by_their_first_day_and_make_the_round_t
     assert rows.loss["2019-01-07"] == pytest.approx(np.log(series_s["2019-01-04"] / series_s["2019-01-18"]))
     assert rows.index[-1] == pd.Timestamp("2020-10-02") and rows.loss.isna().sum() == 10 and not result.warnings
     assert result.summary.verdict.tolist() == ["passes", "passes"]
-    for again in (evaluate(result.detail), evaluate(result.forecasts, overlap=10)):
+    plain = result.forecasts.drop(columns="overlap")
+    for again in (evaluate(result.forecasts), evaluate(plain, overlap=10)):
         pd.testing.assert_frame_equal(again.summary, result.summary)
         assert not again.warnings
-    assert "overlap=" in evaluate(result.forecasts).warnings[0]
+    with pytest.raises(InputError, match="sums over overlapping days.*overlap="):
+        evaluate(plain)
 
 
 def test_overlapping_days_do_not_count_as_independent_ones(series_s):
@@ -103,7 +105,7 @@ def test_capital_takes_a_simulated_var_and_the_daily_models_violations(series_s)
     assert simulated.capital.charge[0] == pytest.approx(
         daily.capital.multiplier[0] * simulated.forecasts["var"][-60:].mean()
     )
-    assert backtest(series_s, "ewma", 0.99, 30, horizon=2).capital.empty
+    assert backtest(series_s, "ewma", 0.99, 30, horizon=2, scaling="blocks").capital.empty
     with pytest.raises(InputError, match="value"):
         _ = daily.money
 
@@ -112,7 +114,7 @@ def test_a_plot_shows_each_models_var_and_violations(series_s):
     result = backtest(series_s, {"$a^$": "ewma", "b": "historical", "c": "conditional-t"}, [0.95, 0.99])
     for level, figure in ((0.99, result.plot()), (0.95, result.plot(0.95))):
         assert figure._repr_png_().startswith(b"\x89PNG")
-        tested = result.forecasts[result.forecasts.level == level].dropna()
+        tested = result.forecasts[result.forecasts.level == level].dropna(subset="loss")
         for axes, (_, rows) in zip(figure.axes, tested.groupby("model"), strict=True):
             var, violations = axes.lines
             assert var.get_ydata().tolist() == rows["var"].tolist()

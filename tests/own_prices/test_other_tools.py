@@ -35,10 +35,10 @@ def run(cli, tmp_path):
         ),
         ("wide-models", ["--var-column", "moving_95"], {("moving", 0.95): 13}, "Not used: 'flat_99', 'moving_99'"),
         ("es975", [], {("model", 0.99): 4, ("model", 0.999): 1}, "Check: No test uses the ES in 'ES 97.5'"),
-        ("second-model", [], {("model", 0.99): 4}, "Check: No test uses the VaR in 'VaR_hist_99'"),
-        ("level-conflict", [], {("model", 0.95): 26}, "'VaR 95%' says 0.95, but the column of levels says 0.99"),
+        ("second-model", [], {("model", 0.99): 4, ("hist", 0.99): 8}, "VaR from 'VaR 99%', 'VaR_hist_99'"),
         ("level-conflict", ["--var-column", "VaR 95%=0.99"], {("model", 0.99): 26}, "VaR from 'VaR 95%'"),
-        ("one-day-early", [], {("model", 0.99): 0}, "shifted one day early"),
+        ("one-day-early", ["--as-is"], {("model", 0.99): 0}, "shifted 1 day(s) early"),
+        ("one-day-early", ["--shift", 1], {("model", 0.99): 6}, "1 day(s) without"),
     ],
 )
 def test_other_tools_files(run, name, options, violations, said):
@@ -93,36 +93,39 @@ def test_a_level_that_rugarch_has_rounded_must_be_given():
 def test_a_forecast_that_is_shifted_by_a_day_is_suspected(series_s, model, shift, said):
     rows = backtest(series_s, model, 0.95, 250).forecasts
     rows[["var", "es"]] = rows[["var", "es"]].shift(shift)
-    warnings = " ".join(evaluate(rows).warnings)
-    assert [word for word in ("early", "late") if f"shifted one day {word}" in warnings] == said
+    warnings = " ".join(evaluate(rows, as_is=True).warnings)
+    assert [word for word in ("early", "late") if f"shifted 1 day(s) {word}" in warnings] == said
 
 
-def test_the_dating_of_arch_is_suspected_until_it_is_shifted(series_s):
+def test_the_dating_of_arch_is_refused_until_it_is_shifted(series_s):
     returns = 100 * np.log(series_s).diff().dropna()
     variance = arch_model(returns, o=1).fit(disp="off").forecast(start=0).variance["h.1"]
     frame = pd.DataFrame({"return": returns, "var": 2.326 * np.sqrt(variance)})
-    assert "one day early" in evaluate(frame, 0.99).warnings[0]
-    assert not evaluate(frame.assign(var=frame["var"].shift()).dropna(), 0.99).warnings
+    with pytest.raises(InputError, match="early.*shift=1"):
+        evaluate(frame, 0.99)
+    by_hand = evaluate(frame.assign(var=frame["var"].shift()).dropna(), 0.99)
+    assert not by_hand.warnings and evaluate(frame, 0.99, shift=1).tests.equals(by_hand.tests)
 
 
 @pytest.mark.parametrize("name", ["crash-last-day.csv", "peg-break-simulated.csv"])
 def test_a_round_trip_keeps_every_test_and_verdict(cli, run, tmp_path, name):
     assert cli("backtest", INPUTS / name, "--out", tmp_path, "--level", 0.975, "--jobs", 1, "--no-render")[0] == 0
-    _, err = run(tmp_path / "forecasts-detail.csv")
+    _, err = run(tmp_path / "forecasts.csv")
     assert "Without a column" not in err and "implausible at 97.5%" in err
     first, again = (pd.read_csv(tmp_path / folder / "tests.csv") for folder in ("", "judged"))
     is_test = first.statistic != "failed-fits"
     pd.testing.assert_frame_equal(again[is_test], first[is_test], check_exact=True)
 
-    _, err = run(tmp_path / "forecasts.csv")
+    pd.read_csv(tmp_path / "forecasts.csv").iloc[:, :6].to_csv(tmp_path / "six.csv", index=False)
+    _, err = run(tmp_path / "six.csv")
     assert "Without a column sigma, McNeil and Frey's test" in err and "Without a column pit" in err
 
 
-def test_the_detail_gives_the_same_summary_in_python():
+def test_the_forecasts_give_the_same_summary_in_python():
     ours = backtest(pd.read_csv(INPUTS / "crash-last-day.csv", index_col=0)["close"], levels=0.99)
-    assert list(ours.detail) == [*ours.forecasts, "sigma", "pit", "implausible", "overlap"]
+    assert list(ours.forecasts)[6:] == ["sigma", "pit", "implausible", "overlap"]
     assert "fails: implausible forecasts" in set(ours.summary.verdict)
-    pd.testing.assert_frame_equal(evaluate(ours.detail).summary, ours.summary)
+    pd.testing.assert_frame_equal(evaluate(ours.forecasts).summary, ours.summary)
 
 
 def test_a_var_that_really_is_negative_makes_the_round_trip(cli, run, tmp_path):
@@ -130,7 +133,7 @@ def test_a_var_that_really_is_negative_makes_the_round_trip(cli, run, tmp_path):
     status, _, err = cli("backtest", INPUTS / "steady-fund.csv", "--out", tmp_path, *options)
     assert status == 0 and "negative VaR at 99% on 150 days" in err
     violations, err = run(tmp_path / "forecasts.csv")
-    assert violations == {("historical", 0.99): 1} and "mistake" not in err and "implausible" not in err
+    assert violations == {("historical", 0.99): 1} and "mistake" not in err and "implausible at" not in err
 
 
 @pytest.mark.parametrize(("var", "reason"), [(1e23, "VaR too high"), (-0.01, "negative VaR"), (1e-6, "VaR too low")])
@@ -138,7 +141,7 @@ def test_another_tools_absurd_forecast_does_not_pass(var, reason):
     assert evaluate(ALIGNED).summary.verdict.tolist() == ["passes"]
     result = evaluate(ALIGNED.assign(var=VAR.mask(VAR.index == "2019-03-01", var)))
     assert result.summary.verdict.tolist() == ["fails: implausible forecasts"]
-    assert result.detail.set_index("date").implausible["2019-03-01"] == reason and "2019-03-01" in result.warnings[0]
+    assert result.forecasts.set_index("date").implausible["2019-03-01"] == reason and "2019-03-01" in result.warnings[0]
 
 
 def test_a_code_among_the_forecasts_is_a_missing_value():

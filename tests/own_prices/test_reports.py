@@ -20,7 +20,7 @@ def contents(folder):
 def test_a_report_opens_with_tomorrow_and_is_never_stale(cli, tmp_path, series_s, browser):
     file = tmp_path / "s.csv"
     changed = series_s.copy()
-    changed["2017-09-07"] *= 100
+    changed["2017-09-07"] *= 3
     for prices, out in ((series_s, "again"), (changed, "again"), (changed, "fresh")):
         prices.to_csv(file)
         assert cli("backtest", file, "--out", tmp_path / out, *OPTIONS)[0] == 0

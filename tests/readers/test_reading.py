@@ -1,5 +1,6 @@
 import gzip
 import io
+import tracemalloc
 import zipfile
 
 import numpy as np
@@ -11,16 +12,17 @@ from hypothesis import strategies as st
 
 from replication.core.errors import InputError
 from replication.readers import tables
-from replication.readers.checks import WarningKind, data_warnings
-from replication.readers.history import Cleaning
-from replication.readers.prices import Reading, find_series, read_history
+from replication.readers.checks import data_warnings
+from replication.readers.decoding import decode
+from replication.readers.options import Reading
+from replication.readers.prices import find_series, read_history
 from tests.files import EXPECTED, LAYOUTS, write_zip
 
 
 def read(folder, content, **cleaning):
     path = folder / "prices.csv"
     path.write_bytes(content.encode() if isinstance(content, str) else content)
-    return read_history(path, Reading(cleaning=Cleaning(**cleaning)))
+    return read_history(path, Reading(**cleaning))
 
 
 @pytest.mark.parametrize("path", sorted(LAYOUTS.iterdir()), ids=lambda path: path.name)
@@ -79,22 +81,22 @@ def test_an_unchanged_price_is_a_real_day(tmp_path):
     )
 
 
-@pytest.mark.parametrize("kind", [WarningKind.TICK, WarningKind.SPLIT, WarningKind.STALE, WarningKind.GAP])
+@pytest.mark.parametrize("kind", ["data error", "split", "stale", "gap"])
 def test_a_warning_names_its_day_and_repairs_nothing(tmp_path, series_s, kind):
     assert not data_warnings(read(tmp_path, series_s.to_csv()))
     day, last = "2017-09-07", "2017-09-28"
     prices = series_s.copy()
-    if kind is WarningKind.TICK:
-        prices[day] *= 100
-    elif kind is WarningKind.SPLIT:
+    if kind == "data error":
+        prices[day] *= 3
+    elif kind == "split":
         prices[day:] /= 2
-    elif kind is WarningKind.STALE:
+    elif kind == "stale":
         prices[day:last] = prices["2017-09-06"]
     else:
         prices = prices.drop(prices["2017-09-08":last].index)
     history = read(tmp_path, prices.to_csv())
     (found,) = data_warnings(history)
-    assert found.kind == kind and day in found.text
+    assert kind in found and day in found
     assert history.prices.tolist() == prices.tolist()
 
 
@@ -113,7 +115,7 @@ def test_a_workbooks_percent_format_is_a_percent_sign(tmp_path, kind):
 
 @pytest.mark.parametrize("compressed", [False, True])
 def test_a_file_past_the_limit_is_refused(cli, tmp_path, monkeypatch, compressed):
-    monkeypatch.setattr(tables, "MAX_BYTES", 1_000_000)
+    monkeypatch.setattr(tables, "MAX_MEGABYTES", 1)
     content = b"2020-01-02,5\n" * 100_000
     (tmp_path / "p.csv").write_bytes(gzip.compress(content) if compressed else content)
     status, _, err = cli("prices", tmp_path / "p.csv")
@@ -136,12 +138,48 @@ def test_a_zip_of_one_file_is_read_and_a_damaged_one_is_named(tmp_path, method):
         read(tmp_path, content)
 
 
-def test_a_zip_that_holds_more_than_it_declares_is_refused(tmp_path):
-    content = zipped("2020-01-20,5\n" * 1_000, zipfile.ZIP_DEFLATED)
+@pytest.mark.parametrize("method", ZIP_METHODS[1:])
+@pytest.mark.parametrize("others", [{}, {"xl/workbook.xml": "<workbook/>"}], ids=["zip", "xlsx"])
+def test_an_archive_that_understates_its_size_is_refused_in_little_memory(tmp_path, monkeypatch, method, others):
+    monkeypatch.setattr(tables, "MAX_MEGABYTES", 1)
+    content = bytearray(write_zip(io.BytesIO(), others | {"p.csv": bytes(40_000_000)}, method).getvalue())
     size_field = content.rindex(b"PK\x01\x02") + 24  # This is the unpacked size in the table of contents.
     content[size_field : size_field + 4] = (130).to_bytes(4, "little")
+    tracemalloc.start()
     with pytest.raises(InputError, match="is damaged or cut off"):
         read(tmp_path, content)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 15_000_000
+
+
+@pytest.mark.parametrize(
+    ("encoding", "text"),
+    [
+        *(("cp1252", text) for text in ("Date;Clôture", "Dato;Åbning;Højeste", "Fecha;Último", "Close £", "Price (€)")),
+        *(
+            ("cp1252", f"id,name\ns1,{name}")
+            for name in ("José Núñez", "Seán O’Brien", "Chloé Lefèvre", "Þór Guðnason")
+        ),
+        *(("cp932", text) for text in ("日付,終値", "日付,始値,高値,安値,終値", "id,name\ns1,山田 太郎")),
+        *(("gb18030", text) for text in ("日期,收盘", "日期,开盘价,最高价,收盘价", "id,name\ns1,王伟")),
+        *(("cp1251", text) for text in ("Дата;Цена", "id,name\ns1,Иван Петров")),
+        ("cp949", "날짜,종가"),
+        ("cp1253", "Ημερομηνία;Κλείσιμο"),
+        *((encoding, "日期,收盘") for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")),
+    ],
+)
+def test_a_few_letters_show_the_encoding(encoding, text):
+    figures = EXPECTED.to_csv(header=False) * 20
+    for content in (f"{text}\n{figures}", figures + text):
+        assert decode(content.encode(encoding), "file") == content
+
+
+def test_the_user_overrules_the_encoding(cli, tmp_path):
+    pd.DataFrame({"Łódź": EXPECTED, "Kraków": 2 * EXPECTED}).to_csv(tmp_path / "p.csv", encoding="cp1250")
+    status, out, _ = cli("prices", tmp_path / "p.csv", "--encoding", "cp1250", "--column", "Łódź")
+    assert status == 0 and out == EXPECTED.to_csv(lineterminator="\n")
+    assert "'nothing' is no encoding" in cli("prices", tmp_path / "p.csv", "--encoding", "nothing")[2]
 
 
 @pytest.mark.parametrize(
@@ -154,6 +192,8 @@ def test_a_zip_that_holds_more_than_it_declares_is_refused(tmp_path):
         ("open_time,open,close,volume,close_time", "{stamp}000,1.5,{close},3,{stamp}999"),
         ("Date,Dow Jones Industrial Average", "{day:%F},{close}"),
         ("Date,Gold High,Gold Price,Gold Volume,Market Cap", "{day:%F},1.5,{close},3,4.5"),
+        ("Date,Close,Source", "{day:%F},{close},feed; checked"),
+        ("Export, in EUR\nDatum;Schluss", "{day:%d.%m.%Y};{close}"),
         ("Date,Name,Close", "{day:%F},padded\0,{close}"),
     ],
 )
@@ -173,7 +213,7 @@ def test_other_exports(tmp_path, header, row):
 )
 def test_a_wide_table_loses_no_asset_and_gains_no_field(tmp_path, assets, fields):
     pd.DataFrame(dict.fromkeys(fields + assets, EXPECTED)).to_csv(tmp_path / "wide.csv")
-    assert [series.name for series in find_series(tmp_path / "wide.csv", Reading())] == assets
+    assert list(find_series(tmp_path / "wide.csv", Reading())) == assets
 
 
 def test_a_ticker_above_its_columns_can_be_chosen(tmp_path):

@@ -13,10 +13,9 @@ from hypothesis import strategies as st
 
 from replication import InputError
 from replication.readers.checks import history_remarks
-from replication.readers.codes import find_codes
-from replication.readers.detection import ParseOptions
-from replication.readers.history import Cleaning
-from replication.readers.prices import Reading, file_label, find_series, read_history
+from replication.readers.options import Reading
+from replication.readers.prices import find_series, read_history, source_label
+from replication.readers.units import find_codes
 from tests.files import EXPECTED, INPUTS
 
 OTHER = pd.Series(50 * np.exp(np.random.default_rng(1).normal(0, 0.01, 30).cumsum()), EXPECTED.index).round(2)
@@ -44,7 +43,7 @@ def same(found, wanted):
 
 
 def read_percent(path, *columns):
-    return read_history(path, Reading(columns=columns, cleaning=Cleaning(returns="log-percent")))
+    return read_history(path, Reading(columns=columns, returns="log-percent"))
 
 
 def remarks(path, **options):
@@ -77,7 +76,7 @@ def test_a_hard_file_gives_the_right_prices(cli, name, options, said):
     [
         ("asset-name-ticker.csv", [], "holds 2 series"),
         ("32nds.csv", [], "32nds"),
-        ("negative-adjusted.csv", [], "--column 'Close' reads the unadjusted close"),
+        ("negative-adjusted.csv", [], "--column Close reads the unadjusted close"),
         ("stacked-stkcd.csv", ["--column", "Clsprc"], "--asset"),
         ("stacked-stkcd.csv", ["--column", "Clsprc", "--duplicates", "last"], "--asset"),
     ],
@@ -199,8 +198,12 @@ def test_an_unnamed_last_column_moves_no_heading(saved, extra):
     assert same(read_history(saved(content), Reading()).prices, EXPECTED)
 
 
-def test_any_other_short_header_gives_a_warning(saved):
-    assert "Check: The header has 2 names" in remarks(saved(lines("Date;Close", "{day:%F};{value};7.5")))
+def test_a_short_header_is_refused_if_the_unnamed_column_could_be_the_price(saved):
+    assert same(read_history(saved(lines("Date;Close", "{day:%F};{value};7.5")), Reading()).prices, EXPECTED)
+    content = "Date;Close\n" + pd.DataFrame({"open": OTHER, "close": EXPECTED}).to_csv(sep=";", header=False)
+    with pytest.raises(InputError, match="2 names over 3 cells.*column="):
+        read_history(saved(content), Reading())
+    assert same(read_history(saved(content), Reading(columns=("3",))).prices, EXPECTED)
 
 
 @pytest.mark.parametrize(
@@ -212,11 +215,16 @@ def test_any_other_short_header_gives_a_warning(saved):
         ["BID", "AAPL"],
         ["EQNR NO Close", "VOLV SS Close"],
         ["Change Healthcare", "iShares Gold"],
+        ["Gilt 4¼% 2032", "Bund 0,5 % 2028"],
+        ["Gold Close", "Silver"],
+        ["USD/JPY Rate", "Nikkei"],
+        ["Gold Price", "Silver Close"],
+        ["Price", "Benchmark Close"],
     ],
 )
 def test_an_asset_whose_name_holds_a_fields_word_is_kept(saved, names):
     path = saved(pd.DataFrame(dict(zip(names, [EXPECTED, OTHER], strict=True))))
-    assert [series.name for series in find_series(path, Reading())] == names
+    assert list(find_series(path, Reading())) == names
 
 
 @pytest.mark.parametrize(
@@ -233,6 +241,9 @@ def test_an_asset_whose_name_holds_a_fields_word_is_kept(saved, names):
         ("Close", "Next Close", EXPECTED.shift(-1)),
         ("Price", "log_close", np.log(EXPECTED)),
         ("EXMP", "ACVOL_UNS", 1000 * (1 + np.arange(30) % 3)),
+        ("Close", "Close_1", EXPECTED.shift()),
+        ("EXMP.Close", "EXMP.RSI", OTHER),
+        ("EXMP", "Yield %", OTHER),
         ("EXMP", "Best Bid", EXPECTED - 0.5),
     ],
 )
@@ -264,7 +275,7 @@ def test_a_quote_in_32nds_is_refused(saved, mark):
 
 
 def test_the_decimal_mark_settles_the_doubt_about_32nds():
-    reading = Reading(parse_options=ParseOptions(decimal="."))
+    reading = Reading(decimal=".")
     assert read_history(INPUTS / "32nds.csv", reading).prices.iloc[0] == 100070
 
 
@@ -294,13 +305,19 @@ def test_a_day_has_the_price_of_its_latest_time(saved, header, row, step):
 def test_tickers_are_stacked_under_any_heading(saved, heading, labels, by_day):
     stack = pd.concat(dict(zip(labels, [EXPECTED, OTHER], strict=True)), names=[heading, "Date"]).rename("Close")
     found = find_series(saved(stack.sort_index(level=1) if by_day else stack), Reading())
-    assert [series.name for series in found] == list(labels)
-    assert same(found[0].read().prices, EXPECTED) and same(found[1].read().prices, OTHER)
+    assert list(found) == list(labels)
+    assert same(found[labels[0]].prices, EXPECTED) and same(found[labels[1]].prices, OTHER)
 
 
-def test_tickers_in_turn_give_a_warning_and_overlapping_downloads_none(saved):
-    in_turn = pd.concat({10001: EXPECTED[:15], 10002: EXPECTED[15:]}, names=["PERMNO", "Date"])
-    assert "Check: The rows are joined into one series" in remarks(saved(in_turn))
+def test_tickers_in_turn_are_one_series_only_if_the_price_runs_on(saved):
+    renamed = pd.concat({"FB": EXPECTED[:15], "META": EXPECTED[15:]}, names=["Ticker", "Date"])
+    assert same(read_history(saved(renamed), Reading()).prices, EXPECTED)
+    in_turn = pd.concat({10001: EXPECTED[:15], 10002: OTHER[15:]}, names=["PERMNO", "Date"]).rename("Close")
+    first, second = find_series(saved(in_turn), Reading()).values()
+    assert same(first.prices, EXPECTED[:15]) and same(second.prices, OTHER[15:])
+
+
+def test_overlapping_downloads_are_one_series(saved):
     overlapping = pd.concat({"old": EXPECTED[:20], "new": EXPECTED[10:]}, names=["Source", "Date"])
     assert same(read_history(saved(overlapping), Reading()).prices, EXPECTED) and "Check" not in remarks(
         saved(overlapping)
@@ -309,7 +326,7 @@ def test_tickers_in_turn_give_a_warning_and_overlapping_downloads_none(saved):
 
 def test_six_digits_on_the_first_of_each_month_are_days(saved):
     firsts = pd.Series(RETURNS, pd.date_range("2019-01-01", periods=60, freq="MS", name="Date"))
-    reading = Reading(parse_options=ParseOptions(date_order="ymd"), cleaning=Cleaning(returns="log"))
+    reading = Reading(date_order="ymd", returns="log", as_is=True)
     assert same(read_history(saved(firsts, date_format="%y%m%d"), reading).log_returns, firsts)
 
 
@@ -318,22 +335,113 @@ def test_two_assets_without_a_ticker_are_not_to_be_spliced_but_revisions_may(sav
         read_history(saved(pd.concat([EXPECTED, OTHER]).rename("Close")), Reading())
     assert "--duplicates" not in str(error.value)
     revised = pd.concat({"early": EXPECTED + 0.5, "final": EXPECTED}, names=["Status", "Date"])
-    assert same(read_history(saved(revised), Reading(cleaning=Cleaning(duplicates="last"))).prices, EXPECTED)
+    assert same(read_history(saved(revised), Reading(duplicates="last")).prices, EXPECTED)
 
 
-def test_a_calendar_that_no_market_has_is_named(saved, series_s):
-    assert "128 of 448 returns are 0 and fall at weekends" in remarks(INPUTS / "filled-weekends.csv")
-    assert "5 Sundays and no Fridays" in remarks(INPUTS / "shifted-unix-midnight.csv")
-    every_day = series_s.asfreq("D")
-    assert "filled in" in remarks(saved(every_day.bfill()))
-    assert "interpolated" in remarks(saved(every_day.interpolate().round(2)))
-    assert "a day late" in remarks(saved(series_s.shift(1, freq="D")))
-    assert "Check" not in remarks(saved(series_s.set_axis(pd.date_range("2015-01-01", periods=1501))))
+@pytest.mark.parametrize("fill", ["ffill", "bfill", "interpolate"])
+@pytest.mark.parametrize("as_returns", [False, True])
+def test_filled_weekends_are_left_out(saved, series_s, fill, as_returns):
+    filled = getattr(series_s.asfreq("D"), fill)()
+    reading = Reading(returns="log" if as_returns else None)
+    history = read_history(saved(np.log(filled).diff().rename("r") if as_returns else filled), reading)
+    pd.testing.assert_series_equal(
+        history.log_returns, np.log(series_s).diff()[1:], check_names=False, check_freq=False, atol=1e-12
+    )
+    assert "Saturdays and Sundays, which are filled in" in history.notes[-1]
 
 
-def test_an_adjusted_close_near_zero_gives_a_warning(saved):
-    assert "moves over 1.5 times" in remarks(saved(pd.DataFrame({"Close": EXPECTED, "Adj Close": EXPECTED - 900})))
+def test_a_market_keeps_its_own_week(saved, series_s):
+    always_open = series_s.set_axis(pd.date_range("2015-01-01", periods=1501))
+    assert same(read_history(saved(always_open), Reading()).prices, always_open)
+    from_sunday = series_s.shift(-1, freq="D")
+    assert same(read_history(saved(from_sunday.asfreq("D").ffill()), Reading()).prices, from_sunday)
+    assert "unless this market trades on Sundays" in remarks(saved(from_sunday))
+    assert len(read_history(INPUTS / "filled-weekends.csv", Reading(as_is=True)).prices) == 449
+    with pytest.raises(InputError, match="a day late"):
+        read_history(saved(series_s.shift(1, freq="D")), Reading())
+
+
+def test_an_adjusted_close_near_zero_is_refused_unless_it_is_asked_for(saved):
+    path = saved(pd.DataFrame({"Close": EXPECTED, "Adj Close": EXPECTED - 900}))
+    with pytest.raises(InputError, match="moves over 1.5 times.*column='Close'"):
+        read_history(path, Reading())
+    assert "Check: file.csv: the adjusted close moves" in remarks(path, columns=("Adj Close",))
     assert "Check" not in remarks(saved(pd.DataFrame({"Close": EXPECTED, "Adj Close": EXPECTED / 9})))
+
+
+@pytest.mark.parametrize("days", [slice("2017-09-07"), slice("2017-09-07", "2017-09-07"), slice("2016", "2017")])
+@pytest.mark.parametrize("factor", [100, 0.01, 1000])
+def test_a_switch_between_pence_and_pounds_is_undone(saved, series_s, days, factor):
+    mixed = series_s.copy()
+    mixed.loc[days] *= factor
+    history = read_history(saved(mixed), Reading())
+    assert history.prices.tolist() == pytest.approx(series_s.tolist()) and "change of unit" in history.notes[-1]
+    assert same(read_history(saved(mixed), Reading(as_is=True)).prices, mixed)
+
+
+@pytest.mark.parametrize(
+    ("change", "kind", "said", "remedy"),
+    [
+        (lambda r: 100 * r, "log", "too large for fractions.*returns='log-percent'", "log-percent"),
+        (lambda r: r, "log-percent", "too small for percent.*returns='log'", "log"),
+        (lambda r: np.exp(r.cumsum()), "simple", "look like prices.*leave out returns", None),
+        (lambda r: 1e4 * r, "log-percent", "basis points", ""),
+        (lambda r: 15 * r, "log", "too large for fractions", ""),
+        (lambda r: 2 * r.resample("ME").sum(), "log-percent", "too small for percent", ""),
+        (np.exp, "simple", "subtract 1", ""),
+        (lambda r: r.mask(r.index > "2019", 100 * r), "log", "switch between fractions and percent near 201[89]", ""),
+        (lambda r: r.mask(r.index < "2016", 100 * r), "log-percent", "switch between fractions and percent", ""),
+    ],
+)
+def test_returns_in_another_unit_are_refused_with_advice_that_works(series_s, change, kind, said, remedy):
+    returns = np.log(series_s).diff().dropna()
+    with pytest.raises(InputError, match=said):
+        read_history(change(returns), Reading(returns=kind))
+    if remedy != "":
+        found = read_history(change(returns), Reading(returns=remedy)).log_returns
+        assert found[-100:].tolist() == pytest.approx(returns[-100:].tolist())
+
+
+@pytest.mark.parametrize("zone", ["Europe/Berlin", "Asia/Kolkata", "Asia/Tokyo", "Pacific/Auckland"])
+@pytest.mark.parametrize("form", ["stamp", "unix", "pandas"])
+def test_a_midnight_in_utc_needs_its_time_zone(saved, series_s, zone, form):
+    in_utc = series_s.tz_localize(zone).tz_convert("UTC")
+    unix = in_utc.set_axis(pd.Index([int(day.timestamp()) for day in in_utc.index], name="time"))
+    source = in_utc if form == "pandas" else saved(unix if form == "unix" else in_utc)
+    with pytest.raises(InputError, match="Sundays and no Fridays.*timezone="):
+        read_history(source, Reading())
+    assert same(read_history(source, Reading(timezone=zone)).prices, series_s)
+
+
+@pytest.mark.parametrize(("zone", "hour"), [("Europe/London", 0), ("America/New_York", 0), ("America/New_York", 16)])
+@pytest.mark.parametrize("naive", [False, True])
+def test_other_times_in_utc_have_their_markets_day(saved, series_s, zone, hour, naive):
+    in_utc = series_s.shift(hour, freq="h").tz_localize(zone).tz_convert(None if naive else "UTC")
+    assert same(read_history(in_utc, Reading()).prices, series_s)
+    assert same(read_history(saved(in_utc), Reading()).prices, series_s)
+
+
+@pytest.mark.parametrize(("frequency", "days_later"), [("W-MON", 4), ("W-SUN", 2), ("MS", 20), ("MS", 29)])
+@pytest.mark.parametrize("move", [1, 1.001])
+def test_a_live_quote_is_no_further_period(saved, frequency, days_later, move):
+    bars = EXPECTED.set_axis(pd.date_range("2020-01-01", periods=30, freq=frequency))
+    live = move * bars[-1:].shift(days_later, freq="D")
+    assert same(read_history(saved(pd.concat([bars, live])), Reading()).prices, bars)
+
+
+@pytest.mark.parametrize("frequency", ["W-MON", "MS"])
+def test_a_week_or_a_month_that_begins_at_midnight_in_utc_needs_its_time_zone(frequency):
+    bars = EXPECTED.set_axis(pd.date_range("2020-01-01", periods=30, freq=frequency))
+    in_utc = bars.tz_localize("Europe/Berlin").tz_convert("UTC")
+    with pytest.raises(InputError, match="timezone="):
+        read_history(in_utc, Reading())
+    assert same(read_history(in_utc, Reading(timezone="Europe/Berlin")).prices, bars)
+
+
+def test_a_short_last_week_is_kept(saved):
+    weeks = EXPECTED.set_axis(pd.date_range(end="2020-04-10", periods=30, freq="W-FRI"))
+    weeks = weeks.rename({pd.Timestamp("2020-04-10"): pd.Timestamp("2020-04-09")})
+    assert same(read_history(saved(weeks), Reading()).prices, weeks)
 
 
 def test_a_break_is_named_however_small_and_may_be_real():
@@ -359,4 +467,4 @@ def test_a_column_without_values_is_refused(saved):
 
 
 def test_a_file_name_that_is_not_utf8_names_its_series(tmp_path):
-    assert file_label(tmp_path / os.fsdecode(b"b\xf6rse.csv")) == "b\ufffdrse"
+    assert source_label(tmp_path / os.fsdecode(b"b\xf6rse.csv")) == "b\ufffdrse"

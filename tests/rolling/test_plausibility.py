@@ -50,7 +50,7 @@ def test_no_absurd_forecast_goes_unflagged(kind, size, day, seed, variance, side
     seen = losses.rolling(WINDOW)
     largest = np.maximum(seen.max(), -seen.min())
     usual = np.minimum(seen.quantile(0.99), losses.abs().rolling(20).max())
-    for model, rows in result.detail.groupby("model"):
+    for model, rows in result.forecasts.groupby("model"):
         var, es = rows["var"].to_numpy(), rows["es"].to_numpy()
         most, least = (limit[rows.date - 1].to_numpy() for limit in (largest, usual))
         is_absurd = (var < -1e-9) | (var < least / 20 - 1e-9) | (var > 5 * most) | (es > 20 * most)

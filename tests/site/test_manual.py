@@ -16,7 +16,7 @@ from replication.datasets.library import Library
 from replication.storage.locations import RESOURCES
 
 DOCS = RESOURCES / "docs"
-PAGES = [RESOURCES / "README.md", RESOURCES / "CONTRIBUTING.md", *sorted(DOCS.glob("*.md"))]
+PAGES = [RESOURCES / "README.md", RESOURCES / "CONTRIBUTING.md", RESOURCES / "CHANGELOG.md", *sorted(DOCS.glob("*.md"))]
 RELEASED = sorted((RESOURCES / "tests/released/manual").glob("*.md"))
 TUTORIAL = DOCS / "tutorial.md"
 CODE_BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.DOTALL | re.MULTILINE)

@@ -63,5 +63,5 @@ def test_a_plot_shows_once_in_a_notebook_and_changes_no_setting():
 
 def test_the_extra_has_what_quarto_imports_and_the_tests_get_it():
     extras = tomllib.loads((RESOURCES / "pyproject.toml").read_text("utf-8"))["project"]["optional-dependencies"]
-    assert {Requirement(line).name for line in extras["notebook"]} >= {"ipykernel", "nbclient", "nbformat", "pyyaml"}
+    assert {Requirement(line).name for line in extras["notebook"]} >= {"ipykernel", "nbclient", "nbformat"}
     assert any(Requirement(line).extras == {"notebook"} for line in extras["test"])

@@ -39,34 +39,9 @@ _DEFAULT = Model()
 
 
 def fit(returns: ArrayLike, model: Model = _DEFAULT, starts: Iterable[Start] = ()) -> Fit:
-    """Estimate a model by maximum likelihood.
+    """Estimate a model by maximum likelihood, on finite returns that are oldest first.
 
-    With the conditional standard deviation sigma[t], the standardised residual z[t] and the density f of the model's
-    distribution, it maximises
-
-        L = sum over all days of (ln f(z[t]) - ln sigma[t]).
-
-    With the normal distribution this is the quasi-maximum likelihood estimator of Bollerslev and Wooldridge (1992).
-
-    Args:
-        returns: At least 100 finite returns, oldest first. They may be in any unit, such as fractions or percent. A
-            pandas Series with dates may be in any order, and the fit's arrays are then oldest first. Its
-            `volatility` has the dates.
-        model: The model. By default it is an AR(1)-GARCH(1,1) with normal innovations.
-        starts: Earlier fits, of this model or another, or parameters by name. The search begins at the likeliest of
-            them, so a model is never less likely than a special case that is given here. Without any, or if that
-            search fails, several starting values of the model's own are tried.
-
-    Returns:
-        The fit, in the units of the returns. If every search failed, it holds the best parameters that were found, and
-        its `converged` is false.
-
-    Raises:
-        InputError: If the returns are too few, constant or not all finite numbers.
-
-    References:
-        Bollerslev, T. and Wooldridge, J. M. (1992). Quasi-maximum likelihood estimation and inference in dynamic models
-        with time-varying covariances. Econometric Reviews 11, 143-172.
+    The public `replication.fit` reads what a user gives and calls this. Its docstring has the equation and the source.
     """
     if not isinstance(model, Model):
         raise InputError(f"model={model!r}: give a Model, such as Model(variance='gjr', distribution='t')")

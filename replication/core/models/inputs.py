@@ -1,7 +1,6 @@
 """Checks on the returns and parameters that callers hand in."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from numbers import Integral
 
@@ -16,57 +15,16 @@ from replication.core.models.specification import Model
 LARGEST = 1e30
 """Beyond this size, or its inverse, powers of the returns leave the range of a float."""
 
-_FIRST_NUMERIC_DATE = 1800_01_01  # A smaller number is a position.
-
-
-def _oldest_first(returns: ArrayLike) -> ArrayLike:
-    """Return a pandas Series in the order of its dates. Anything else is returned as it is.
-
-    So is a Series in which a date comes back after others, such as a bootstrap sample.
-    """
-    if not isinstance(returns, pd.Series):
-        return returns
-    labels = returns.index
-    if isinstance(labels, pd.MultiIndex):  # One level may hold the dates, beside a ticker that does not change.
-        varying = [level for level in range(labels.nlevels) if labels.get_level_values(level).nunique() > 1]
-        if len(varying) != 1:
-            return returns
-        labels = labels.get_level_values(varying[0])
-    are_dates = isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex)
-    days = labels if are_dates else _dates_of_labels(labels)
-    if days.is_monotonic_increasing:
-        return returns
-    if days.is_monotonic_decreasing:
-        return returns.iloc[::-1]
-    return returns.iloc[days.argsort()] if are_dates and days.is_unique and not days.hasnans else returns
-
-
-def _dates_of_labels(labels: pd.Index) -> pd.DatetimeIndex:
-    """Read labels such as 20200131 or "31/01/2020", with the month or else the day first. Others give missing dates."""
-    if pd.api.types.is_numeric_dtype(labels) and not labels.min() >= _FIRST_NUMERIC_DATE:
-        return pd.DatetimeIndex([pd.NaT] * len(labels))
-    with warnings.catch_warnings(action="ignore"):
-        readings = [
-            pd.to_datetime(labels.map(str).to_numpy(), errors="coerce", dayfirst=day_first, utc=True)
-            for day_first in (False, True)
-        ]
-    return min(readings, key=lambda days: days.isna().sum())
-
 
 def index_of(returns: ArrayLike) -> pd.Index | None:
-    """Return the labels of a pandas Series in the order that `checked_returns` gives, or None for anything else."""
-    ordered = _oldest_first(returns)
-    return ordered.index if isinstance(ordered, pd.Series) else None
+    """Return the labels of a pandas Series, or None for anything else."""
+    return returns.index if isinstance(returns, pd.Series) else None
 
 
 def dates_of(labels: pd.Index) -> pd.DatetimeIndex | None:
     """Return the labels as dates, or None unless they are dates in ascending order."""
-    if isinstance(labels, pd.MultiIndex):
-        return None
-    if isinstance(labels, pd.PeriodIndex):
-        labels = labels.to_timestamp()
-    days = labels if isinstance(labels, pd.DatetimeIndex) else _dates_of_labels(labels)
-    return days if days.is_monotonic_increasing and not days.hasnans else None
+    days = labels.to_timestamp() if isinstance(labels, pd.PeriodIndex) else labels
+    return days if isinstance(days, pd.DatetimeIndex) and days.is_monotonic_increasing else None
 
 
 def check_whole_number(name: str, value: object, lowest: int) -> None:
@@ -76,8 +34,7 @@ def check_whole_number(name: str, value: object, lowest: int) -> None:
 
 
 def checked_returns(returns: ArrayLike, needed: int) -> Floats:
-    """Return a read-only copy of the returns, oldest first. They must be at least `needed` finite numbers."""
-    returns = _oldest_first(returns)
+    """Return a read-only copy of the returns. They must be at least `needed` finite numbers."""
     try:
         if np.asarray(returns).dtype.kind in "cmM":
             raise TypeError("these are dates or complex numbers")

@@ -13,6 +13,7 @@ from replication.papers.kourouma2011.design import BASEL_LEVEL, ONE_DAY, TEN_DAY
 from replication.papers.kourouma2011.extended_design import make_plan
 from replication.papers.kourouma2011.forecasts import VARIANTS, basel_violations
 from replication.papers.kourouma2011.study import HorizonResults
+from replication.readers.calendars import is_daily, recent_step
 from replication.runs.conventions import AS_PUBLISHED, CORRECTED
 from replication.runs.interface import Output, tidy
 
@@ -29,17 +30,18 @@ def _capital_table(one_day: HorizonResults, ten_days: HorizonResults) -> pd.Data
     rows = []
     for variant, by_model in one_day.forecasts.items():
         for model, forecast in by_model.items():
-            count = basel_violations(forecast)
+            count, days = basel_violations(forecast)
             _, var, es = ten_days.forecasts[variant][model].at(BASEL_LEVEL)
             rows.append(
                 {
                     "variant": variant,
                     "model": model,
                     "violations": count,
-                    "multiplier": basel_multiplier(count),
+                    "multiplier": basel_multiplier(count, days),
                     "ten_day_var": np.nanmean(var),
                     "ten_day_es": np.nanmean(es),
-                    "charge": basel_multiplier(count) * np.nanmean(var),
+                    "charge": basel_multiplier(count, days) * np.nanmean(var),
+                    "days": days,
                 }
             )
     return tidy(rows, "variant", "model")
@@ -51,6 +53,11 @@ def _in_days(horizon: Horizon) -> Period:
 
 def compute(sample: Sample, request: Request) -> Extended:
     """Compute the paper's tables for one series. A longer horizon that cannot be fitted is left out."""
+    if not is_daily(sample.losses.index):
+        raise InputError(
+            f"its rows lie about {recent_step(sample.losses.index)} days apart, but the paper's horizons and Basel's "
+            "rule count days; give daily prices"
+        )
     plan = make_plan(sample.losses, request)
     departures = list(plan.departures)
     tasks = [(sample.key, losses, horizon) for horizon, losses in plan.losses.items()]
