@@ -39,6 +39,10 @@ class _Column(NamedTuple):
         """Of one asset's columns, that with the highest rank is read."""
         return self.role, headings.price_word_role(self.heading), not headings.is_last_trade(self.heading)
 
+    def adds_words_to(self, other: "_Column") -> bool:
+        """Return whether the heading only adds words to another's, as `Close minus Trend` does to `Close`."""
+        return other.asset < self.asset or set(words(other.heading)) < set(words(self.heading))
+
     def moves_like(self, is_prices: bool) -> bool:
         """Return whether the values behave as prices do, or else as returns do."""
         values = self.values[np.isfinite(self.values)]
@@ -80,10 +84,8 @@ def choose_columns(frame: Frame, one_asset: Frame, is_prices: bool, labels: Sequ
         InputError: If there is no such column, or the headings may stand over the wrong values.
     """
     recent = one_asset.select_rows(one_asset.days.argsort(kind="stable")[-_SAMPLE_DAYS:])
-    numeric = [
-        position for position in range(len(frame.names)) if position not in labels and frame.is_numeric(position)
-    ]
-    columns = [_column(recent, position, is_prices) for position in numeric]
+    numeric = filter(frame.is_numeric, range(len(frame.names)))
+    columns = [_column(recent, position, is_prices) for position in numeric if position not in labels]
     columns = [each for each in columns if each.role > Role.UNKNOWN or not _counts(frame, each.position)] or columns
     if is_prices and any(each.role >= Role.PRICE and not headings.is_derived(each.heading) for each in columns):
         columns = [each for each in columns if each.role < Role.PRICE or not headings.is_derived(each.heading)]
@@ -132,23 +134,17 @@ def _is_another_series(column: _Column, chosen: Sequence[_Column], columns: Sequ
     if any(other.asset == column.asset and other.rank > column.rank for other in known):
         return False
     if column.role >= needed_role:
-        prices = [other for other in known if other.role >= Role.PRICE]
-        if not any(
-            other.asset < column.asset or {*words(other.heading)} < {*words(column.heading)} for other in prices
-        ):
-            return True  # Otherwise it adds words to a price's heading, as `Close minus Trend` does.
-    elif any(other.role > column.role and words(other.heading) != ["value"] for other in known) or not (
-        is_prices or column.role is Role.OTHER
-    ):
+        if not any(column.adds_words_to(other) for other in known if other.role >= Role.PRICE):
+            return True
+    elif any(other.role > column.role and words(other.heading) != ["value"] for other in known):
         return False
     elif column.role is Role.OTHER:
-        among_tickers = bool(chosen) and all(each.heading.isupper() for each in (*chosen, column))
-        if (
-            not (column.asset or among_tickers)
-            or headings.price_word_role(column.heading) < needed_role
-            or headings.is_in_percent(column.heading)
-        ):
+        is_named = column.asset or (chosen and all(each.heading.isupper() for each in (*chosen, column)))
+        is_field = headings.price_word_role(column.heading) < needed_role or headings.is_in_percent(column.heading)
+        if is_field or not is_named:
             return False
+    elif not is_prices:
+        return False
     # Of a best bid and a best offer, neither is a close.
     rivals = chosen or [
         other for other in columns if other is not column and headings.price_word_role(column.heading) is Role.UNKNOWN

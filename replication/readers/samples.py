@@ -24,7 +24,7 @@ def sample_to_fit(data: ArrayLike) -> ArrayLike:
     """
     data = as_pandas(data)
     if isinstance(data, pd.Series) and _has_dates(data) and data.index.is_unique:
-        data = data.sort_index()
+        data = data.dropna().sort_index()
     if isinstance(data, pd.DataFrame) or (isinstance(data, pd.Series) and _needs_reading(data)):
         data = _read_one_series(data)
     values = checked_returns(data, needed=1)
@@ -62,9 +62,9 @@ def _needs_reading(series: pd.Series) -> bool:
     """Reading takes longer than a fit, so a loop over clean windows is spared it. A bootstrap keeps its order."""
     if counts_rows(series.index):
         return False
-    if not _has_dates(series) or series.dtype != float or series.index.hasnans:
+    if not _has_dates(series) or series.dtype.kind not in "fiu" or series.index.hasnans:
         return True
     if not series.index.is_unique:
         jumps_back = np.count_nonzero(series.index[1:] < series.index[:-1])
         return bool(jumps_back < _MIN_JUMPS_OF_RESAMPLE or series.groupby(level=0).nunique().max() > 1)
-    return series.hasnans or bool(find_codes(series.to_numpy()) or filled_weekdays(series))
+    return bool(find_codes(series.to_numpy(float)) or filled_weekdays(series.astype(float)))

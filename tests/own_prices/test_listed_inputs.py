@@ -233,6 +233,8 @@ def test_returns_are_fitted_in_any_shape():
     for given in (returns, returns[1:], coded, returns.reset_index()[::-1], returns.asfreq("D", fill_value=0)):
         assert fit(given).next_sigma == pytest.approx(0.0096, abs=5e-5)
         assert fit(given).volatility.index.tolist() == returns.index[1:].tolist()
+    hourly = returns.set_axis(pd.date_range("2020-01-01", periods=len(returns), freq="h")).astype("float32")
+    assert fit(hourly[::-1]).volatility.index.equals(hourly.index[1:])
     resampled = returns[1:].sample(frac=1, replace=True, random_state=0)
     assert fit(resampled).loglik == fit(resampled.to_numpy()).loglik
     with pytest.raises(InputError, match="code for a missing value"):
