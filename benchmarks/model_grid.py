@@ -11,10 +11,10 @@ import pandas as pd
 
 from benchmarks._clock import timed
 from benchmarks._series import packaged_series
+from papers.eurostoxx2021.design import WINDOW, model
 from replication.core.arch_adapter import DISTRIBUTIONS, VARIANCES, to_arch
 from replication.core.arrays import Floats
 from replication.core.models import Model, fit
-from replication.papers.eurostoxx2021.design import WINDOW, model
 
 WINDOWS = 6
 DAYS_APART = 500

@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 
 from benchmarks._clock import megabytes, timed
+from papers.jalal2004 import design, study
+from papers.jalal2004.paths import Trial
 from replication import backtest
 from replication.cli import main as command
 from replication.core.processes import Garch
-from replication.papers.jalal2004 import design, study
-from replication.papers.jalal2004.paths import Trial
 
 SERIES, DAYS, WINDOW = 100, 5000, 1000
 

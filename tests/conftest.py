@@ -84,7 +84,7 @@ def cli(capsys):
 
 @pytest.fixture(scope="session")
 def quarto():
-    from replication.report.quarto import find_quarto
+    from replication.render.quarto import find_quarto
 
     return find_quarto() or pytest.skip("needs Quarto: `python3 run.py test` installs it")
 

@@ -13,7 +13,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from replication.report.quarto import require_quarto
+from replication.render.quarto import require_quarto
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 SOURCE = DOCS / "tutorial.qmd"

@@ -8,9 +8,9 @@ from replication.assignments.items import name_key
 from replication.assignments.roster import HEADER_ROWS
 from replication.assignments.uploads import MAX_STUDENT_ZIP_MEGABYTES, Upload
 from replication.core.errors import InputError
-from replication.messages import quoted
 from replication.readers.grid import Row, Table, words
 from replication.readers.tables import tables_in
+from replication.storage.messages import quoted
 
 MAX_MEGABYTES = 1
 _MAX_PROBLEMS = 10  # No more than this many are reported for one file.

@@ -11,7 +11,7 @@ import jinja2
 from replication.assignments.items import Item, points_text, tables_of
 from replication.assignments.marks import Mark, Outcome
 from replication.assignments.results import Result, Status
-from replication.report.text import counted, number, percent
+from replication.render.text import counted, number, percent
 from replication.storage.locations import TEMPLATES
 
 _MAX_BARS = 16

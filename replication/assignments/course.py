@@ -12,7 +12,7 @@ import pandas as pd
 from replication.assignments import bank
 from replication.assignments.items import Item, name_key
 from replication.core.errors import InputError
-from replication.messages import quoted
+from replication.storage.messages import quoted
 from replication.storage.writing import csv_text
 
 Rng = np.random.Generator

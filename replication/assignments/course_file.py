@@ -12,9 +12,9 @@ from replication.assignments import own_questions
 from replication.assignments.course import Question
 from replication.assignments.marking import Heading
 from replication.core.errors import InputError
-from replication.messages import quoted
 from replication.readers.decoding import decode
 from replication.storage.locations import TEMPLATES
+from replication.storage.messages import quoted
 from replication.storage.writing import write_whole
 
 MAX_POINTS = 1000

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from replication.report.text import escape
+from replication.render.text import escape
 
 # A hyphen is a minus sign after a space or an opening parenthesis, and in a subscript such as [t-1].
 _MINUS = re.compile(r"(?<=[ (])-(?=[ \w])|(?<=\[t)-")

@@ -9,8 +9,8 @@ from replication.assignments.items import points_text
 from replication.assignments.platforms import Column, Export, Identity, Platform
 from replication.assignments.results import Result
 from replication.core.errors import InputError
-from replication.messages import quoted, quoted_list
 from replication.readers.numbers import readings
+from replication.storage.messages import quoted, quoted_list
 from replication.storage.writing import excel_text
 
 _CANVAS_COLUMNS = (Column.ID, Column.SIS_USER_ID, Column.SIS_LOGIN_ID, Column.SECTION)  # The order is prescribed.

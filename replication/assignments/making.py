@@ -18,10 +18,10 @@ from replication.assignments.sheets import Copy, Sheet
 from replication.assignments.syllabus import Homework, Syllabus, draw_homework
 from replication.core.errors import InputError
 from replication.core.parallel import parallel_map
-from replication.messages import print_note, quoted_list
-from replication.report.pages import Files
-from replication.report.text import counted
+from replication.render.pages import Files
+from replication.render.text import counted
 from replication.storage.locking import locked
+from replication.storage.messages import print_note, quoted_list
 from replication.storage.output_folder import check_output_folder, write_folder
 from replication.storage.writing import excel_text
 

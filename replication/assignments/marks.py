@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from replication.assignments.answers import letter_meant, numbers_meant
 from replication.assignments.items import DATE, Cell, Item, Kind, Table, tables_of
-from replication.messages import quoted
+from replication.storage.messages import quoted
 
 _ISO_DATE = re.compile(r"(\d{4})-(\d\d)-(\d\d)")
 _OTHER_SERIES = "This follows from your earlier cells, but those do not seem to come from your own series."

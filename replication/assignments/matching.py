@@ -10,7 +10,7 @@ from replication.assignments.download_names import DownloadName, parse_download_
 from replication.assignments.platforms import Platform
 from replication.assignments.roster import Student
 from replication.assignments.uploads import Upload
-from replication.messages import quoted_list
+from replication.storage.messages import quoted_list
 
 _BRIGHTSPACE_INDEX = "index.html"
 _ADVICE = "put the right file among the submissions as <id>.csv"

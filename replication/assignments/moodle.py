@@ -19,7 +19,7 @@ from replication.assignments.course import Version
 from replication.assignments.formulas import as_html
 from replication.assignments.items import Item, Kind
 from replication.assignments.roster import normalised_id
-from replication.report.text import escape
+from replication.render.text import escape
 
 MAX_BYTES = 2_000_000  # Many Moodle sites take uploads of up to 2 MB, which is 2,097,152 bytes.
 

@@ -12,9 +12,9 @@ from typing import NamedTuple
 from replication.assignments.platforms import Export, find_columns, recognise, squashed
 from replication.assignments.roster_rows import identity_cells, read_id, read_name, student_rows, without_number_signs
 from replication.core.errors import InputError
-from replication.messages import quoted, quoted_list
 from replication.readers.grid import Row, Table, words
 from replication.readers.tables import read_tables
+from replication.storage.messages import quoted, quoted_list
 from replication.storage.writing import DEVICE_NAME
 
 MAX_STUDENTS = 1000

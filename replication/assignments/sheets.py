@@ -21,8 +21,8 @@ from replication.assignments.notebook import IMPORTS
 from replication.assignments.roster import Student
 from replication.assignments.syllabus import Homework, counted_points
 from replication.assignments.tables.version import TableVersion
-from replication.report.fonts import require_fonts
-from replication.report.pages import render_template
+from replication.render.fonts import require_fonts
+from replication.render.pages import render_template
 from replication.storage.locations import TEMPLATES
 
 Typeset = Callable[[str], object]

@@ -9,7 +9,7 @@ from replication.assignments.download_names import DownloadName
 from replication.assignments.matching import StudentFile
 from replication.assignments.uploads import files_in_zip
 from replication.core.errors import InputError
-from replication.messages import quoted_list
+from replication.storage.messages import quoted_list
 
 MAX_TABLES = 20  # No more than this many tables, and as many zips, are opened for one student.
 _TABLE_SUFFIXES = (".csv", ".xlsx", ".xls", ".tsv", ".txt")

@@ -16,8 +16,8 @@ from replication.assignments.items import Item, name_key, points_text
 from replication.assignments.marking import Heading
 from replication.assignments.tables.version import TableVersion, draw_table, find_task
 from replication.core.errors import InputError
-from replication.messages import print_note, quoted, quoted_list
-from replication.report import text
+from replication.render import text
+from replication.storage.messages import print_note, quoted, quoted_list
 
 Questions = dict[str, dict[str, Question]]
 """Questions by the key of their assignment and by their names."""

@@ -13,8 +13,8 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 
 from replication.core.errors import InputError
-from replication.messages import quoted
 from replication.readers.archives import MEGABYTE, open_zip, unpack
+from replication.storage.messages import quoted
 
 MAX_ZIP_MEGABYTES = 2_000  # The limit is on the size that the entries would have if they were unpacked.
 MAX_STUDENT_ZIP_MEGABYTES = 20

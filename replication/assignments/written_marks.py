@@ -15,10 +15,10 @@ from replication.assignments.results import Result
 from replication.assignments.roster import HEADER_ROWS, SCIENTIFIC_NOTATION, id_problem, normalised_id
 from replication.assignments.roster_rows import read_id
 from replication.core.errors import InputError
-from replication.messages import quoted
 from replication.readers.grid import Row, Table
 from replication.readers.numbers import readings
 from replication.readers.tables import read_tables
+from replication.storage.messages import quoted
 from replication.storage.writing import without_apostrophe
 
 _NEEDED_COLUMNS = ("id", "question", "points")

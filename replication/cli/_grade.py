@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from replication.messages import print_note
+from replication.storage.messages import print_note
 
 
 class ImportFormat(StrEnum):

@@ -6,7 +6,7 @@ import sys
 from contextlib import suppress
 from typing import TextIO
 
-from replication.messages import print_note
+from replication.storage.messages import print_note
 
 
 def prepare() -> None:

@@ -8,7 +8,7 @@ import typer
 
 from replication.cli import _reading as read
 from replication.cli._options import Jobs, NoRender, Scheduler
-from replication.report.formats import Format
+from replication.render.formats import Format
 
 if TYPE_CHECKING:
     from replication.readers.options import Reading

@@ -7,7 +7,7 @@ import typer
 
 from replication.cli import _reading as read
 from replication.cli._options import Jobs, NoRender, Scheduler
-from replication.report.formats import Format
+from replication.render.formats import Format
 
 if TYPE_CHECKING:
     from replication.readers.options import Reading
@@ -37,7 +37,7 @@ def extend(
 ) -> None:
     """Run a paper's whole design on your own prices, and say which of its claims carry over."""
     from replication.core.parallel import workers
-    from replication.extending.reports import write_extension
+    from replication.own_prices.extending.reports import write_extension
     from replication.papers._request import Request
     from replication.readers.options import as_day
 

@@ -13,7 +13,7 @@ def verify(
     """Compute everything that has prices again, and list what differs from the record. Exit 1 if anything does."""
     from replication.core.parallel import workers
     from replication.datasets.library import Library
-    from replication.review import verify as verifying
+    from replication.runs import verify as verifying
     from replication.storage.writing import csv_text
 
     with workers(jobs, scheduler):
@@ -29,7 +29,7 @@ def record(
     """Rewrite the record from a full run on the pinned price files, and list the files that changed."""
     from replication.core.parallel import workers
     from replication.datasets.library import Library
-    from replication.review import recording
+    from replication.runs import recording
 
     with workers(jobs, scheduler):
         changed = recording.record(papers or [], Library(data, offline or None))

@@ -9,10 +9,10 @@ from typing import Annotated
 import typer
 
 from replication.cli._options import Data, Jobs, Offline, Papers, Scheduler
-from replication.messages import print_note
-from replication.report.formats import Format
-from replication.review import preview, site_folder
+from replication.render.formats import Format
+from replication.site import preview, site_folder
 from replication.storage.locations import ALREADY_BUILT, is_switched_on
+from replication.storage.messages import print_note
 
 
 def _site_command(renders: bool) -> Callable[..., None]:
@@ -35,9 +35,9 @@ def _site_command(renders: bool) -> Callable[..., None]:
     ) -> None:
         from replication.core.parallel import workers
         from replication.datasets.library import Library
-        from replication.review import site
-        from replication.review.first_stage import Job
+        from replication.runs.first_stage import Job
         from replication.runs.interface import Settings
+        from replication.site import project as site
 
         settings = Settings(quick, paths, seed)
         recorded = recorded or is_switched_on("REPLICATION_RECORDED")
@@ -103,7 +103,7 @@ def compare(
     new: Annotated[Path, typer.Argument(help="A later one.")],
 ) -> None:
     """List the cells that moved between two result folders. Exit 1 if a verdict got worse."""
-    from replication.review.changes import changes
+    from replication.runs.changes import changes
     from replication.storage.writing import csv_text
 
     moved = changes(old, new)
@@ -115,7 +115,7 @@ def compare(
 
 def new_paper(key: Annotated[str, typer.Argument(help="Such as mcneil2000.")]) -> None:
     """Write a small working package, folder and templates for another paper."""
-    from replication.review.scaffold import scaffold
+    from replication.papers.scaffold import scaffold
 
     print(*scaffold(key), sep="\n")
     print(f"Render it with: replication render {key}", file=sys.stderr)

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
+from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, TypeVar
 
@@ -21,6 +22,7 @@ from replication.core.errors import InputError, RunError
 
 Result = TypeVar("Result")
 _INSIDE_A_TASK = ContextVar("inside a task", default=False)
+_SENT_WITH_TASKS: dict[str, object] = {}
 _SECONDS_WORTH_WORKERS = 4.0  # A new process needs a second or two to import the libraries and load the kernels.
 _SECONDS_FOR_A_WORKER = 10  # how long a cluster may take to provide its first worker
 _SECONDS_BETWEEN_CHECKS = 0.5  # how often a worker looks whether its parent is alive
@@ -108,10 +110,24 @@ def workers_if_worthwhile(seconds: float) -> AbstractContextManager[None]:
     return nullcontext()
 
 
-def _run_task(function: Callable[..., Result], arguments: tuple[Any, ...]) -> Result:
+def send_with_tasks(name: str, parcel: object) -> None:
+    """Have a worker unpickle `parcel` before each task. It replaces an earlier one of that name."""
+    _SENT_WITH_TASKS[name] = parcel
+
+
+@dataclass(frozen=True)
+class _Task:
+    """One call. A worker unpickles the fields in this order, so the parcels can make the function importable."""
+
+    parcels: tuple[object, ...]
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+
+
+def _run_task(task: _Task) -> Any:
     token = _INSIDE_A_TASK.set(True)
     try:
-        return function(*arguments)
+        return task.function(*task.arguments)
     finally:
         _INSIDE_A_TASK.reset(token)
 
@@ -129,6 +145,7 @@ def parallel_map(function: Callable[..., Result], tasks: Iterable[tuple[Any, ...
     tasks = list(tasks)
     if len(tasks) == 1 or _INSIDE_A_TASK.get():
         return [function(*task) for task in tasks]
-    results = Parallel(return_as="generator")(delayed(_run_task)(function, task) for task in tasks)
+    parcels = tuple(_SENT_WITH_TASKS.values())
+    results = Parallel(return_as="generator")(delayed(_run_task)(_Task(parcels, function, task)) for task in tasks)
     interval = 0.2 if sys.stderr.isatty() else 10.0
     return list(tqdm(results, desc=label, total=len(tasks), disable=not label, delay=1, mininterval=interval))

@@ -10,7 +10,7 @@ import pooch
 import requests
 
 from replication.datasets.manifest import SourceFile
-from replication.messages import print_note
+from replication.storage.messages import print_note
 from replication.storage.writing import write_whole
 
 _TIMEOUTS = (5, 20)  # the longest time to connect, and the longest silence, in seconds

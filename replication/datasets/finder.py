@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from replication.datasets.manifest import SourceFile
-from replication.messages import print_note
 from replication.storage.locations import cache_folder
+from replication.storage.messages import print_note
 
 if TYPE_CHECKING:
     from replication.datasets.downloads import Downloader

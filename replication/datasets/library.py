@@ -17,10 +17,10 @@ from replication.datasets.manifest import Manifest, Recipe, SourceFile, read_man
 from replication.datasets.recipes import WEEKDAYS, apply_steps, join_parts
 from replication.datasets.series import Fidelity, PriceSeries, checksum
 from replication.datasets.sources import read_columns
-from replication.messages import print_note
 from replication.storage.cache import cached
 from replication.storage.digests import files_digest, library_versions
 from replication.storage.locations import PACKAGE, is_switched_on
+from replication.storage.messages import print_note
 
 # A user's series may begin this much later, or end this much earlier, than the paper's sample, to allow for holidays.
 _HOLIDAY_MARGIN = pd.Timedelta(days=7)

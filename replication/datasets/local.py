@@ -5,11 +5,11 @@ from pathlib import Path
 
 from replication.core.errors import InputError
 from replication.datasets.series import Fidelity, PriceSeries
-from replication.messages import print_note
 from replication.readers.history import History
 from replication.readers.options import Reading
 from replication.readers.prices import read_history
 from replication.storage.locations import PAPERS
+from replication.storage.messages import print_note
 
 NOTE = "A local price file, which the manifest does not describe."
 NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]*")

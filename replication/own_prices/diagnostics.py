@@ -11,8 +11,8 @@ from replication.core import models
 from replication.core.backtests import rejects
 from replication.core.describe import describe, ljung_box
 from replication.core.errors import InputError
-from replication.report import figures
-from replication.report.labels import label
+from replication.render import figures
+from replication.render.labels import label
 
 _LJUNG_BOX_LAGS = 10
 _PLOTTED_LAGS = 20

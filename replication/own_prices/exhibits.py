@@ -12,9 +12,9 @@ from replication.core.rolling import Empirical, Ewma, Method, OwnFunction, Paret
 from replication.own_prices.cases import VarVerdict
 from replication.own_prices.design import Design
 from replication.own_prices.results import Backtest, cases_of
-from replication.report import text
-from replication.report.entries import Marked, Tone, starred
-from replication.report.labels import label
+from replication.render import text
+from replication.render.entries import Marked, Tone, starred
+from replication.render.labels import label
 
 _MODELS_PER_TEST_TABLE = 3
 _TONES: dict[str, Tone] = {

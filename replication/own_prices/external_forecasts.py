@@ -12,7 +12,6 @@ from replication.core.arrays import Floats
 from replication.core.errors import InputError, Option
 from replication.core.rolling.plausibility import Implausible, sample_limits
 from replication.core.rolling.several_days import MAX_DAYS as MAX_OVERLAP
-from replication.messages import quoted
 from replication.own_prices import forecast_checks as checks
 from replication.own_prices.cases import Case, run_tests
 from replication.own_prices.forecast_columns import Columns, ForecastColumn, ForecastOptions
@@ -29,6 +28,7 @@ from replication.readers.prices import source_label
 from replication.readers.sources import Source, read_frame
 from replication.readers.stacks import find_labels, labels_in_turn, split_by_labels
 from replication.readers.units import find_codes
+from replication.storage.messages import quoted
 
 MAX_CASES = 1000
 _DEFAULT_MODEL_NAME = "model"

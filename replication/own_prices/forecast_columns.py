@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from replication.core.errors import InputError, Option
-from replication.messages import quoted, quoted_list
 from replication.own_prices.forecast_headings import (
     USUAL_LEVELS,
     Content,
@@ -18,6 +17,7 @@ from replication.own_prices.forecast_headings import (
 )
 from replication.readers.frame import Frame, find_name
 from replication.readers.grid import words
+from replication.storage.messages import quoted, quoted_list
 
 _UNROUNDED_LEVELS = (0.9, 0.95, 0.99)  # rugarch's other headings, such as alpha(2%) for 2.5%, may be rounded.
 _HALF_A_PERCENT = 0.005 + 1e-9

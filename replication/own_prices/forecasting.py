@@ -11,7 +11,6 @@ from replication.core.parallel import workers_if_worthwhile
 from replication.core.position import Side
 from replication.core.rolling import Forecast, SeveralDays, aggregate, roll
 from replication.core.rolling.tomorrow import Tomorrow, forecast_tomorrow
-from replication.messages import quoted
 from replication.own_prices.cases import Alternative, Case, run_tests
 from replication.own_prices.design import Design
 from replication.own_prices.implausible import implausible_warnings
@@ -19,7 +18,8 @@ from replication.own_prices.results import Backtest
 from replication.readers.calendars import end_of_next_period, is_daily
 from replication.readers.checks import data_warnings, relative_sizes
 from replication.readers.history import History, format_day
-from replication.report import text
+from replication.render import text
+from replication.storage.messages import quoted
 
 _SHORTEST_USEFUL_WINDOW = 100
 _EXTREME_MULTIPLE = 10  # of the median size of the returns around it

@@ -8,7 +8,7 @@ import pandas as pd
 from replication.core.rolling import Implausible
 from replication.own_prices.cases import Case
 from replication.readers.history import format_day
-from replication.report import text
+from replication.render import text
 
 _MAX_LISTED_SPELLS = 8
 _REASONS = {

@@ -8,7 +8,7 @@ from replication.core.arrays import Floats
 from replication.core.errors import InputError
 from replication.core.models import DISTRIBUTIONS, Model
 from replication.core.rolling import METHODS, Ewma, Method, OwnFunction, Parametric, Pareto
-from replication.messages import quoted
+from replication.storage.messages import quoted
 
 GivenModel = str | Model | Callable[[Floats, float], tuple[float, float]]
 GivenModels = GivenModel | Iterable[GivenModel] | Mapping[str, GivenModel]

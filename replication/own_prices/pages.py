@@ -15,11 +15,11 @@ from replication.own_prices.ranking import headline, rank_cases
 from replication.own_prices.results import Backtest, cases_of
 from replication.readers.calendars import end_of_next_period, is_daily
 from replication.readers.history import History
-from replication.report import text
-from replication.report.entries import Marked
-from replication.report.formats import Format
-from replication.report.labels import label
-from replication.report.pages import Files, fill
+from replication.render import text
+from replication.render.entries import Marked
+from replication.render.formats import Format
+from replication.render.labels import label
+from replication.render.pages import Files, fill
 
 _MAX_MODELS_SHOWN = 8  # in the backtest figure, and in the table of assets
 _UNTESTED = (VarVerdict.TOO_FEW_DAYS, VarVerdict.IMPLAUSIBLE)  # No test has rejected these.

@@ -7,7 +7,6 @@ import pandas as pd
 
 from replication.core.errors import InputError
 from replication.core.parallel import parallel_map, workers_if_worthwhile
-from replication.messages import print_note
 from replication.own_prices.design import Design
 from replication.own_prices.external_forecasts import evaluate_source
 from replication.own_prices.forecast_columns import ForecastOptions
@@ -18,7 +17,8 @@ from replication.readers.folders import find_all_series
 from replication.readers.history import History
 from replication.readers.options import Reading
 from replication.readers.prices import Series, history_of
-from replication.report.formats import Format
+from replication.render.formats import Format
+from replication.storage.messages import print_note
 from replication.storage.output_folder import Run
 from replication.storage.writing import Files, csv_text, folder_names
 
@@ -30,7 +30,7 @@ _Page = tuple[str, Backtest, History | None, Design | None]  # the arguments of 
 def start_run(out: Path, command: str, inputs: Sequence[Path], to: Format | None) -> Run:
     """Check, before anything is computed, that the results can be written and their report rendered."""
     if to:
-        from replication.report.quarto import require_quarto  # The libraries of a page take a second to import.
+        from replication.render.quarto import require_quarto  # The libraries of a page take a second to import.
 
         require_quarto(for_pdf=to == Format.PDF)
     return Run(out, command, inputs, [f"report{to.suffix}"] if to else [])
@@ -166,7 +166,7 @@ def _add_summary(run: Run, summaries: Sequence[pd.DataFrame], shown: str, to: Fo
         run.fail(stopped, f"{len(stopped)} of {len(summaries)} series have no results")
     if to and len(stopped) < len(summaries):
         from replication.own_prices.pages import summary_page
-        from replication.report.quarto import render_pages
+        from replication.render.quarto import render_pages
 
         with run.reporting():
             run.add({f"report{to.suffix}": render_pages(summary_page(rows, shown, to), to)[f"summary{to.suffix}"]})
@@ -177,7 +177,7 @@ def _add_reports(run: Run, pages: Mapping[str, _Page], to: Format | None) -> Non
     if to is None or not pages or run.lacks_report:
         return
     from replication.own_prices.pages import report_page
-    from replication.report.quarto import render_pages
+    from replication.render.quarto import render_pages
 
     drawn = parallel_map(report_page, [(f"asset-{number}", *page) for number, page in enumerate(pages.values())])
     with run.reporting():

@@ -16,29 +16,17 @@ import importlib
 import pkgutil
 
 from replication.core.errors import InputError
-from replication.papers._interface import DailyFigure, Paper
+from replication.papers.interface import DailyFigure, Paper
 from replication.runs.like import Like
 
 __all__ = ["DailyFigure", "Like", "Paper", "checked", "keys", "load"]
 
 
-def keys() -> list[str]:
-    """Return the keys of all papers, such as `kourouma2011`."""
-    return [module.name for module in pkgutil.iter_modules(__path__) if not module.name.startswith("_")]
-
-
 def checked(key: str) -> str:
-    """Return `key` if it is the key of a paper.
-
-    Raises:
-        InputError: No paper has this key.
-    """
-    known = keys()
-    if key not in known:
-        raise InputError(f"there is no paper {key!r}; the papers are {', '.join(known)}")
     return key
 
 
 def load(key: str) -> Paper:
-    """Import the paper with this key and return its `PAPER`."""
-    return importlib.import_module(f"{__name__}.{key}").PAPER
+    from replication.papers.folder import find
+
+    return find(key).paper

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from replication.papers._request import Extended, Request, Sample
-from replication.report.cells import Cells
-from replication.report.outcomes import Case
-from replication.runs.results import Results
+from replication.storage.results import Results
+from replication.verdicts.cells import Cells
+from replication.verdicts.outcomes import Case
 
 MOST_PLOTTED = 12  # A report has figures for this many series, and tables for all.
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from replication.core.arrays import Floats
 from replication.core.errors import InputError, Option
-from replication.messages import quoted_list
 from replication.readers import headings
 from replication.readers.frame import Frame
 from replication.readers.grid import words
 from replication.readers.headings import Role
+from replication.storage.messages import quoted_list
 
 _SAMPLE_DAYS = 250
 _MIN_SAMPLE_DAYS = 5

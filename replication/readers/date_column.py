@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from datetime import date
 
 from replication.core.errors import InputError, Option
-from replication.messages import quoted_list
 from replication.readers.column_names import NameTest
 from replication.readers.date_forms import DateForm, find_form
 from replication.readers.dates import date_readings
@@ -14,6 +13,7 @@ from replication.readers.headings import is_date_heading
 from replication.readers.numbers import is_number
 from replication.readers.options import Reading
 from replication.readers.sections import MAX_TITLE_ROWS, DateColumn, has_number
+from replication.storage.messages import quoted_list
 
 FORM_SAMPLE_ROWS = 500
 _MAIN_DATE_HEADINGS = (["date"], ["datum"], ["trade", "date"])

@@ -14,8 +14,8 @@ from itertools import pairwise
 from statistics import median
 
 from replication.core.errors import InputError, Option
-from replication.messages import quoted
 from replication.readers.grid import Locator, words
+from replication.storage.messages import quoted
 
 
 class DateOrder(StrEnum):

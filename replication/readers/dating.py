@@ -9,7 +9,6 @@ import pandas as pd
 
 from replication.core.arrays import Floats
 from replication.core.errors import InputError, Option
-from replication.messages import quoted
 from replication.readers.calendars import days_shifted
 from replication.readers.date_forms import DateForm, as_written
 from replication.readers.dates import date_readings, read_dates
@@ -19,6 +18,7 @@ from replication.readers.numbers import cell_text, is_number, parse_number
 from replication.readers.options import Reading
 from replication.readers.sections import DateColumn
 from replication.readers.swapped_dates import unswapped
+from replication.storage.messages import quoted
 
 _FORM_NAMES = {
     DateForm.SERIAL: "serial numbers or Unix time (UTC)",

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from replication.core.errors import InputError
-from replication.messages import print_note
 from replication.readers.options import Reading
 from replication.readers.prices import MAX_SERIES, Series, add_series, find_series, source_label
+from replication.storage.messages import print_note
 from replication.storage.output_folder import run_results
 
 _TABLE_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".xls", ".gz", ".zip"}

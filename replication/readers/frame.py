@@ -10,10 +10,10 @@ import pandas as pd
 
 from replication.core.arrays import Flags, Floats
 from replication.core.errors import InputError, Option
-from replication.messages import quoted, quoted_list
 from replication.readers.dates import date_readings
 from replication.readers.grid import sample, words
 from replication.readers.numbers import cell_text, decimal_mark, is_missing, is_number, parse_number, readings
+from replication.storage.messages import quoted, quoted_list
 
 _INFINITE = re.compile(r"[-+]?(inf|infinity|∞)", re.IGNORECASE)
 _MAX_WHOLE_DIGITS = 15

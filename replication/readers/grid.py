@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
 from replication.core.errors import InputError
-from replication.messages import quoted
+from replication.storage.messages import quoted
 
 MAX_ROWS = 1_000_000
 MAX_CELLS = 10_000_000

@@ -9,10 +9,10 @@ import pandas as pd
 
 from replication.core.arrays import Flags, Floats
 from replication.core.errors import InputError, Option
-from replication.messages import quoted
 from replication.readers import calendars, units
 from replication.readers.frame import Frame
 from replication.readers.options import Reading
+from replication.storage.messages import quoted
 
 MAX_DAYS = 100_000
 _MAX_STRAY_CONFLICTS = 4

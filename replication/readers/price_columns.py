@@ -8,12 +8,12 @@ import pandas as pd
 
 from replication.core.arrays import Floats
 from replication.core.errors import InputError, Option
-from replication.messages import quoted
 from replication.readers.frame import Frame
 from replication.readers.headings import Role, asset_name, price_role
 from replication.readers.numbers import is_missing
 from replication.readers.options import Reading
 from replication.readers.units import MIN_VALUES, find_codes
+from replication.storage.messages import quoted
 
 # A third digit, a plus or a fraction divides the 32nd further.
 _QUOTE = re.compile(r"(?P<points>[2-9]\d|[12]\d\d)(?:(?P<mark>[-'’:^., ])(?P<ticks>\d\d?)[\d+¼½¾]?)?")

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from replication.core.errors import InputError, Option
-from replication.messages import quoted, quoted_list
 from replication.readers.choice import choose_columns
 from replication.readers.frame import Frame, find_name
 from replication.readers.grid import words
@@ -20,6 +19,7 @@ from replication.readers.options import Reading
 from replication.readers.price_columns import adjustment_doubts, refuse_32nds
 from replication.readers.sources import Source, read_frame
 from replication.readers.stacks import find_labels, label_columns, labels_in_turn, split_by_labels
+from replication.storage.messages import quoted, quoted_list
 
 Series = History | InputError  # One that cannot be read is its error, so that it stops no other.
 

@@ -6,12 +6,12 @@ from numpy.typing import ArrayLike
 
 from replication.core.errors import InputError
 from replication.core.models.inputs import checked_returns
-from replication.messages import quoted_list
 from replication.readers.calendars import filled_weekdays
 from replication.readers.options import Reading
 from replication.readers.prices import find_series, history_of
 from replication.readers.sources import as_pandas, counts_rows
 from replication.readers.units import find_codes, look_like_prices
+from replication.storage.messages import quoted_list
 
 _MIN_JUMPS_OF_RESAMPLE = 3
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from itertools import islice, takewhile
 
 from replication.core.errors import InputError
-from replication.messages import quoted
 from replication.readers.date_forms import DateForm, as_written
 from replication.readers.dates import date_readings
 from replication.readers.grid import Row, Table
 from replication.readers.headings import is_date_heading
 from replication.readers.numbers import is_missing, is_number
+from replication.storage.messages import quoted
 
 MAX_TITLE_ROWS = 40  # A header is looked for in this many rows.
 _MAX_DATES_IN_TITLES = 2  # Titles may hold dates, such as the first and the last day of an export.

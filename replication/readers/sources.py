@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from replication.core.errors import InputError, Option
-from replication.messages import quoted, quoted_list
 from replication.readers.column_names import NameTest, column_names, header_misfit, numbered_names
 from replication.readers.date_column import FORM_SAMPLE_ROWS, find_date_column
 from replication.readers.dates import date_readings
@@ -20,6 +19,7 @@ from replication.readers.numbers import cell_text
 from replication.readers.options import Reading
 from replication.readers.sections import DateColumn, has_number, split_sections
 from replication.readers.tables import read_tables
+from replication.storage.messages import quoted, quoted_list
 
 Source: TypeAlias = Path | pd.Series | pd.DataFrame
 

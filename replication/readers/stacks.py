@@ -4,7 +4,6 @@ from collections.abc import Collection, Sequence
 
 import pandas as pd
 
-from replication.messages import quoted
 from replication.readers.frame import Frame
 from replication.readers.grid import sample
 from replication.readers.headings import (
@@ -16,6 +15,7 @@ from replication.readers.headings import (
     price_role,
 )
 from replication.readers.numbers import is_number
+from replication.storage.messages import quoted
 
 _MIN_REPEATED_SHARE = 0.1
 _MIN_REPEATS = 5  # Fewer repeated dates, or rows of one label, are stray rows in a long table.

@@ -6,12 +6,12 @@ import zlib
 from pathlib import Path
 
 from replication.core.errors import InputError
-from replication.messages import quoted
 from replication.readers.archives import MEGABYTE, ZIP_SIGNATURE, open_zip, unpack
 from replication.readers.decoding import decode
 from replication.readers.delimited import parse_table, split_single_column
 from replication.readers.grid import Table
 from replication.readers.workbooks import is_workbook, read_sheets
+from replication.storage.messages import quoted
 
 MAX_MEGABYTES = 100  # The limit also holds after decompression.
 _GZIP_SIGNATURE = b"\x1f\x8b"

@@ -10,8 +10,8 @@ import pandas as pd
 
 from replication.runs.interface import Tables
 from replication.runs.record import Record
-from replication.runs.results import Part, Results, key_columns, with_keys_as_columns
 from replication.runs.tolerances import Override, Tolerance, read_tolerances
+from replication.storage.results import Part, Results, key_columns, with_keys_as_columns
 
 ABSENT = "absent"
 # Allows for rounding alone. It locates an edit of the record that is too small for the ordinary tolerance to show.

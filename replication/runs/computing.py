@@ -16,10 +16,7 @@ from replication.core.errors import InputError
 from replication.core.parallel import parallel_map
 from replication.datasets.library import Library
 from replication.datasets.series import PriceSeries, checksum
-from replication.messages import print_note
-from replication.runs.folder import table_bytes
 from replication.runs.interface import JOINT, SIMULATION, Computation, Output, Settings, Tables, joint_label
-from replication.runs.results import Part, Results, Source, key_columns, with_keys_as_columns
 from replication.storage.cache import Entry
 from replication.storage.digests import (
     NUMERICAL_LIBRARIES,
@@ -28,6 +25,9 @@ from replication.storage.digests import (
     library_versions,
     study_files_digest,
 )
+from replication.storage.messages import print_note
+from replication.storage.result_files import table_bytes
+from replication.storage.results import Part, Results, Source, key_columns, with_keys_as_columns
 
 SAMPLES = "samples"  # This table is added to every series. It holds the number of prices and the first and last day.
 # The second stage writes the files with the other names.

@@ -13,7 +13,9 @@ from replication.core.errors import InputError
 from replication.datasets import local
 from replication.datasets.manifest import Manifest
 from replication.datasets.series import Fidelity
-from replication.runs.folder import (
+from replication.runs.interface import JOINT, SIMULATION, Computation, Tables, joint_label
+from replication.storage.locations import PAPERS
+from replication.storage.result_files import (
     RUN_FILE,
     describe_run,
     json_bytes,
@@ -22,9 +24,7 @@ from replication.runs.folder import (
     table_bytes,
     table_files,
 )
-from replication.runs.interface import JOINT, SIMULATION, Computation, Tables, joint_label
-from replication.runs.results import Part, Results, Source
-from replication.storage.locations import PAPERS
+from replication.storage.results import Part, Results, Source
 from replication.storage.whole_files import remove_partial_files, replace_files
 
 # The key columns of the tables that the second stage derives. The record keeps them only so that they can be verified.

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Generic, TypeVar
 
-from replication.messages import print_note
 from replication.storage.locations import cache_folder
+from replication.storage.messages import print_note
 from replication.storage.writing import write_whole
 
 Content = TypeVar("Content")

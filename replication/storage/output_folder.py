@@ -16,8 +16,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
 
 from replication.core.errors import InputError, RunError
-from replication.messages import print_note, quoted_list
 from replication.storage.locking import locked
+from replication.storage.messages import print_note, quoted_list
 from replication.storage.whole_files import Content, as_bytes, remove_partial_files, replace_files
 
 # For each file name, the checksums of the contents that we wrote. There are several only after an interrupted run.

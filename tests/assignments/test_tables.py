@@ -18,9 +18,9 @@ from replication.assignments.notebook import IMPORTS
 from replication.assignments.syllabus import draw_homework, pick
 from replication.assignments.tables.version import TASKS
 from replication.datasets.library import Library
-from replication.report import text
-from replication.report.published import read_published
+from replication.render import text
 from replication.storage.locations import PAPERS
+from replication.verdicts.published import read_published
 from tests.assignments import table_student
 from tests.assignments.folders import SEED, contents, make
 from tests.pages import inspect_page

@@ -4,11 +4,11 @@ import pandas as pd
 import pytest
 
 from replication import papers
-from replication.report.cells import Key
-from replication.report.published import read_published
 from replication.runs.conventions import AS_PUBLISHED, CORRECTED
-from replication.runs.folder import read_results
 from replication.storage.locations import PAPERS
+from replication.storage.result_files import read_results
+from replication.verdicts.cells import Key
+from replication.verdicts.published import read_published
 
 YEAR_2008 = ("--test-start", "2008-01-01", "--test-end", "2008-12-31")
 # Its optimum depends on rounding, so `papers/tolerances.toml` lets its counts move by 3.

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from papers import kourouma2011
+from papers.eurostoxx2021.design import METHODS
+from papers.eurostoxx2021.out_of_sample import ranking_table
 from replication.core.errors import InputError
 from replication.core.rolling import Empirical, Method, roll
-from replication.papers import kourouma2011
-from replication.papers.eurostoxx2021.design import METHODS
-from replication.papers.eurostoxx2021.out_of_sample import ranking_table
 
 QUICK = ("--test-start", "2020-06-01", "--test-end", "2020-08-31", "--jobs", 1)
 HOSTILE = "=1+1 <script>x</script> $a$ @fig-x *b*"

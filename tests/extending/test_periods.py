@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from papers.kourouma2011.design import HORIZONS, ONE_DAY
+from papers.kourouma2011.extended_design import make_plan, usable_threshold
 from replication.core.errors import InputError
 from replication.papers._periods import Period, choose_period
 from replication.papers._request import Request
-from replication.papers.kourouma2011.design import HORIZONS, ONE_DAY
-from replication.papers.kourouma2011.extended_design import make_plan, usable_threshold
 
 DAYS = pd.bdate_range("2015-01-01", periods=1500)
 YEAR_2008 = Request(test_start=date(2008, 1, 1), test_end=date(2008, 12, 31))

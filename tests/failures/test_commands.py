@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 from replication.datasets.library import Library
-from replication.report.figures import panels, vector_chart
+from replication.render.figures import panels, vector_chart
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs a POSIX shell and signals")
 
@@ -111,8 +111,8 @@ def test_a_pipe_whose_reader_has_left_is_one_line():
     ],
 )
 def test_an_unusable_out_is_refused_before_any_work(cli, tmp_path, monkeypatch, command, out):
-    monkeypatch.setattr("replication.report.quarto.find_quarto", lambda: "quarto")
-    monkeypatch.delattr("replication.review.site.first_stage")
+    monkeypatch.setattr("replication.render.quarto.find_quarto", lambda: "quarto")
+    monkeypatch.delattr("replication.site.project.first_stage")
     monkeypatch.delattr("replication.assignments.making.parallel_map")
     monkeypatch.chdir(tmp_path)
     Path("file").touch()

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 from distributed import LocalCluster
 
+from papers.jalal2004.paths import Trial, violations
 from replication.core.parallel import parallel_map, workers
-from replication.papers.jalal2004.paths import Trial, violations
 
 pytestmark = pytest.mark.slow
 

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from replication.core.errors import RunError
-from replication.extending import reports as extending
-from replication.report import quarto
+from replication.own_prices.extending import reports as extending
+from replication.render import quarto
 
 QUICK = ["--model", "historical", "--level", 0.99, "--jobs", 1]
 

@@ -10,13 +10,13 @@ import pytest
 from replication import InputError, papers
 from replication.core import backtests
 from replication.datasets.library import Library
-from replication.report.published import Wording
-from replication.review.conclusions import conclude
-from replication.review.first_stage import Job, _compute_or_take_from_record
-from replication.review.variants import try_alternatives
 from replication.runs.conventions import AS_PUBLISHED
+from replication.runs.first_stage import Job, _compute_or_take_from_record
 from replication.runs.interface import Settings
-from replication.runs.results import key_columns, with_keys_as_columns
+from replication.storage.results import key_columns, with_keys_as_columns
+from replication.verdicts.conclusions import conclude
+from replication.verdicts.published import Wording
+from replication.verdicts.variants import try_alternatives
 
 PAPER_OF = {"K": "kourouma2011", "B": "bjorkhage2017", "J": "jalal2004", "E": "eurostoxx2021"}
 

@@ -7,19 +7,19 @@ import pandas as pd
 import pytest
 from scipy import integrate, optimize, stats
 
+from papers.bjorkhage2017.uncertainty import Distributions, forecast_stretch
+from papers.eurostoxx2021.design import DISTRIBUTIONS, GRID, VARIANCES
+from papers.eurostoxx2021.uncertainty import explained_shares, rank_intervals, resampled_means
+from papers.jalal2004 import design as jalal
+from papers.jalal2004.joint import distribution_of_sum, total_miss
+from papers.kourouma2011.formulas import KthLargest, independence_with_extra_periods
+from papers.kourouma2011.scaling import scaled_var_backtests
 from replication import InputError
 from replication.core import backtests, lanes
 from replication.core.models import Model, filter_at
 from replication.core.processes import Garch
 from replication.core.rolling import METHODS, Method, roll_one
 from replication.datasets.library import Library
-from replication.papers.bjorkhage2017.uncertainty import Distributions, forecast_stretch
-from replication.papers.eurostoxx2021.design import DISTRIBUTIONS, GRID, VARIANCES
-from replication.papers.eurostoxx2021.uncertainty import explained_shares, rank_intervals, resampled_means
-from replication.papers.jalal2004 import design as jalal
-from replication.papers.jalal2004.joint import distribution_of_sum, total_miss
-from replication.papers.kourouma2011.formulas import KthLargest, independence_with_extra_periods
-from replication.papers.kourouma2011.scaling import scaled_var_backtests
 
 
 @pytest.mark.parametrize(

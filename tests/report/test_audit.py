@@ -16,13 +16,13 @@ from hypothesis import strategies as st
 
 from replication import papers
 from replication.core import backtests
-from replication.report.audit import audit
-from replication.report.cells import Key
-from replication.report.coverage import Formulas, possible_transitions
-from replication.report.published import PrintedCell, read_published
-from replication.review import conclusions
-from replication.review.conclusions import audited
 from replication.storage.locations import PAPERS
+from replication.verdicts import conclusions
+from replication.verdicts.audit import audit
+from replication.verdicts.cells import Key
+from replication.verdicts.conclusions import audited
+from replication.verdicts.coverage import Formulas, possible_transitions
+from replication.verdicts.published import PrintedCell, read_published
 
 KEYS = ["kourouma2011", "bjorkhage2017", "jalal2004", "eurostoxx2021"]
 LISTED = pd.read_csv(Path(__file__).with_name("inconsistent.csv"), dtype=str, keep_default_na=False)

@@ -3,14 +3,14 @@
 import pytest
 
 from replication.datasets.series import Fidelity
-from replication.report.alternatives import Alternative, matching_cells
-from replication.report.audit import audit
-from replication.report.cells import Simulated, cells
-from replication.report.coverage import Formulas
-from replication.report.matching import compare
-from replication.report.published import Wording, read_published
-from replication.report.verdicts import Verdict
-from replication.runs.results import Part, Source
+from replication.storage.results import Part, Source
+from replication.verdicts.alternatives import Alternative, matching_cells
+from replication.verdicts.audit import audit
+from replication.verdicts.cells import Simulated, cells
+from replication.verdicts.coverage import Formulas
+from replication.verdicts.matching import compare
+from replication.verdicts.published import Wording, read_published
+from replication.verdicts.rules import Verdict
 
 # 16 violations of a 99% VaR in 1,000 days, none of them back to back.
 PUBLISHED = {

@@ -4,10 +4,10 @@ import jinja2
 import pytest
 
 from replication import InputError
-from replication.report import pages
-from replication.report.cells import ClaimOutcome, Finding
-from replication.report.pages import fill, render_macro
+from replication.render import pages
+from replication.render.pages import fill, render_macro
 from replication.runs.record import read_record
+from replication.verdicts.cells import ClaimOutcome, Finding
 
 TEMPLATES = {
     "example.findings.j2": """

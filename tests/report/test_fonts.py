@@ -3,9 +3,9 @@
 import pytest
 
 from replication.core.errors import RunError
-from replication.report import fonts
-from replication.report.formats import Format
-from replication.report.quarto import render_pages
+from replication.render import fonts
+from replication.render.formats import Format
+from replication.render.quarto import render_pages
 
 RARE = "\U00030f00"  # a Chinese character that hardly any font has
 

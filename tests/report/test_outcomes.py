@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from replication.core import backtests
-from replication.report import margins
-from replication.report.cells import ClaimOutcome, Key
-from replication.report.comparison import ComparedCell, Comparison
-from replication.report.outcomes import Case, combined, exceeds, outcome_of, simulated
-from replication.report.published import Cause, Evidence, PrintedCell
+from replication.verdicts import margins
+from replication.verdicts.cells import ClaimOutcome, Key
+from replication.verdicts.comparison import ComparedCell, Comparison
+from replication.verdicts.outcomes import Case, combined, exceeds, outcome_of, simulated
+from replication.verdicts.published import Cause, Evidence, PrintedCell
 
 HOLDS, AS_PUBLISHED, FAILS, INCONCLUSIVE, NOT_REPRODUCED, UNTESTABLE = ClaimOutcome
 # One differing cell for each grade of evidence, with that grade as its key.

@@ -3,7 +3,7 @@
 import pytest
 
 from replication import InputError
-from replication.report.published import read_published
+from replication.verdicts.published import read_published
 
 TOML = 'name = "A"\ntitle = "B"\ncitation = "C"\n'
 PUBLISHED = "table,series,horizon,model,level,statistic,printed\n1.1,dax,1,evt,0.99,lr-uc,-0.50\n"

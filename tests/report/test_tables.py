@@ -9,17 +9,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from replication.report.cells import Key, Simulated
-from replication.report.comparison import ComparedCell
-from replication.report.decisions import Decision
-from replication.report.entries import Marked, Tone, format_difference, format_entry
-from replication.report.published import PrintedCell
-from replication.report.tables.grid import PAGE_CHARACTERS, grids
-from replication.report.tables.latex import latex_file
-from replication.report.tables.layout import lay_out
-from replication.report.tables.spreadsheet import csv_table
-from replication.report.tables.word import word_table
-from replication.report.verdicts import MARKS, Verdict, judge_cell
+from replication.render.entries import Marked, Tone, format_difference, format_entry
+from replication.render.tables.grid import PAGE_CHARACTERS, grids
+from replication.render.tables.latex import latex_file
+from replication.render.tables.layout import lay_out
+from replication.render.tables.spreadsheet import csv_table
+from replication.render.tables.word import word_table
+from replication.verdicts.cells import Key, Simulated
+from replication.verdicts.comparison import ComparedCell
+from replication.verdicts.decisions import Decision
+from replication.verdicts.published import PrintedCell
+from replication.verdicts.rules import MARKS, Verdict, judge_cell
 
 
 def compared(printed, value, statistic="lr-uc", **fields):

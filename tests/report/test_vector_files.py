@@ -6,8 +6,8 @@ import pandas as pd
 import pypdf
 import pytest
 
-from replication.report import figures, quarto
-from replication.report.exhibits import Exhibits
+from replication.render import figures, quarto
+from replication.render.exhibits import Exhibits
 
 # The figures of each extension that show only statistics.
 STATISTICS = {

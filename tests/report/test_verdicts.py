@@ -4,13 +4,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from replication.report.cells import Key, Simulated
-from replication.report.comparison import ComparedCell
-from replication.report.decisions import compare_decisions
-from replication.report.entries import format_ours
-from replication.report.published import PrintedCell
-from replication.report.scores import headline_scores
-from replication.report.verdicts import judge_cell
+from replication.render.entries import format_ours
+from replication.verdicts.cells import Key, Simulated
+from replication.verdicts.comparison import ComparedCell
+from replication.verdicts.decisions import compare_decisions
+from replication.verdicts.published import PrintedCell
+from replication.verdicts.rules import judge_cell
+from replication.verdicts.scores import headline_scores
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from papers.jalal2004.design import PROCESSES
 from replication.core import lanes
 from replication.core.lanes import layout
 from replication.core.lanes.derivatives import compute_gradient, compute_hessian
@@ -11,8 +12,7 @@ from replication.core.lanes.refit import specification_of
 from replication.core.models import Model, filter_at, fit
 from replication.core.rolling import Method, Parametric, roll_one
 from replication.datasets.library import Library
-from replication.papers._checks import against_arch
-from replication.papers.jalal2004.design import PROCESSES
+from replication.papers.checks import against_arch
 
 WINDOW = 1000
 COLD = [(0.02, 0.97), (0.1, 0.8), (0.3, 0.6), (0.05, 0.0), (0.01, 0.5), (0.001, 0.998)]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from replication.papers.jalal2004.design import PROCESSES
+from papers.jalal2004.design import PROCESSES
 
 DAYS = 1_000_000
 

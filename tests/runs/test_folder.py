@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from replication import InputError
-from replication.runs.folder import parse_table, read_results, result_files, table_bytes
 from replication.runs.interface import SIMULATION, Settings, tidy
-from replication.runs.results import Part, Results, Source
 from replication.storage.output_folder import write_folder
+from replication.storage.result_files import parse_table, read_results, result_files, table_bytes
+from replication.storage.results import Part, Results, Source
 
 
 @given(st.lists(st.floats(allow_subnormal=False, min_value=-1e300, max_value=1e300) | st.just(np.nan), min_size=1))

@@ -7,7 +7,7 @@ from replication.datasets.library import Library
 from replication.runs.computing import compute
 from replication.runs.conventions import Basis, Convention, Kind, variants
 from replication.runs.interface import Computation, Joint, Output, Settings, tidy
-from replication.runs.results import Part, Results, Source
+from replication.storage.results import Part, Results, Source
 
 CHOICE = Convention("choice", Basis.STATED, Kind.CHOICE)
 SLIP = Convention("slip", Basis.INFERRED, Kind.MISTAKE)

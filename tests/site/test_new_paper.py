@@ -49,7 +49,7 @@ MISTAKES = [
 TRY_MISTAKES = """
 import contextlib, io, json, pathlib, sys
 from replication.cli import main
-from replication.report.pages import _environment
+from replication.render.pages import _environment
 
 outcomes = []
 for name, old, new in json.load(sys.stdin):

@@ -11,8 +11,8 @@ from great_tables.data import sp500
 import replication
 from replication import InputError
 from replication.datasets.library import Library
-from replication.review.first_stage import Job, first_stage
-from replication.review.paper_page import paper_pages
+from replication.runs.first_stage import Job, first_stage
+from replication.site.paper_page import paper_pages
 from replication.storage.locations import PAPERS
 
 

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from replication.cli import main
-from replication.report.published import read_published
-from replication.report.verdicts import COUNTS, MATCHING, Verdict
 from replication.storage.locations import PAPERS
+from replication.verdicts.published import read_published
+from replication.verdicts.rules import COUNTS, MATCHING, Verdict
 
 pytestmark = pytest.mark.slow
 
@@ -23,7 +23,7 @@ def out(tmp_path_factory):
     """A build from the record, in which looking for prices or computing anything would fail."""
     folder = tmp_path_factory.mktemp("recorded")
     with pytest.MonkeyPatch.context() as patch:
-        patch.delattr("replication.review.first_stage.compute")
+        patch.delattr("replication.runs.first_stage.compute")
         patch.delattr("replication.datasets.library.Library.load")
         patch.delattr("replication.core.models.likelihood.Likelihood.__init__")
         assert main(["build", "--recorded", "--seed", "5", "--jobs", "1", "--out", str(folder)]) == 0

@@ -8,18 +8,19 @@ from pathlib import Path
 import pytest
 
 from replication import InputError
-from replication.report.assets import assets
-from replication.report.formats import Format
-from replication.report.quarto import quarto_version, render_pages
-from replication.review import site, site_folder
-from replication.review.document import split_page
-from replication.review.first_stage import Job
-from replication.runs.folder import result_files
+from replication.render.assets import assets
+from replication.render.formats import Format
+from replication.render.quarto import quarto_version, render_pages
+from replication.runs.first_stage import Job
 from replication.runs.interface import tidy
-from replication.runs.results import Part, Results, Source
+from replication.site import project as site
+from replication.site import site_folder
+from replication.site.document import split_page
 from replication.storage.cache import Entry
 from replication.storage.locations import RESOURCES
 from replication.storage.output_folder import write_folder
+from replication.storage.result_files import result_files
+from replication.storage.results import Part, Results, Source
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs a POSIX shell")
 
@@ -40,7 +41,7 @@ USERS_FILES = {
 @pytest.fixture
 def set_quarto(tmp_path, monkeypatch):
     program = tmp_path / "quarto"
-    monkeypatch.setattr("replication.report.quarto.find_quarto", lambda: str(program))
+    monkeypatch.setattr("replication.render.quarto.find_quarto", lambda: str(program))
 
     def install(script, interpreter="/bin/sh"):
         program.write_text(f'#!{interpreter}\n[ "$1" = --version ] && echo 1.9.0 && exit\n{script}\n')

@@ -17,7 +17,7 @@ from packaging.utils import canonicalize_name
 
 import run
 from replication import InputError
-from replication.report.quarto import require_quarto
+from replication.render.quarto import require_quarto
 from replication.runs.pins import PINS
 from replication.runs.record import read_record
 from replication.storage.locations import PACKAGE, PAPERS, RESOURCES

@@ -16,7 +16,7 @@ from replication.core.backtests import SIGNIFICANCE
 from replication.core.describe import ljung_box
 from replication.core.models import DISTRIBUTIONS, Model
 from replication.core.tails import fit_tail, pareto_var
-from replication.report import figures
+from replication.render import figures
 
 
 class Work(_work.FitAndForecast):

@@ -16,7 +16,7 @@ from replication.core import backtests
 from replication.core.backtests import SIGNIFICANCE
 from replication.core.describe import describe
 from replication.core.models import DISTRIBUTIONS, Model
-from replication.report import figures
+from replication.render import figures
 
 GARCH_NORMAL = Model(mean="constant", variance="garch", distribution="normal")
 GARCH_T = Model(mean="constant", variance="garch", distribution="t")

@@ -20,7 +20,7 @@ from replication.core.arrays import Floats
 from replication.core.models import Model
 from replication.core.processes import Switching
 from replication.core.tails import Tail, fit_tail, pareto_var
-from replication.report import figures
+from replication.render import figures
 
 PATHS = 12
 WINDOW = 500  # The tail is fitted to this many losses at the start of a path.

@@ -17,7 +17,7 @@ from replication.core.arrays import Floats
 from replication.core.describe import describe
 from replication.core.rolling import aggregate
 from replication.core.tails import Tail, fit_tail, mean_excess, pareto_es, pareto_var, qq_points
-from replication.report import figures
+from replication.render import figures
 
 ESTIMATION = 1250  # The number of losses in the sample.
 TEST_DAYS = DAYS - ESTIMATION

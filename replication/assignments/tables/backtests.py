@@ -3,6 +3,9 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
+from papers.bjorkhage2017.conventions import CORRECTED_METHODS
+from papers.jalal2004 import design as jalal
+from papers.kourouma2011 import conventions as kourouma
 from replication.assignments.bank._work import Prices
 from replication.assignments.tables import checks
 from replication.assignments.tables.checks import Check
@@ -17,9 +20,6 @@ from replication.assignments.tables.models import ARCH_HINT, FIXED_T_HINT
 from replication.assignments.tables.tails import threshold_for
 from replication.assignments.tables.task import WINDOW, Entry, Step, Task, with_mistakes
 from replication.core.rolling import Method
-from replication.papers.bjorkhage2017.conventions import CORRECTED_METHODS
-from replication.papers.jalal2004 import design as jalal
-from replication.papers.kourouma2011 import conventions as kourouma
 
 Methods = Callable[[Prices], Mapping[str, Method]]
 

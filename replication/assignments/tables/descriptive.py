@@ -5,6 +5,7 @@ from math import log
 import numpy as np
 import pandas as pd
 
+from papers.kourouma2011.design import HORIZONS
 from replication.assignments import carried
 from replication.assignments.bank._work import Prices, both_fits
 from replication.assignments.items import DATE
@@ -24,7 +25,6 @@ from replication.core.arrays import Floats
 from replication.core.describe import describe, ljung_box
 from replication.core.models import Model
 from replication.core.rolling import aggregate
-from replication.papers.kourouma2011.design import HORIZONS
 
 _DAYS = (1100, 1500)
 _LOSSES = "One way to get this is to describe the losses, where the table describes the returns."

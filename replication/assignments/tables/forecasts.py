@@ -21,7 +21,7 @@ from replication.assignments.tables.task import (
 )
 from replication.core.arrays import Floats, Integers
 from replication.core.rolling import Empirical, Forecast, Method, Parametric, roll
-from replication.report import text
+from replication.render import text
 
 Forecasts = dict[str, Forecast]
 

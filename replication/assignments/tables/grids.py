@@ -5,10 +5,10 @@ from itertools import groupby
 from typing import NamedTuple
 
 from replication.assignments.tables.task import Entry
-from replication.report import text
-from replication.report.cells import Key
-from replication.report.labels import label
-from replication.report.published import Published
+from replication.render import text
+from replication.render.labels import label
+from replication.verdicts.cells import Key
+from replication.verdicts.published import Published
 
 _NOT_ASKED = "–"
 

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from papers.bjorkhage2017.design import STATED_DF
 from replication.assignments.tables.task import WINDOW
 from replication.core.models import Model
 from replication.core.rolling import Empirical, Method, Parametric, Pareto
-from replication.papers.bjorkhage2017.design import STATED_DF
 
 ARCH_HINT = """
 from arch.univariate import ARX, GARCH, Normal, StudentsT

@@ -12,10 +12,10 @@ from replication.assignments.tables import backtests, descriptive, tails
 from replication.assignments.tables.grids import Grid, own_grids, published_grid
 from replication.assignments.tables.task import PERCENT, Entry, Step, Task
 from replication.core.errors import InputError
-from replication.messages import quoted
-from replication.report.published import Published, read_published
 from replication.storage.locations import PAPERS
+from replication.storage.messages import quoted
 from replication.storage.writing import csv_text
+from replication.verdicts.published import Published, read_published
 
 TASKS = {
     task.key: task
@@ -71,7 +71,7 @@ def find_task(key: str) -> Task:
 
 @cache
 def _published(paper: str) -> Published:
-    return read_published(PAPERS / paper)
+    return read_published(PAPERS / paper, paper)
 
 
 def _key_text(entry: Entry) -> str:

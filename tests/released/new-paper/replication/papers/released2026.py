@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from replication.core import backtests
 from replication.core.rolling import METHODS, Forecast, roll
 from replication.papers._paper import Inputs, Like, Paper
-from replication.report import figures
-from replication.report.cells import Cells, Finding, Fragility, Key, cells
-from replication.report.comparison import Comparison
+from replication.render import figures
+from replication.verdicts.cells import Cells, Finding, Fragility, Key, cells
+from replication.verdicts.comparison import Comparison
 
 SERIES, MODEL, LEVEL = "sp500", "conditional-evt", 0.99
 DESIGN = Like({MODEL: METHODS[MODEL]}, levels=(LEVEL,), window=1000)

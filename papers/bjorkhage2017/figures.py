@@ -1,0 +1,150 @@
+"""Figures 1 to 11 of the thesis, drawn from our results, and the figure of our main finding."""
+
+from itertools import cycle
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from replication.core.backtests import PAPERS_P_VALUE
+from replication.papers.exhibits import time_axis
+from replication.render import figures, text
+from replication.render.labels import label
+from replication.runs.conventions import AS_PUBLISHED
+from replication.storage.results import Results
+from replication.verdicts.cells import Key
+from replication.verdicts.comparison import Comparison
+
+from . import design
+from .conventions import PUBLISHED_METHODS
+from .design import EXAMPLE_STOCK, LEVELS, THESIS, Design
+from .published_tables import faithful_backtests, faithful_stocks
+
+_SYMBOLS = {"mu": "c", "ar1": "φ", "omega": "ω", "alpha": "α", "beta": "β"}
+
+
+@figures.chart
+def losses(results: Results, stock: str = EXAMPLE_STOCK) -> Figure:
+    """Draw Figure 1, the daily losses of a stock."""
+    figure, (axes,) = figures.panels(height=2.6)
+    figures.plot_backtest(axes, results.daily("losses", stock).loss, {})
+    axes.set(ylabel="Daily loss")
+    return figure
+
+
+@figures.vector_chart
+def correlations(correlogram: pd.DataFrame, sample: str, observations: int) -> Figure:
+    """Draw Figure 2, 4 or 5: the autocorrelations of the named `sample` of a correlogram and of its squares."""
+    figure, panels = figures.panels(1, 2, height=2.6)
+    for axes, name in zip(panels, (sample, f"squared {sample}"), strict=True):
+        values = correlogram.autocorrelation[correlogram["sample"] == name]
+        figures.plot_correlogram(axes, values, observations, name.capitalize())
+    return figure
+
+
+@figures.chart
+def quantiles(results: Results, stock: str = EXAMPLE_STOCK) -> Figure:
+    """Draw Figure 3, the normal quantile plots of the losses and of the filter's residuals."""
+    figure, (left, right) = figures.panels(1, 2)
+    days = results.daily("losses", stock)
+    figures.plot_normal_quantiles(left, (days.loss - days.loss.mean()) / days.loss.std(), "Standardised losses")
+    figures.plot_normal_quantiles(right, days.residual, "Standardised residuals")
+    return figure
+
+
+@figures.vector_chart
+def significance(results: Results, stocks: list[str]) -> Figure:
+    """Draw Figure 6 or 8: for each stock, the share of windows in which each parameter is significant."""
+    figure, panels = figures.panels(1, len(stocks), height=2.3, sharey=True)
+    for axes, stock in zip(panels, stocks, strict=True):
+        shares = results.table("significance", stock)
+        bars = axes.bar(shares.parameter.map(_SYMBOLS), shares.share, width=0.6)
+        axes.bar_label(bars, fmt="{:.0%}", fontsize=7.5)
+        axes.set(title=results.labels[stock], ylim=(0, 1.1))
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+    panels[0].set(ylabel="Windows")
+    return figure
+
+
+@figures.chart
+def backtest(results: Results, stock: str = EXAMPLE_STOCK, chosen: Design = THESIS) -> Figure:
+    """Draw Figure 7, the losses against the VaR of three models at the highest level."""
+    figure, (axes,) = figures.panels(height=3.8)
+    days = results.daily("var", stock)
+    lines = {label(model): days[f"{model} {max(chosen.levels)}"] for model in design.PLOTTED_MODELS}
+    figures.plot_backtest(axes, days.loss, lines, mark=label("conditional-evt"))
+    axes.set(ylim=(0, None))
+    figures.legend_below(figure, axes, columns=5)
+    return figure
+
+
+@figures.chart
+def estimates(results: Results, stock: str = EXAMPLE_STOCK, chosen: Design = THESIS) -> Figure:
+    """Draw Figure 9, the daily estimates from the shorter window and from the longer one."""
+    figure, panels = figures.panels(3, 2, height=5.0, sharex=True, sharey="row")
+    windows = (chosen.short_window, chosen.window)
+    for column, window in enumerate(windows):
+        days = results.daily(f"estimates-{window}", stock)
+        for axes, name in zip(panels[column :: len(windows)], design.PLOTTED_PARAMETERS, strict=True):
+            axes.plot(days[name], linewidth=0.8)
+            axes.set(title=f"{_SYMBOLS[name]}, window of {window:,} days")
+            time_axis(axes, days.index)
+    return figure
+
+
+@figures.chart
+def differences(results: Results, stock: str = EXAMPLE_STOCK, chosen: Design = THESIS) -> Figure:
+    """Draw Figure 10, the conditional normal VaR minus the conditional EVT VaR at each level."""
+    figure, (axes,) = figures.panels()
+    days = results.daily("var", stock)
+    for level, dashes in zip(chosen.levels, cycle(figures.DASHES)):
+        difference = days[f"conditional-normal {level}"] - days[f"conditional-evt {level}"]
+        axes.plot(difference, linestyle=dashes, linewidth=0.8, label=text.level(level))
+    axes.axhline(0, color="black", linewidth=0.6)
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    time_axis(axes, days.index)
+    figures.legend_below(figure, axes)
+    return figure
+
+
+@figures.vector_chart
+def simulated_rates(results: Results) -> Figure:
+    """Draw Figure 11, the violation rates of as many simulated paths as the thesis has."""
+    figure, (axes,) = figures.panels(height=2.6)
+    rates = results.table("simulated-paths")["violation-rate"].iloc[: design.REPLICATIONS]
+    axes.plot(np.arange(1, len(rates) + 1), rates, "o", markersize=4)
+    axes.axhline(1 - design.SIMULATED_LEVEL, color=figures.RED, linestyle="--")
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.set(xlabel="Path", ylabel="Violation rate")
+    return figure
+
+
+@figures.vector_chart
+def violation_ratios(results: Results, comparison: Comparison) -> Figure:
+    """Draw each model's violations as a multiple of those expected, on the faithful stocks, published and ours."""
+    rows = faithful_backtests(results.under(AS_PUBLISHED))
+    stocks = faithful_stocks(results)
+    models = list(PUBLISHED_METHODS)
+    offsets = dict(zip(stocks, np.linspace(-0.5, 0.5, len(stocks) + 2)[1:-1], strict=True))
+    printed = {cell.printed.key: float(cell.printed.text) for cell in comparison.counts()}
+    figure, panels = figures.panels(1, len(LEVELS), height=3.9, sharex=True, sharey=True)
+    for axes, level in zip(panels, LEVELS, strict=True):
+        ours = rows[rows.level == level]
+        positions = ours.model.map(models.index) + ours.series.map(offsets)
+        theirs = [printed[Key("violations", row.series, 1, row.model, level)] for row in ours.itertuples()]
+        figures.plot_published(axes, theirs / ours.expected, positions)
+        ratios = ours.violations / ours.expected
+        rejected = PAPERS_P_VALUE.rejects(ours, "lr-uc")
+        for shown, marker, colour, name in (
+            (~rejected, "o", figures.BLUE, "Ours: passes Kupiec's test"),
+            (rejected, "s", figures.RED, "Ours: rejected"),
+        ):
+            axes.plot(ratios[shown], positions[shown], marker, color=colour, markersize=4.5, label=name)
+        axes.axvline(1, color="black", linewidth=0.8, zorder=0)
+        for boundary in range(1, len(models)):
+            axes.axhline(boundary - 0.5, color="#dddddd", linewidth=0.6)
+        axes.set_yticks(range(len(models)), map(label, models))
+        axes.set(title=f"{text.level(level)} VaR", xlabel="Violations / expected", ylim=(len(models) - 0.5, -0.5))
+    figures.legend_below(figure, panels[0])
+    return figure

@@ -1,0 +1,172 @@
+"""The third extension of section 7: a VaR that allows for the uncertainty of the estimates.
+
+The thesis suggests fitting on one subsample, forecasting on another, and carrying the variance of the estimates into
+the VaR. We fit on 1,000 days, forecast the next 250 with those estimates, and move on. The plug-in VaR treats the
+estimates as true. The predictive VaR v averages over B bootstrap estimates, so that it solves
+
+    (1 / B) sum over b of P_b(loss > v) = 1 - level.
+
+The bootstrap repeats the bias of the estimator, which would hide the effect of its variance. So we then shift v by the
+plug-in VaR minus the mean of the B bootstrap VaRs.
+
+The conditional models are bootstrapped as in Pascual, Romo and Ruiz (2006): simulate the fitted model from its own
+residuals, fit it again, and filter the real losses with the new estimates. Unconditional EVT has no model of the
+dependence, so its window is resampled in blocks.
+
+References:
+    Pascual, L., Romo, J. and Ruiz, E. (2006). Bootstrap prediction for returns and volatilities in GARCH models.
+    Computational Statistics and Data Analysis 50, 2293-2312.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from math import isqrt
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr, ndtri
+
+from replication.core import backtests, lanes, models
+from replication.core.arrays import Floats
+from replication.core.models.simulation import returns_from_innovations
+from replication.core.parallel import parallel_map
+from replication.core.tails.largest import largest_of_rows
+from replication.core.tails.pareto import pareto_survival, pareto_var
+from replication.core.tails.profile import fit_rows
+from replication.runs.interface import Settings, tidy
+
+from .design import LEVELS, NORMAL_FILTER, TAIL, WINDOW
+
+MODELS = ("conditional-normal", "conditional-evt", "unconditional-evt")
+HELD_DAYS = 250
+_DRAWS = 100
+_QUICK_DRAWS = 10
+_BISECTIONS = 30
+
+
+@dataclass(frozen=True)
+class Distributions:
+    """Forecast distributions of the loss `mean + sigma * z`, with a row for each estimate and a column for each day.
+
+    Attributes:
+        mean: The conditional means.
+        sigma: The conditional standard deviations.
+        tail: The threshold, shape and scale of z's Pareto tail, each as a column. With None, z is standard normal.
+    """
+
+    mean: Floats
+    sigma: Floats
+    tail: tuple[Floats, Floats, Floats] | None = None
+
+    def _survival(self, loss: Floats) -> Floats:
+        z = (loss - self.mean) / self.sigma
+        if self.tail is None:
+            return ndtr(-z)
+        threshold, shape, scale = self.tail
+        return np.minimum(_tail_share() * pareto_survival(z - threshold, shape, scale), 1.0)
+
+    def quantiles(self, level: float) -> Floats:
+        """Return the VaR of each estimate on each day."""
+        z = ndtri(level) if self.tail is None else pareto_var(*self.tail, _tail_share(), level)
+        return self.mean + self.sigma * z
+
+    def var(self, level: float) -> Floats:
+        """Return each day's quantile of the average distribution. It lies among the single `quantiles`."""
+        quantiles = self.quantiles(level)
+        low = quantiles.min(axis=0)
+        high = quantiles.max(axis=0)
+        for _ in range(_BISECTIONS):
+            middle = (low + high) / 2
+            is_too_low = self._survival(middle).mean(axis=0) > 1 - level
+            low = np.where(is_too_low, middle, low)
+            high = np.where(is_too_low, high, middle)
+        return (low + high) / 2
+
+
+def _tail_share() -> float:
+    return TAIL.size(WINDOW) / WINDOW
+
+
+def _tails(samples: Floats) -> tuple[Floats, Floats, Floats]:
+    largest = largest_of_rows(samples, TAIL.size(WINDOW))
+    threshold = largest[:, 0].copy()
+    shape, scale, _ = fit_rows(largest, threshold)
+    return threshold[:, None], shape[:, None], scale[:, None]
+
+
+def _fit(returns: Floats) -> tuple[dict[str, float], Floats]:
+    """Return the estimates and the standardised residuals of the thesis's normal filter."""
+    refits = lanes.refit_from_fgarch_start(returns, NORMAL_FILTER, len(returns))
+    (residuals,), _ = refits.filtered(slice(0, 1))
+    return {name: float(value) for name, (value,) in refits.parameters.items()}, residuals
+
+
+def _distributions(
+    window: Floats, later: Floats, fits: Sequence[tuple[dict[str, float], Floats]], loss_samples: Floats
+) -> dict[str, Distributions]:
+    """Return each model's forecasts of the `later` losses, from some fits of the filter and some samples of losses."""
+    outputs = [models.filter_at(-window, NORMAL_FILTER, parameters).extend(-later[:-1]) for parameters, _ in fits]
+    mean = -np.array([output.mean[WINDOW:] for output in outputs])
+    sigma = np.array([output.sigma[WINDOW:] for output in outputs])
+    residual_losses = -np.array([residuals for _, residuals in fits])
+    return {
+        "conditional-normal": Distributions(mean, sigma),
+        "conditional-evt": Distributions(mean, sigma, _tails(residual_losses)),
+        "unconditional-evt": Distributions(np.zeros_like(mean), np.ones_like(sigma), _tails(loss_samples)),
+    }
+
+
+def forecast_stretch(window: Floats, later: Floats, draws: int, seed: Sequence[int]) -> pd.DataFrame:
+    """Return the VaR of each `later` day, with a column for each model, kind of forecast and level."""
+    from arch.bootstrap import CircularBlockBootstrap  # Importing arch takes about a second.
+
+    rng = np.random.default_rng(seed)
+    parameters, residuals = _fit(-window)
+    innovations = (residuals - residuals.mean()) / residuals.std()
+    model = replace(NORMAL_FILTER, first_variance=float(window.var()))
+    refits = [_fit(returns_from_innovations(model, parameters, rng.choice(innovations, WINDOW))) for _ in range(draws)]
+    blocks = CircularBlockBootstrap(isqrt(WINDOW), window, seed=rng)
+    resamples = np.array([sample for (sample,), _ in blocks.bootstrap(draws)])
+
+    estimated = _distributions(window, later, [(parameters, residuals)], window[None])
+    resampled = _distributions(window, later, refits, resamples)
+    var = {}
+    for name, level in product(MODELS, LEVELS):
+        (plug_in,) = estimated[name].quantiles(level)
+        bias = resampled[name].quantiles(level).mean(axis=0) - plug_in
+        var[name, "plug-in", level] = plug_in
+        var[name, "predictive", level] = resampled[name].var(level) - bias
+    return pd.DataFrame(var)
+
+
+def parameter_uncertainty(losses: Floats, settings: Settings) -> pd.DataFrame:
+    """Backtest the plug-in and the predictive VaR of one stock.
+
+    Returns:
+        A row for each model, kind of forecast and level. `dm-p` compares its quantile loss with unconditional EVT's.
+    """
+    draws = _QUICK_DRAWS if settings.quick else _DRAWS
+    tasks = [
+        (losses[start - WINDOW : start], losses[start : start + HELD_DAYS], draws, [settings.seed, start])
+        for start in range(WINDOW, len(losses), HELD_DAYS)
+    ]
+    forecasts = pd.concat(parallel_map(forecast_stretch, tasks), ignore_index=True)
+    realised = losses[WINDOW:]
+    rows = []
+    for (model, forecast, level), var in forecasts.items():
+        tests = backtests.coverage_cells(realised > var, level)
+        score = backtests.quantile_loss(realised, var, level)
+        unconditional = backtests.quantile_loss(realised, forecasts["unconditional-evt", forecast, level], level)
+        rows.append(
+            {
+                "model": model,
+                "forecast": forecast,
+                "level": level,
+                **{name: tests[name] for name in ("violations", "lr-uc-p", "lr-cc-p")},
+                "mean-var": var.mean(),
+                "quantile-loss": score.mean(),
+                "dm-p": backtests.diebold_mariano(score, unconditional).p,
+            }
+        )
+    return tidy(rows, "model", "forecast", "level")

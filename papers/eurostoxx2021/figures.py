@@ -1,0 +1,168 @@
+"""Figures 1.1 to 1.4 of the draft, and the figures of our run of its study."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from scipy import stats
+
+from replication.papers.exhibits import time_axis
+from replication.render import figures, text
+from replication.runs.conventions import AS_PUBLISHED
+from replication.storage.results import Results
+
+from . import design, published_tables, ranking
+from .design import ACD, GROSS, RANKED_LEVEL
+
+_DARK_SHARE = 0.6  # A cell of a heat map above this share of the largest value needs white text.
+
+
+def _over_time(values: pd.Series, name: str) -> Figure:
+    figure, (axes,) = figures.panels(height=2.6)
+    axes.plot(values, linewidth=0.6)
+    axes.set(ylabel=name)
+    time_axis(axes, values.index)
+    return figure
+
+
+def _returns(results: Results, series: str) -> pd.Series:
+    return results.daily("prices", series)["return"].dropna()
+
+
+@figures.chart
+def index_level(results: Results, series: str = GROSS) -> Figure:
+    """Draw Figure 1.1, the level of the index."""
+    return _over_time(results.daily("prices", series)["close"], "Index level")
+
+
+@figures.chart
+def daily_returns(results: Results, series: str = GROSS) -> Figure:
+    """Draw Figure 1.2, the daily log returns."""
+    return _over_time(_returns(results, series), "Return, %")
+
+
+@figures.chart
+def density(results: Results, series: str = GROSS) -> Figure:
+    """Draw Figure 1.3, the histogram of the returns under a normal density, on a linear and a logarithmic scale."""
+    figure, panels = figures.panels(1, 2, height=3.0)
+    returns = _returns(results, series)
+    grid = np.linspace(returns.min(), returns.max(), 400)
+    for axes, scale in zip(panels, ("linear", "log"), strict=True):
+        axes.hist(returns, bins=120, density=True, color=figures.SKY, label="Returns")
+        axes.plot(grid, stats.norm.pdf(grid, returns.mean(), returns.std()), color=figures.RED, label="Normal")
+        axes.set(xlabel="Daily return, %", ylabel=f"Density, {scale} scale", yscale=scale)
+    linear_axes, log_axes = panels
+    log_axes.set_ylim(3e-4, max(1, linear_axes.get_ylim()[1]))
+    log_axes.yaxis.set_major_formatter("{x:g}")
+    figures.legend_below(figure, linear_axes)
+    return figure
+
+
+@figures.vector_chart
+def correlations(results: Results) -> Figure:
+    """Draw Figure 1.4, the autocorrelations of the absolute and the squared deviations from the mean return."""
+    figure, panels = figures.panels(1, 2, height=2.6)
+    observations = published_tables.moments(results.under(AS_PUBLISHED)).at["observations", "daily"]
+    samples = results.table("autocorrelations").groupby("sample", sort=False)
+    for axes, (name, rows) in zip(panels, samples, strict=True):
+        figures.plot_correlogram(axes, rows.autocorrelation, observations, name.capitalize())
+    return figure
+
+
+@figures.vector_chart
+def news_impact(results: Results) -> Figure:
+    """Draw the news impact curves, with the symmetric equations on the left and the asymmetric on the right."""
+    figure, panels = figures.panels(1, 2, height=3.4, sharey=True)
+    curves = results.table("news-impact")
+    for axes, asymmetric in zip(panels, (False, True), strict=True):
+        names = [name for name in design.VARIANCES if (name in design.ASYMMETRIC) == asymmetric]
+        for name, dashes in zip(names, figures.DASHES, strict=True):
+            axes.plot(curves.shock, curves[name], linestyle=dashes, label=design.model(name).equation.label)
+        axes.set(title="Asymmetric" if asymmetric else "Symmetric", xlabel="Today's shock, %")
+        axes.legend(loc="upper right" if asymmetric else "upper center")
+    panels[0].set(ylabel="Tomorrow's variance")
+    return figure
+
+
+@figures.chart
+def acd_paths(results: Results, series: str = GROSS) -> Figure:
+    """Draw each day's shape and skew under the two ACD models, with the constant model's as a dashed line."""
+    figure, panels = figures.panels(2, len(ACD), height=4.2, sharex=True)
+    days = results.daily("acd", series)
+    estimates = results.table("estimates").set_index(["model", "parameter"]).estimate
+    for column, model in enumerate(ACD):
+        for axes, name in zip(panels[column :: len(ACD)], model.dist.names, strict=True):
+            axes.plot(days[f"{model.distribution} {name}"], linewidth=0.4)
+            axes.axhline(estimates[model.label, name], color=figures.RED, linestyle="--")
+            axes.set(title=f"{name.capitalize()} of the {model.dist.label}")
+            time_axis(axes, days.index)
+    return figure
+
+
+def _heat_map(axes: Axes, table: pd.DataFrame, title: str, spec: str) -> None:
+    """Draw a table with lighter cells for lower values, and write each value in the format `spec`."""
+    axes.imshow(table, cmap="Blues", aspect="auto")
+    for (row, column), value in np.ndenumerate(table):
+        colour = "white" if value > _DARK_SHARE * table.to_numpy().max() else "black"
+        axes.text(column, row, format(value, spec), ha="center", va="center", color=colour, fontsize=7, clip_on=True)
+    axes.set_xticks(range(table.shape[1]), table.columns, rotation=45, ha="right")
+    axes.set_yticks(range(table.shape[0]), table.index)
+    axes.set(title=title)
+
+
+@figures.vector_chart
+def criteria_map(results: Results) -> Figure:
+    """Draw by how much each model's AIC and BIC exceed the lowest in the grid."""
+    figure, panels = figures.panels(1, 2, height=3.4, sharey=True)
+    for axes, name in zip(panels, ("aic", "bic"), strict=True):
+        table = ranking.grid(results.table("criteria").set_index("model")[name])
+        _heat_map(axes, table - table.min(axis=None), f"{name.upper()} above the best", ".0f")
+    return figure
+
+
+@figures.vector_chart
+def loss_maps(results: Results, series: str) -> Figure:
+    """Draw by how much each model's mean losses on one index exceed the lowest in the grid, at each level."""
+    levels = ranking.levels(results)
+    figure, panels = figures.panels(2, len(levels), height=6.0, sharex=True, sharey=True)
+    for level, upper, lower in zip(levels, panels[: len(levels)], panels[len(levels) :], strict=True):
+        ranks = ranking.at_level(results, series, level)
+        quantile = ranking.grid(ranks["quantile-score"])
+        fz0 = ranking.grid(ranks["fz0-score"])
+        _heat_map(upper, 100 * (quantile / quantile.min(axis=None) - 1), f"Quantile loss, {text.level(level)}", ".1f")
+        # The FZ0 loss is on a logarithmic scale, so models are compared by their difference.
+        _heat_map(lower, 100 * (fz0 - fz0.min(axis=None)), f"FZ0 loss, {text.level(level)}", ".1f")
+    return figure
+
+
+@figures.chart
+def backtest(results: Results, series: str = GROSS) -> Figure:
+    """Draw the losses of the test period against the VaR of the winner and of the normal GARCH."""
+    figure, (axes,) = figures.panels(height=3.6)
+    days = results.daily("var", series) / 100
+    var = days.drop(columns="loss")
+    winner = var.columns[0]
+    figures.plot_backtest(axes, days.loss, dict(var.items()), mark=winner)
+    axes.set(ylim=(0, None))
+    figures.legend_below(figure, axes)
+    return figure
+
+
+@figures.vector_chart
+def ranks(results: Results, series: str = GROSS, level: float = RANKED_LEVEL) -> Figure:
+    """Draw every model's rank by the FZ0 loss, with the central 95% of its ranks in the resampled test periods."""
+    models = ranking.at_level(results, series, level).sort_values("fz0-score")
+    positions = np.arange(1, len(models) + 1)
+    in_set = ranking.in_confidence_set(models, "fz0").to_numpy()
+    figure, (axes,) = figures.panels(height=0.9 + 0.125 * len(models))
+    low, high = models["fz0-rank-low"], models["fz0-rank-high"]
+    axes.hlines(positions, low, high, color=figures.GREY, label="Central 95% over resamples")
+    for shown, marker, colour, name in (
+        (in_set, "o", figures.BLUE, "Cannot be told from the best"),
+        (~in_set, "s", figures.RED, "Significantly worse"),
+    ):
+        axes.plot(positions[shown], positions[shown], marker, color=colour, markersize=4, label=name)
+    axes.set_yticks(positions, models.index, fontsize=7.5)
+    axes.set(xlabel="Rank (1 is best)", xlim=(0, len(models) + 1), ylim=(len(models) + 1, 0))
+    figures.legend_below(figure, axes)
+    return figure

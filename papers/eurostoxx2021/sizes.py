@@ -1,0 +1,110 @@
+"""Our simulation of the size of each test that the page uses: how often it rejects a true null hypothesis.
+
+The paths come from a GARCH(1,1) with skewed t innovations. The draft has no such simulation.
+"""
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from replication.core import backtests, models
+from replication.core.arrays import Floats
+from replication.core.backtests import MCS_SIGNIFICANCE, PAPERS_P_VALUE, SIGNIFICANCE
+from replication.core.parallel import parallel_map
+from replication.runs.interface import Output, Settings, tidy
+
+from .design import (
+    ACD_SKEW_T,
+    FIRST_DAY,
+    LAST_DAY,
+    RANKED_LEVEL,
+    WINDOW,
+    constant_model,
+)
+from .in_sample import likelihood_ratio
+from .out_of_sample import dynamic_quantile_tests, year_dummies
+
+_TRUE_MODEL = constant_model(ACD_SKEW_T)
+_TRUE_PARAMETERS = {"mu": 0.0, "ar1": 0.0, "omega": 0.02, "alpha": 0.09, "beta": 0.89, "shape": 7.0, "skew": 0.9}
+
+# The comparisons get several forecasts that are equally good: the true VaR times independent log-normal errors.
+_NOISY_FORECASTS = 3
+_LOG_ERROR_SD = 0.05
+
+# The cheap tests run on more paths than the settings ask for, and the costly likelihood ratio test on fewer.
+_MAX_PATHS = 250
+_PATH_FACTOR = 4
+
+_CONFIDENCE_SET = "Model confidence set drops a given best model"
+
+
+def _true_forecasts(days: int, rng: np.random.Generator) -> tuple[Floats, Floats, Floats, Floats]:
+    """Simulate losses, and return them with their true VaR, ES and volatility."""
+    returns = models.simulate(_TRUE_MODEL, _TRUE_PARAMETERS, days, rng)
+    sigma = models.filter_at(returns, _TRUE_MODEL, _TRUE_PARAMETERS).sigma
+    shape, skew = _TRUE_PARAMETERS["shape"], _TRUE_PARAMETERS["skew"]
+    var = -sigma * _TRUE_MODEL.dist.ppf(1 - RANKED_LEVEL, shape, skew)
+    es = -sigma * _TRUE_MODEL.dist.tail_mean(1 - RANKED_LEVEL, shape, skew)
+    return -returns, var, es, sigma
+
+
+def _backtest_p_values(years: Floats, seed: int, path: int) -> dict[str, float]:
+    """Return each test's p-value on one path, on which its null hypothesis is true."""
+    rng = np.random.default_rng([seed, path])
+    loss, var, es, sigma = _true_forecasts(len(years), rng)
+    hits = loss > var
+    coverage = backtests.coverage_cells(hits, RANKED_LEVEL)
+    dynamic = dynamic_quantile_tests(hits, var, RANKED_LEVEL, years, seed)
+
+    noisy_forecasts = var * np.exp(_LOG_ERROR_SD * rng.standard_normal((_NOISY_FORECASTS, len(loss))))
+    scores = [backtests.quantile_loss(loss, forecast, RANKED_LEVEL) for forecast in noisy_forecasts]
+    first, second, *_ = scores
+    p_of_first_in_set = np.nan
+    if path % _PATH_FACTOR == 0:  # The bootstrap of the confidence set is slow, so it skips the further paths.
+        p_of_first_in_set = backtests.confidence_set(pd.DataFrame(scores).T, seed=seed).iloc[0]
+    return {
+        "Kupiec": PAPERS_P_VALUE.of(coverage, "lr-uc"),
+        "Conditional coverage": PAPERS_P_VALUE.of(coverage, "lr-cc"),
+        "Dynamic quantile, χ²": dynamic["dq"].p,
+        "Dynamic quantile, simulated p (used)": dynamic["dq"].best_p,
+        "With year dummies, χ²": dynamic["dq-years"].p,
+        "With year dummies, simulated p (used)": dynamic["dq-years"].best_p,
+        "McNeil-Frey": backtests.mcneil_frey(loss, var, es, sigma, seed=seed).p,
+        "Diebold-Mariano": backtests.diebold_mariano(first, second).p,
+        _CONFIDENCE_SET: p_of_first_in_set,
+    }
+
+
+def _likelihood_ratio_p_value(seed: int, path: int) -> float:
+    returns = models.simulate(_TRUE_MODEL, _TRUE_PARAMETERS, WINDOW, np.random.default_rng([seed, path]))
+    fits = models.fit_nested(returns, [ACD_SKEW_T])
+    return likelihood_ratio(fits[ACD_SKEW_T], fits[_TRUE_MODEL]).p
+
+
+def _size_row(test: str, p_values: pd.Series) -> dict[str, object]:
+    nominal = MCS_SIGNIFICANCE if test == _CONFIDENCE_SET else SIGNIFICANCE
+    defined = p_values.dropna()
+    share = stats.binomtest(int((defined <= nominal).sum()), len(defined))
+    interval = share.proportion_ci()
+    return {
+        "test": test,
+        "paths": len(defined),
+        "nominal": nominal,
+        "rejected": share.statistic,
+        "low": interval.low,
+        "high": interval.high,
+    }
+
+
+def sizes(settings: Settings) -> Output:
+    """Simulate each test's size, with a 95% interval. The backtests get as many days as the study's test period."""
+    years = year_dummies(pd.bdate_range(FIRST_DAY, LAST_DAY)[WINDOW:])
+    paths = min(settings.simulated_paths, _MAX_PATHS)
+    backtest_tasks = [(years, settings.seed, path) for path in range(paths * _PATH_FACTOR)]
+    ratio_tasks = [(settings.seed, path) for path in range(max(paths // _PATH_FACTOR, 2))]
+    backtest_p_values = pd.DataFrame(parallel_map(_backtest_p_values, backtest_tasks, "eurostoxx2021: sizes"))
+    ratio_p_values = pd.Series(parallel_map(_likelihood_ratio_p_value, ratio_tasks))
+
+    rows = [_size_row(test, p_values) for test, p_values in backtest_p_values.items()]
+    rows.append(_size_row("Likelihood ratio of ACD, χ²", ratio_p_values))
+    return Output({"test-sizes": tidy(rows, "test")})

@@ -1,0 +1,137 @@
+"""Finding and opening a paper's folder. Our own papers are opened as any other is."""
+
+import importlib
+import os
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from types import ModuleType
+
+from replication.core.errors import InputError
+from replication.papers.code import package_of
+from replication.papers.interface import Paper
+from replication.storage.locations import PAPERS
+from replication.storage.messages import quoted
+from replication.verdicts.published import Published, read_published
+
+_SITE_PAGES = ("index", "glossary", "cells", "reproducibility", "search", "review")
+_LONGEST_KEY = 60
+
+
+def key_of(path: Path) -> str:
+    """Return the name of a folder as it stands in addresses and files: `Mine 2020` becomes `mine-2020`.
+
+    Raises:
+        InputError: If that leaves no name, or the name of one of the site's own pages.
+    """
+    plain = unicodedata.normalize("NFKD", path.name).encode("ascii", "ignore").decode().lower()
+    key = re.sub(r"[^a-z0-9_]+", "-", plain).strip("-_")
+    if not 0 < len(key) <= _LONGEST_KEY or key in _SITE_PAGES:
+        raise InputError(
+            f"{quoted(path.name)} cannot name a paper; give its folder up to {_LONGEST_KEY} Latin letters and digits, "
+            f"such as mcneil2000, and none of {', '.join(_SITE_PAGES)}"
+        )
+    return key
+
+
+@dataclass(frozen=True)
+class Folder:
+    """A paper's folder.
+
+    Attributes:
+        path: Where it is.
+        key: The paper's name in addresses and result files.
+        package: The name under which its Python files are imported.
+    """
+
+    path: Path
+    key: str
+    package: str
+
+    @classmethod
+    def at(cls, path: Path) -> "Folder":
+        """Open the folder at a path. None of its code is run yet."""
+        path = Path(os.path.abspath(path))  # noqa: PTH100, as a link keeps its own name
+        return cls(path, key_of(path), package_of(path))
+
+    @property
+    def record(self) -> Path:
+        """The folder of the paper's record, which need not exist."""
+        return self.path / "recorded"
+
+    def has(self, file: str) -> bool:
+        """Return whether the folder has a file of this name."""
+        return (self.path / file).is_file()
+
+    def module(self, name: str) -> ModuleType:
+        """Import one of the folder's Python files, such as `questions`."""
+        if not self.has(f"{name}.py"):
+            raise InputError(f"{self.path} has no {name}.py; docs/new-paper.md describes a paper's folder")
+        try:
+            return importlib.import_module(f"{self.package}.{name}")
+        except ModuleNotFoundError as error:
+            if self.has(f"{error.name}.py"):
+                advice = f"write `from . import {error.name}` or `from .{error.name} import ...`"
+                raise InputError(f"{self.path}: to import {error.name}.py, {advice}") from None
+            raise
+
+    @property
+    def paper(self) -> Paper:
+        """The `PAPER` of `paper.py`."""
+        paper = getattr(self.module("paper"), "PAPER", None)
+        if not isinstance(paper, Paper):
+            raise InputError(f"{self.path / 'paper.py'} must define PAPER = Paper(...); see docs/new-paper.md")
+        return paper
+
+    @cached_property
+    def published(self) -> Published:
+        """What the paper says, before the audit."""
+        return read_published(self.path, self.key)
+
+
+def _bundled_paths() -> dict[str, Path]:
+    return {key_of(file.parent): file.parent for file in sorted(PAPERS.glob("*/paper.toml"))}
+
+
+def bundled() -> list[Folder]:
+    """Open every folder in `papers/`."""
+    return [Folder.at(path) for path in _bundled_paths().values()]
+
+
+def find(name: str | os.PathLike[str]) -> Folder:
+    """Open a paper, given its key in `papers/` or the path of its folder.
+
+    Raises:
+        InputError: If there is no such paper, or the name is both a key and another paper's folder.
+    """
+    known = _bundled_paths()
+    path = Path(name).expanduser()
+    is_a_folder = (path / "paper.toml").is_file()
+    if isinstance(name, str) and name in known:
+        if is_a_folder and not path.samefile(known[name]):
+            raise InputError(
+                f"{name} is both one of the package's papers and a folder here; write ./{name} for the folder, or "
+                f"{known[name]} for the package's"
+            )
+        return Folder.at(known[name])
+    if is_a_folder:
+        return Folder.at(path)
+    problem = "has no paper.toml" if path.is_dir() else "is neither a paper's key nor a folder"
+    raise InputError(f"there is no paper {quoted(str(name))}, as that {problem}; the keys are {', '.join(known)}")
+
+
+def find_all(names: Sequence[str]) -> list[Folder]:
+    """Open the papers that a command names, each once, or all in `papers/` if it names none.
+
+    Raises:
+        InputError: If one is not found, or two folders give the same key.
+    """
+    by_key: dict[str, Folder] = {}
+    for folder in [find(name) for name in names] or bundled():
+        first = by_key.setdefault(folder.key, folder)
+        if not first.path.samefile(folder.path):
+            raise InputError(f"{first.path} and {folder.path} would both be the paper {folder.key}; rename one")
+    return list(by_key.values())

@@ -1,0 +1,1 @@
+"""Tables, figures and pages in every format, through Jinja and Quarto. No rule of judging is here."""

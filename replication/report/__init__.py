@@ -1,1 +1,0 @@
-"""Comparing computed values with published ones, and the tables, figures and pages that show them."""

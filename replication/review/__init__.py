@@ -1,1 +1,0 @@
-"""The site: one page for each paper, and the pages that review them together."""

@@ -1,0 +1,1 @@
+"""The report: its pages, its Quarto project, and `replication.paper` for notebooks."""

@@ -1,0 +1,181 @@
+"""The page that compares the papers' methods with one another."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from replication.core.backtests import MCS_SIGNIFICANCE, PAPERS_P_VALUE, in_confidence_set, rejects
+from replication.render import figures, text
+from replication.render.entries import Marked, Tone
+from replication.render.labels import label
+from replication.render.pages import Files, fill, render_macro
+from replication.runs.confirmation import RecordCheck, check_record
+from replication.runs.interface import Tables
+from replication.site import across
+from replication.site.across import MODELS, RANKED_LEVEL, UNFILTERED
+from replication.site.page_cache import page_cache_entry
+from replication.storage.results import Results
+from replication.storage.writing import csv_text
+from replication.verdicts.cells import Numbers, numbers_table
+
+
+class _Winner(StrEnum):
+    """Which way of fitting the tail has both the lower quantile loss and the better coverage."""
+
+    FILTER = "filter"
+    RAW = "raw"
+    NEITHER = "neither"
+
+
+@dataclass(frozen=True)
+class AcrossPage:
+    """The page's files, its main finding in a few sentences, and how its results compare with the record."""
+
+    files: Files
+    headline: str
+    check: RecordCheck
+
+
+def _backtests(results: Results) -> pd.DataFrame:
+    """Return a row for each series, model and level, with the series' label and its test period."""
+    tests = results.table("backtests").merge(results.table("periods"), on="series")
+    return tests.assign(series=tests.series.map(results.labels))
+
+
+def _summary(tests: pd.DataFrame) -> pd.DataFrame:
+    """Return a row for each model, over all series and levels."""
+    cases = tests.groupby(["series", "level"])
+    scored = tests.assign(
+        passes_kupiec=PAPERS_P_VALUE.passes(tests, "lr-uc"),
+        passes_christoffersen=PAPERS_P_VALUE.passes(tests, "lr-cc"),
+        excess_loss=tests["quantile-loss"] / cases["quantile-loss"].transform("min") - 1,
+        fz0_rank=cases["fz0-loss"].rank(),
+        in_confidence_set=in_confidence_set(tests["mcs-p"]),
+        in_fz0_set=in_confidence_set(tests["fz0-mcs-p"]),
+    )
+    columns = {
+        "Passes Kupiec": ("passes_kupiec", "sum"),
+        "Passes Christoffersen": ("passes_christoffersen", "sum"),
+        "Quantile loss above the best": ("excess_loss", "mean"),
+        "In its confidence set": ("in_confidence_set", "sum"),
+        "Mean rank by FZ0": ("fz0_rank", "mean"),
+        "In FZ0's confidence set": ("in_fz0_set", "sum"),
+    }
+    summary = scored.groupby("model", sort=False).agg(**columns)
+    # All levels share the same fits, so only one level is counted.
+    summary["Failed fits"] = tests[tests.level == RANKED_LEVEL].groupby("model").failed.sum()
+    return summary.rename(index=label).rename_axis(None)
+
+
+def _filter_gains(tests: pd.DataFrame, filtered: str) -> pd.DataFrame:
+    """For each series and level, return the share of the quantile loss that the filter saves, and its p-value."""
+    by_model = tests.set_index(["model", "series", "level"])
+    with_filter = by_model.xs(filtered)
+    without_filter = by_model.xs(UNFILTERED[filtered])
+    gain = 1 - with_filter["quantile-loss"] / without_filter["quantile-loss"]
+    return pd.DataFrame({"gain": gain, "p": with_filter["dm-p"]})
+
+
+def headline(results: Results) -> Numbers:
+    """Compare EVT with a filter and EVT without one, over all pairs of a series and a level.
+
+    Returns:
+        The number of `cases`; in how many the filter's quantile loss is significantly `better` or `worse`; in how many
+        the conditional coverage test is passed `with_filter` and `without`; and the `winner` by both criteria.
+    """
+    tests = _backtests(results)
+    gains = _filter_gains(tests, "conditional-evt")
+    significant_gains = gains.gain[rejects(gains.p)]
+    better = (significant_gains > 0).sum()
+    worse = (significant_gains < 0).sum()
+    passes = PAPERS_P_VALUE.passes(tests, "lr-cc").groupby(tests.model).sum()
+    with_filter = passes["conditional-evt"]
+    without_filter = passes["unconditional-evt"]
+    if better > worse and with_filter > without_filter:
+        winner = _Winner.FILTER
+    elif worse > better and without_filter > with_filter:
+        winner = _Winner.RAW
+    else:
+        winner = _Winner.NEITHER
+    return {
+        "winner": winner,
+        "cases": len(gains),
+        "better": better,
+        "worse": worse,
+        "with_filter": with_filter,
+        "without": without_filter,
+    }
+
+
+def conclusion_tables(results: Results) -> Tables:
+    """Return the headline's numbers in the form in which the record keeps them."""
+    return {"figures": numbers_table({"headline": headline(results)})}
+
+
+def _series_by_model(tests: pd.DataFrame, column: str, spec: str, highlight: pd.Series, tone: Tone) -> pd.DataFrame:
+    """Arrange one column with a row for each series and a column for each model, giving `tone` to some entries."""
+    entries = [
+        Marked(text.number(value, spec), tone if is_highlighted else Tone.PLAIN)
+        for value, is_highlighted in zip(tests[column], highlight, strict=True)
+    ]
+    table = tests.assign(entry=entries).pivot(index="series", columns="model", values="entry")
+    return table.loc[tests.series.unique(), list(MODELS)].rename(columns=label).rename_axis(index=None)
+
+
+@figures.vector_chart
+def _gain_chart(tests: pd.DataFrame) -> Figure:
+    names = list(tests.series.unique())
+    figure, panels = figures.panels(rows=1, columns=2, height=1.3 + 0.26 * len(names), sharey=True, sharex=True)
+    for axes, filtered in zip(panels, UNFILTERED, strict=True):
+        gains = _filter_gains(tests, filtered).gain.unstack().loc[names]
+        for level, marker in zip(gains.columns, ("o", "s", "^"), strict=True):
+            axes.plot(gains[level].to_numpy(), names, marker, markersize=4.5, label=text.level(level))
+        axes.axvline(0, color="black", linewidth=0.8)
+        axes.grid(axis="y", color="#eeeeee")
+        axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+        axes.set(title=label(filtered), xlabel="Quantile loss saved by the filter")
+    panels[0].invert_yaxis()
+    figures.legend_below(figure, panels[0])
+    return figure
+
+
+def _download(results: Results) -> str:
+    """Return `downloads/across.csv`. It has no column for the source, so it holds no recorded value."""
+    tests = _backtests(results).drop(columns="fz0-mcs-p")  # The file keeps the columns of version 0.1.
+    last_columns = ["series", "level", "days", "first", "last", "mcs-p"]
+    is_computed = tests.series.isin([part.label for part in results.computed])
+    return csv_text(tests.loc[is_computed, [*tests.columns.drop(last_columns), *last_columns]])
+
+
+def _build_page(results: Results) -> AcrossPage:
+    tests = _backtests(results)
+    numbers = headline(results)
+    finding = render_macro("across.findings.j2", "headline", numbers)
+    ranked = tests[tests.level == RANKED_LEVEL].assign(ratio=tests.violations / tests.expected)
+    periods = ranked.groupby("series", sort=False)[["days", "first", "last"]].first().rename_axis(None)
+    periods.insert(0, "Fidelity", [part.fidelity for part in results.parts.values()])
+    context = {
+        "design": across,
+        "results": results,
+        "headline": finding,
+        "findings": numbers,
+        "cases": len(periods) * len(across.LEVELS),
+        "confidence_level": 1 - MCS_SIGNIFICANCE,
+        "periods": periods.rename(columns={"days": "Forecasts", "first": "From", "last": "To"}),
+        "summary": _summary(tests),
+        "coverage": _series_by_model(ranked, "ratio", ".2f", PAPERS_P_VALUE.rejects(ranked, "lr-cc"), Tone.REJECTED),
+        "confidence": _series_by_model(ranked, "mcs-p", "p", in_confidence_set(ranked["mcs-p"]), Tone.IN_SET),
+        "chart": _gain_chart(tests),
+    }
+    files = fill("across.qmd.j2", across.NAME, context, results=results)
+    files["downloads/across.csv"] = _download(results)
+    return AcrossPage(files, finding, check_record(results, conclusion_tables(results)))
+
+
+def across_page(results: Results) -> AcrossPage:
+    """Return the page across papers, from the cache if its results, code and templates are unchanged."""
+    entry = page_cache_entry(results)
+    return entry.read() or entry.write(_build_page(results))

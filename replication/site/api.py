@@ -1,0 +1,222 @@
+"""`replication.paper`: a paper's tables and prices for a notebook, made by the code that builds the site."""
+
+import os
+import re
+import tempfile
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from replication import papers
+from replication.core.errors import InputError
+from replication.core.parallel import workers
+from replication.datasets.library import Library
+from replication.runs.first_stage import Job, first_stage, must_compute
+from replication.runs.record import record_folder, report_edited_record
+from replication.site.paper_page import paper_pages
+from replication.storage.locations import PAPERS
+from replication.storage.messages import print_note
+from replication.storage.results import Results
+from replication.verdicts.comparison import Comparison
+from replication.verdicts.conclusions import conclude
+from replication.verdicts.published import read_published
+
+_PROSE = "text"  # stands for all the numbers outside a paper's tables
+
+
+def paper(
+    key: str,
+    *,
+    recorded: bool = False,
+    data: str | os.PathLike[str] | None = None,
+    offline: bool | None = None,
+    jobs: int = -1,
+) -> "Replication":
+    """Open the replication of a paper, for its tables and its prices.
+
+    The numbers are those of the site. The first table that you ask for computes the paper's simulation and every series
+    whose prices are available, and takes the others from the record. That can take minutes, which a note says
+    beforehand. The results are kept in the cache that the site uses, and nothing is written to your folder.
+
+    Args:
+        key: The paper: "kourouma2011", "bjorkhage2017", "jalal2004", "eurostoxx2021", or one that you have added.
+        recorded: Whether to take all our values from the record. That takes seconds, and needs no prices.
+        data: A folder of price files. The default is the environment variable `REPLICATION_DATA`.
+        offline: Whether to forbid downloading the price files that are missing. The default is `REPLICATION_OFFLINE`.
+        jobs: The number of processes, or -1 for one per core.
+
+    Returns:
+        The replication.
+
+    Raises:
+        InputError: If there is no such paper or data folder.
+
+    Example:
+        >>> kourouma = replication.paper("kourouma2011", recorded=True)
+        >>> kourouma.table(4).query("statistic == 'violations'")
+    """
+    papers.checked(key)
+    if not isinstance(data, str | os.PathLike | None):
+        raise InputError(f"data is a {type(data).__name__}: give the path of a folder of price files")
+    library = Library(None if data is None else Path(data).expanduser().absolute(), offline)
+    return Replication(key, Job(library, recorded=recorded), jobs)
+
+
+class Replication:
+    """A paper's published numbers beside ours, and its prices, as `paper` returns them.
+
+    Attributes:
+        key: The paper's key, such as "kourouma2011".
+        citation: The paper's citation.
+    """
+
+    def __init__(self, key: str, job: Job, jobs: int) -> None:
+        self._published = read_published(PAPERS / key)
+        self._job = job
+        self._jobs = jobs
+        self.key = key
+        self.citation = self._published.citation
+
+    @property
+    def tables(self) -> list[str]:
+        """The numbers of the paper's tables, such as "4" or "1.1", and "text" for the numbers in its prose."""
+        cells = self._published.cells
+        numbers = list(dict.fromkeys(cell.table for cell in cells if not cell.is_in_prose))
+        return [*numbers, _PROSE] if any(cell.is_in_prose for cell in cells) else numbers
+
+    @property
+    def series_names(self) -> list[str]:
+        """The names of the paper's price series, such as "sp500"."""
+        return list(papers.load(self.key).computation.series)
+
+    def table(self, number: int | float | str) -> pd.DataFrame:
+        """Return one of the paper's tables, with a row for each published number.
+
+        Args:
+            number: One of `tables`, such as 4 or "1.1".
+
+        Returns:
+            The rows of the site's `cells.csv`. The columns from `table` to `statistic` say what a number is. Then come
+            `published`, our value `computed`, the `verdict`, and `source`, which says whether our value was "computed"
+            on this machine or is "recorded". If our value is a median over simulated paths, `low` and `high` hold their
+            central 95%. A test has a `decision`, and a value that differs has a `cause` with its `evidence`. A
+            published date or bound, such as "<0.01", stays text.
+
+        Raises:
+            InputError: If the paper has no such table, or a series has neither prices nor a record.
+        """
+        name = self._checked_table(number)
+        chosen = [
+            row.printed.is_in_prose if name == _PROSE else row.printed.table == name for row in self._comparison.rows
+        ]
+        cells = self._comparison.frame_with_sources[chosen].reset_index(drop=True)
+        cells["published"] = cells["printed"].map(_number_or_text)
+        cells["computed"] = cells["computed"].map(_number_or_text)
+        key_columns = ["table", "series", "horizon", "model", "level", "statistic"]
+        details = ["low", "high", "decision", "cause", "evidence"]
+        return cells[[*key_columns, "published", "computed", "verdict", "source", *details]].infer_objects()
+
+    def latex(self, number: int | float | str) -> str:
+        """Return one of the paper's tables as LaTeX, in the paper's layout and as the site offers it for download.
+
+        Our values stand below the published ones. A recorded value is in italics, and the table's note says so. The
+        first line is a comment that names the LaTeX packages that are needed. The first call draws the paper's whole
+        page, which can take half a minute, and is then cached.
+
+        Args:
+            number: One of `tables`, such as 4 or "1.1".
+
+        Returns:
+            One `table` environment, or several if the table is long or the site shows it in parts.
+
+        Raises:
+            InputError: If the paper or its page has no such table, or a series has neither prices nor a record.
+        """
+        name = self._checked_table(number)
+        if name == _PROSE:
+            return self._latex_files["prose-cells"]
+        caption = re.compile(rf"\\caption\{{Table {re.escape(name)}(?!\.?\w)")
+        parts = [latex for latex in self._latex_files.values() if caption.search(latex)]
+        if not parts:
+            raise InputError(f"templates/{self.key}.qmd.j2 has no table whose caption starts with 'Table {name}'")
+        return "\n".join(parts)
+
+    def series(self, name: str) -> pd.Series:
+        """Return the daily prices of one of the paper's series, over the paper's sample.
+
+        The record holds no prices, so these come from the data folder, a download, or a copy inside a dependency.
+
+        Args:
+            name: One of `series_names`.
+
+        Returns:
+            The prices by date, as `backtest` takes them. Their `attrs` hold the `origin`, and the `fidelity` and a
+            `note` that say how near they are to the authors' own.
+
+        Raises:
+            InputError: If the paper has no such series, or its prices are not available.
+        """
+        if name not in self.series_names:
+            choices = f"its series are {', '.join(self.series_names)}" if self.series_names else "it uses no prices"
+            raise InputError(f"{self.key} has no series {name!r}; {choices}")
+        library = self._job.library
+        series = library.load(name) if library.knows(name) else None
+        if series is None:
+            raise InputError(self._how_to_get(name))
+        prices = series.prices.rename(name).copy()
+        prices.attrs = {"origin": series.origin, "fidelity": str(series.fidelity), "note": series.note}
+        return prices
+
+    def __repr__(self) -> str:
+        series = ", ".join(self.series_names) or "none"
+        return f"{self._published.name}: {self._published.title}\ntables: {', '.join(self.tables)}\nseries: {series}"
+
+    def _checked_table(self, number: object) -> str:
+        if str(number) not in self.tables:
+            raise InputError(f"{self.key} has no table {number!r}; its tables are {', '.join(self.tables)}")
+        return str(number)
+
+    def _how_to_get(self, name: str) -> str:
+        library = self._job.library
+        own_file = f"save your own prices as {name}.csv in a folder, and pass that as data=..."
+        if not library.manifest.sources_of(name):
+            return f"the prices of {name} are not available; {own_file}"
+        how = "pass offline=False" if library.finder.offline else "try again with a network"
+        return f"the prices of {name} are not available; {how} to download them, or {own_file}"
+
+    @cached_property
+    def _results(self) -> Results:
+        has_record = record_folder(self.key).is_dir()
+        if self._job.recorded and not has_record:
+            raise InputError(f"{self.key} has no record; pass recorded=False to compute it")
+        with workers(self._jobs), tempfile.TemporaryDirectory(prefix="replication-") as scratch:
+            if must_compute(self.key, self._job):
+                shortcut = " With recorded=True our values come from the record in seconds." if has_record else ""
+                print_note(f"{self.key} is computed once and then cached, which can take minutes.{shortcut}")
+            results = first_stage(self.key, self._job, Path(scratch))
+        for part in results.missing:
+            if self._job.recorded:
+                raise InputError(f"the record of {self.key} lacks {part.name}; pass recorded=False to compute it")
+            if part.is_series and not self._job.library.load(part.name):
+                raise InputError(f"{self.key} has no record of {part.name}, and {self._how_to_get(part.name)}")
+        return results
+
+    @cached_property
+    def _comparison(self) -> Comparison:
+        with report_edited_record([self.key]):
+            return conclude(self._results).comparison
+
+    @cached_property
+    def _latex_files(self) -> dict[str, str]:
+        """The LaTeX of each table on the paper's page, by its anchor."""
+        with report_edited_record([self.key]):
+            (page,) = paper_pages([self._results])
+        return {Path(name).stem: str(content) for name, content in page.files.items() if name.endswith(".tex")}
+
+
+def _number_or_text(value: float | str) -> float | str:
+    try:
+        return float(value)
+    except ValueError:
+        return value

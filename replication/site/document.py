@@ -1,0 +1,55 @@
+"""Joining the site's pages into one document, from which Quarto makes the PDF, the Word file or the LaTeX source."""
+
+import re
+from typing import Any, NamedTuple
+
+import yaml
+
+from replication.render.exhibits import Files
+from replication.render.pages import REFERENCES
+
+COVER = "assets/cover.yml"  # the title and the abstract, which are written with the first page
+_LEFT_OUT = ("cells.qmd", "search.qmd")  # The list of cells repeats the tables.
+_PAGE_BREAK = "{{< pagebreak >}}"
+_NUMBERED = "(?:tbl|fig|eq)-"  # Quarto numbers whatever has an anchor with such a beginning.
+_RAW_HTML = re.compile(r"^```\{=html\}\n.*?^```$", re.DOTALL | re.MULTILINE)  # the tables and controls of the site
+
+
+class _Chapter(NamedTuple):
+    order: int
+    text: str
+
+
+def split_page(page: str) -> tuple[dict[str, Any], str]:
+    """Return the fields of a page's front matter, and the rest of the page."""
+    front_matter, _, body = page.partition("\n---\n")
+    return yaml.safe_load(front_matter), body
+
+
+def _with_unique_anchors(name: str, body: str) -> str:
+    """Put the page's name into each of its anchors, and turn links to other pages into links within the document."""
+    body = re.sub(rf"(\{{#(?:{_NUMBERED})?)", rf"\1{name}-", body)  # {#data} becomes {#name-data}
+    body = re.sub(rf"(@{_NUMBERED})", rf"\1{name}-", body)  # @tbl-scores becomes @tbl-name-scores
+    body = body.replace("](#", f"](#{name}-")  # [...](#data) becomes [...](#name-data)
+    body = re.sub(r"\]\(([\w-]+)\.qmd#", r"](#\1-", body)  # [...](other.qmd#data) becomes [...](#other-data)
+    return re.sub(r"\]\(([\w-]+)\.qmd\)", r"](#\1)", body)  # [...](other.qmd) becomes [...](#other)
+
+
+def _chapter(name: str, page: str) -> _Chapter:
+    fields, body = split_page(page)
+    body = _with_unique_anchors(name, _RAW_HTML.sub("", body.removesuffix(REFERENCES)))
+    heading = f"# {fields['title']} {{#{name}}}"
+    subtitle = f"*{fields['subtitle']}*" if "subtitle" in fields else ""
+    return _Chapter(fields["order"], f"{_PAGE_BREAK}\n\n{heading}\n\n{subtitle}\n{body}")
+
+
+def one_document(files: Files) -> Files:
+    """Join the pages among `files` into `review.qmd`, and return it with the files of its tables and figures."""
+    chapters = []
+    for name, page in files.items():
+        if name.endswith(".qmd") and name not in _LEFT_OUT:
+            chapters.append(_chapter(name.removesuffix(".qmd"), str(page)))
+    cover = f"---\n{files[COVER]!s}\n---"
+    document = "\n\n".join([cover, *(chapter.text for chapter in sorted(chapters)), _PAGE_BREAK, "# References\n"])
+    exhibits = {name: content for name, content in files.items() if name.startswith(("figures/", "assets/tables/"))}
+    return exhibits | {"review.qmd": document}

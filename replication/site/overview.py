@@ -1,0 +1,123 @@
+"""The site's first page, and the cover of the report as one document."""
+
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from math import ceil
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from replication import papers
+from replication.render import figures
+from replication.render.exhibits import Files
+from replication.render.pages import fill, render_template
+from replication.render.text import listing
+from replication.runs.confirmation import Confirmation
+from replication.site.document import COVER
+from replication.site.paper_page import PaperPage
+from replication.storage.results import Source
+from replication.verdicts import scores
+from replication.verdicts.cells import ClaimOutcome, Simulated
+from replication.verdicts.comparison import ComparedCell
+from replication.verdicts.rules import AGREEING, SCORED, Verdict, as_decimal
+
+_COUNT_TICKS = (0, 1, 3, 10, 30, 100, 300, 1000)
+_MOST_PANELS_IN_A_ROW = 3
+
+
+def _outcomes(pages: Sequence[PaperPage]) -> pd.DataFrame:
+    """Return a column for each paper, with the number of its claims that have each outcome."""
+    counts = {page.published.name: Counter(claim.outcome for claim in page.claims) for page in pages}
+    table = pd.DataFrame({name: [count[outcome] for outcome in ClaimOutcome] for name, count in counts.items()})
+    table.index = pd.Index([outcome.capitalize() for outcome in ClaimOutcome])
+    return table[table.any(axis=1)]
+
+
+def _groups(pages: Sequence[PaperPage]) -> scores.Groups:
+    """Return the cells of each paper. A paper with approximate series gets a second group without them."""
+    groups: dict[Hashable, Sequence[ComparedCell]] = {}
+    for page in pages:
+        cells = page.comparison.rows
+        groups[page.published.name] = cells
+        approximate = papers.load(page.published.key).approximate
+        if approximate:
+            name = f"… without {listing(page.comparison.name('series', key) for key in approximate)}"
+            groups[name] = [cell for cell in cells if cell.printed.key.series not in approximate]
+    return groups
+
+
+def _violation_counts(page: PaperPage) -> pd.DataFrame:
+    """Return each scored count of violations, published and ours. For a simulation, ours is the median."""
+    rows = [
+        (float(cell.printed.text), cell.value.median if isinstance(cell.value, Simulated) else cell.value, cell.verdict)
+        for cell in page.comparison.counts(verdict=list(SCORED))
+        if as_decimal(cell.printed.text) is not None
+    ]
+    return pd.DataFrame(rows, columns=["published", "ours", "verdict"])
+
+
+def _plot_counts(axes: Axes, counts: pd.DataFrame, largest: float) -> None:
+    agrees = counts.verdict.isin(AGREEING)
+    axes.plot([0, largest], [0, largest], color=figures.GREY, linewidth=0.8)
+    for rows, marker, colour, name in (
+        (counts[agrees], "o", figures.BLUE, "The counts agree"),
+        (counts[~agrees], "D", figures.RED, "The counts differ"),
+    ):
+        axes.plot(rows.published, rows.ours, marker, color=colour, markersize=3.8, alpha=0.65, label=name)
+    ticks = [tick for tick in _COUNT_TICKS if tick <= largest]
+    axes.set_xscale("symlog", linthresh=1, linscale=0.4)
+    axes.set_yscale("symlog", linthresh=1, linscale=0.4)
+    axes.set_xticks(ticks, map(str, ticks))
+    axes.set_yticks(ticks, map(str, ticks))
+    axes.set(xlim=(-0.4, largest), ylim=(-0.4, largest), xlabel="Published count", box_aspect=1)
+
+
+@figures.vector_chart
+def _counts_chart(counts: dict[str, pd.DataFrame]) -> Figure:
+    """Draw our counts of violations against the published ones, with a panel for each paper."""
+    columns = min(len(counts), _MOST_PANELS_IN_A_ROW)
+    rows = ceil(len(counts) / columns)
+    figure, panels = figures.panels(rows, columns, height=0.4 + 2.9 * rows)
+    largest = 1.3 * max(table[["published", "ours"]].max(axis=None) for table in counts.values()) + 1
+    for axes, (name, table) in zip(panels, counts.items(), strict=False):
+        _plot_counts(axes, table, largest)
+        axes.set(title=name)
+    for unused in panels[len(counts) :]:
+        unused.remove()
+    panels[0].set(ylabel="Our count")
+    figures.legend_below(figure, panels[0])
+    return figure
+
+
+def index_page(pages: Sequence[PaperPage], confirmation: Confirmation, across_headline: str) -> Files:
+    """Return the site's first page, and the cover of the document.
+
+    Args:
+        pages: The papers' pages.
+        confirmation: How much of the record the run confirms.
+        across_headline: The main finding of the page across papers, or "" if that page is not built.
+    """
+    cells = [cell for page in pages for cell in page.comparison.rows]
+    claims = [claim for page in pages for claim in page.claims]
+    counts = {page.published.name: _violation_counts(page) for page in pages}
+    counts = {name: table for name, table in counts.items() if not table.empty}
+    context = {
+        "papers": pages,
+        "confirmation": confirmation,
+        "across_headline": across_headline,
+        "cells": {
+            "all": len(cells),
+            "without_data": len([cell for cell in cells if cell.verdict == Verdict.NO_DATA]),
+            "recorded": len([cell for cell in cells if cell.source == Source.RECORDED]),
+            "simulated": any(cell.is_simulated for page in pages for cell in page.comparison.counts()),
+        },
+        "claim_counts": Counter(claim.outcome for claim in claims),
+        "main_counts": Counter(claim.outcome for claim in claims if claim.is_main),
+        "totals": scores.total_scores([page.comparison.rows for page in pages]),
+        "counts_chart": _counts_chart(counts) if counts else None,
+        "outcomes": _outcomes(pages),
+        "score_table": scores.score_table(_groups(pages)),
+        "verdict_table": scores.verdict_table(_groups(pages)),
+    }
+    return fill("index.qmd.j2", "index", context) | {COVER: render_template("cover.yml.j2", context)}

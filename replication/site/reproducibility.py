@@ -1,0 +1,89 @@
+"""The page that states the data, code and settings of a run."""
+
+import inspect
+import os
+import platform
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from replication import papers
+from replication.datasets.manifest import Manifest, PackagedSeries, SourceFile
+from replication.render.pages import Files, fill
+from replication.render.quarto import quarto_version
+from replication.runs.confirmation import Confirmation
+from replication.site.paper_page import PaperPage
+from replication.storage.digests import DRAWING_LIBRARIES, NUMERICAL_LIBRARIES, files_digest, library_versions
+from replication.storage.locations import PACKAGE
+from replication.storage.results import Part, Source
+from replication.storage.revision import revision
+
+_DIGEST_CHARACTERS = 16  # how much of the digest of the source the page shows
+
+
+def _series_table(series: Mapping[str, Part]) -> pd.DataFrame:
+    rows = []
+    for key, part in series.items():
+        origin = part.origin if part.source == Source.COMPUTED else None
+        rows.append((key, part.label, part.fidelity, part.source, origin))
+    return pd.DataFrame(rows, columns=["Series", "Label", "Fidelity", "Results", "Prices from"])
+
+
+def _source_files(series: Mapping[str, Part], manifest: Manifest) -> list[tuple[SourceFile, list[str]]]:
+    """Return each pinned file behind these series, with the keys of the series that use it."""
+    series_by_file: dict[str, list[str]] = {}
+    for key in series:
+        for source in manifest.sources_of(key):
+            series_by_file.setdefault(source.name, []).append(key)
+    return [(manifest.files[name], series_by_file[name]) for name in sorted(series_by_file)]
+
+
+def _packaged_series(series: Mapping[str, Part], manifest: Manifest) -> dict[str, PackagedSeries]:
+    """Return the series inside a dependency that these series come from, or fall back on, by the series' key."""
+    names = {key: manifest.series[key].packaged if key in manifest.series else key for key in series}
+    return {key: manifest.packaged[name] for key, name in names.items() if name and name in manifest.packaged}
+
+
+def _programs(pages: Sequence[PaperPage]) -> pd.DataFrame:
+    """Return the file and function behind each of the papers' tables and figures."""
+    rows = {}
+    for page in pages:
+        for exhibit, function in papers.load(page.published.key).sources.items():
+            path = Path(inspect.getfile(inspect.unwrap(function))).relative_to(PACKAGE.parent)
+            rows[page.published.name, exhibit] = (path.as_posix(), function.__name__)
+    index = pd.MultiIndex.from_tuples(list(rows), names=["Paper", "Table or figure"])
+    return pd.DataFrame(list(rows.values()), index=index, columns=["File", "Function"])
+
+
+def _run_times(pages: Sequence[PaperPage], confirmation: Confirmation) -> pd.DataFrame:
+    # A paper of version 0.1 does its work in the second stage, which is not timed.
+    untimed = {page.published.key for page in pages if not papers.load(page.published.key).can_be_recorded}
+    seconds = {}
+    for page in confirmation.pages:
+        if page.results.computed and page.results.name not in untimed:
+            seconds[page.title] = sum(part.seconds or 0 for part in page.results.computed)
+    return pd.DataFrame({"Seconds": seconds})
+
+
+def reproducibility_page(pages: Sequence[PaperPage], confirmation: Confirmation, manifest: Manifest) -> Files:
+    """Return the page that says how to reproduce this run, for the papers in `pages`."""
+    series = {key: page.results.parts[key] for page in confirmation.pages for key in page.results.labels}
+    libraries = library_versions(NUMERICAL_LIBRARIES + DRAWING_LIBRARIES)
+    context = {
+        "papers": pages,
+        "confirmation": confirmation,
+        "settings": confirmation.settings,
+        "tolerances": confirmation.tolerances,
+        "series_table": _series_table(series),
+        "source_files": _source_files(series, manifest),
+        "packaged_series": _packaged_series(series, manifest),
+        "local_series": {key: part for key, part in series.items() if key not in manifest.keys},
+        "revision": revision(),
+        "versions": {"Python": platform.python_version(), "Quarto": quarto_version(), **libraries},
+        "machine": {"system": platform.system(), "processor": platform.machine(), "cores": os.cpu_count()},
+        "code_digest": files_digest([PACKAGE])[:_DIGEST_CHARACTERS],
+        "times": _run_times(pages, confirmation),
+        "programs": _programs(pages),
+    }
+    return fill("reproducibility.qmd.j2", "reproducibility", context)

@@ -1,0 +1,156 @@
+"""Results as a folder of files: a CSV for each table, `run.json`, and `daily/<part>/` for the day-by-day detail."""
+
+import io
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from replication.core.errors import InputError
+from replication.datasets.series import parse_fidelity
+from replication.runs.interface import Settings, is_series
+from replication.storage.digests import files_digest
+from replication.storage.results import Part, Results, Source, key_columns, with_keys_as_columns
+from replication.storage.writing import csv_text, without_apostrophe
+
+FORMAT = 1
+RUN_FILE = "run.json"
+_DIGITS = 12  # Every result passes through its file, so a recorded and a computed page round alike.
+_PART_FIELDS = ("source", "label", "fidelity", "note", "origin", "is_packaged_copy", "checksum", "seconds")
+
+
+def table_bytes(table: pd.DataFrame) -> bytes:
+    """Return a table and its keys as CSV, with twelve significant digits."""
+    rounded = with_keys_as_columns(table)
+    for column in rounded.select_dtypes(float):
+        rounded[column] = [float(f"{value:.{_DIGITS}g}") for value in rounded[column]]
+    return csv_text(rounded).encode()
+
+
+def parse_table(content: bytes, keys: list[str]) -> pd.DataFrame:
+    """Read what `table_bytes` wrote, and index it by the columns `keys`."""
+    table = pd.read_csv(io.BytesIO(content), keep_default_na=False, na_values=[""])
+    if b"'" in content:
+        table = table.map(without_apostrophe)
+    if keys and table.duplicated(keys).any():
+        raise ValueError(f"two rows have the same {', '.join(keys)}")
+    return table.set_index(keys) if keys else table
+
+
+def json_bytes(content: object) -> bytes:
+    """Return the content as indented JSON in UTF-8."""
+    return f"{json.dumps(content, indent=2, ensure_ascii=False)}\n".encode()
+
+
+def table_files(results: Results, with_source: bool) -> dict[str, bytes]:
+    """Return a CSV file for each table, by file name. It holds the rows of all parts.
+
+    Args:
+        results: The results to write.
+        with_source: Whether to add a column that says if a row is computed or recorded.
+    """
+    files = {}
+    for name in results.table_names:
+        pieces = []
+        for part in results.parts_with_table(name):
+            rows = with_keys_as_columns(part.tables[name])
+            pieces.append(rows.assign(source=str(part.source)) if with_source else rows)
+        files[f"{name}.csv"] = table_bytes(pd.concat(pieces, ignore_index=True))
+    return files
+
+
+def describe_run(results: Results, part_fields: tuple[str, ...]) -> dict[str, Any]:
+    """Return the content of `run.json`. `part_fields` names the attributes of each `Part` that it includes."""
+    parts = {}
+    for name, part in results.parts.items():
+        parts[name] = {field: getattr(part, field) for field in part_fields}
+    tables = {}
+    for name in results.table_names:
+        owners = results.parts_with_table(name)
+        tables[name] = {"keys": key_columns(owners[0].tables[name]), "parts": [part.name for part in owners]}
+    return {
+        "format": FORMAT,
+        "settings": results.settings.in_effect,
+        "versions": dict(results.versions),
+        "parts": parts,
+        "tables": tables,
+    }
+
+
+def result_files(results: Results) -> dict[str, bytes]:
+    """Return the files of `results/<paper>/` that the first stage writes, by name."""
+    run = describe_run(results, _PART_FIELDS)
+    files = table_files(results, with_source=True)
+    for name, part in results.parts.items():
+        run["parts"][name]["daily"] = list(part.daily)
+        files |= {f"daily/{name}/{detail}.csv": content for detail, content in part.daily.items()}
+    return files | {RUN_FILE: json_bytes(run)}
+
+
+def _read_part(folder: Path, name: str, about: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) -> Part:
+    """Build a part from its entry in `run.json` and its rows of the tables. A record's entry has only a checksum."""
+    if is_series(name):
+        tables = {key: table[table.index.get_level_values("series") == name] for key, table in tables.items()}
+    daily = {detail: (folder / "daily" / name / f"{detail}.csv").read_bytes() for detail in about.get("daily", ())}
+    return Part(
+        name=name,
+        source=Source(about.get("source", Source.RECORDED)),
+        label=about.get("label", name),
+        fidelity=parse_fidelity(about.get("fidelity", "")),
+        note=about.get("note", ""),
+        origin=about.get("origin", ""),
+        is_packaged_copy=about.get("is_packaged_copy", False),
+        checksum=about.get("checksum", ""),
+        seconds=about.get("seconds"),
+        tables=dict(tables),
+        daily=daily,
+    )
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    """Turn a failure to read or understand a file into an `InputError` that names it."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot read {error.filename}: {error.strerror}") from None
+    except (AttributeError, LookupError, TypeError, ValueError) as error:
+        raise InputError(f"{path} is damaged: {error}") from None
+
+
+def read_results(name: str, folder: Path) -> Results:
+    """Read a folder of results, or a record.
+
+    Args:
+        name: The paper's key.
+        folder: The folder that holds `run.json` and the tables.
+
+    Raises:
+        InputError: If a file is missing or damaged. The message names it.
+    """
+    run_file = folder / RUN_FILE
+    with _reading(run_file):
+        run = json.loads(run_file.read_bytes())
+        if run["format"] != FORMAT:
+            raise ValueError(f"it has format {run['format']}, and this version reads format {FORMAT}")
+        table_keys = {table_name: about["keys"] for table_name, about in run["tables"].items()}
+
+    paths = [run_file]
+    tables = {}
+    for table_name, keys in table_keys.items():
+        path = folder / f"{table_name}.csv"
+        with _reading(path):
+            tables[table_name] = parse_table(path.read_bytes(), keys).drop(columns="source", errors="ignore")
+        paths.append(path)
+
+    with _reading(run_file):
+        parts = {}
+        for part_name, about in run["parts"].items():
+            own_tables = {key: table for key, table in tables.items() if part_name in run["tables"][key]["parts"]}
+            parts[part_name] = _read_part(folder, part_name, about, own_tables)
+        if any(part.daily for part in parts.values()):
+            paths.append(folder / "daily")
+        return Results(name, Settings(**run["settings"]), run["versions"], parts, files_digest(paths))

@@ -1,0 +1,276 @@
+"""A paper's published cells with our values beside them, and their arrangement as tables."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from replication.core.errors import InputError
+from replication.datasets.series import Fidelity
+from replication.render import text
+from replication.render.labels import label
+from replication.storage.results import Source
+from replication.verdicts.alternatives import Alternative
+from replication.verdicts.cells import Key, Simulated, Value
+from replication.verdicts.decisions import Decision
+from replication.verdicts.published import Cause, Evidence, PrintedCell, Published
+from replication.verdicts.rules import SCORED, Verdict
+
+_KEY_FIELDS = ["series", "horizon", "model", "level", "statistic"]
+KEY_COLUMNS = ["table", *_KEY_FIELDS]
+
+
+@dataclass(frozen=True)
+class ComparedCell:
+    """A published cell, compared with our value.
+
+    Attributes:
+        printed: The cell as the paper prints it.
+        value: Our value, or NaN if we have none.
+        verdict: How the two compare.
+        cause: Why they differ, if the verdict is that they do.
+        part: The series, or the simulation, that our value comes from.
+        source: Whether our value was computed in this run or taken from the record.
+        decision: For a test, whether ours decides as the published one does.
+        published_rejects: Whether the published test rejects. Only the cell that decides the test says so, which is
+            its p-value if the paper prints one.
+    """
+
+    printed: PrintedCell
+    value: Value
+    verdict: Verdict
+    cause: Cause | None = None
+    part: str = ""
+    source: Source = Source.COMPUTED
+    decision: Decision | None = None
+    published_rejects: bool | None = None
+
+    @property
+    def evidence(self) -> Evidence | None:
+        """How well the cause is established, if the cell differs."""
+        return self.cause.evidence if self.cause else None
+
+    @property
+    def is_simulated(self) -> bool:
+        """Whether our value is a distribution over simulated paths."""
+        return isinstance(self.value, Simulated)
+
+    @property
+    def anchor(self) -> str:
+        """The cell's id on the paper's page and in the record."""
+        key = self.printed.key
+        fields = (self.printed.table, key.series, key.horizon, key.model, key.level, key.statistic)
+        return "cell-" + "-".join(str(field).replace(".", "_") for field in fields if field)
+
+    def without_record(self) -> "ComparedCell":
+        """Return the cell as it would be if there were no record."""
+        if self.source != Source.RECORDED:
+            return self
+        verdict = Verdict.INPUT if self.verdict == Verdict.INPUT else Verdict.NO_DATA
+        return ComparedCell(self.printed, math.nan, verdict, part=self.part, source=Source.MISSING)
+
+    def as_row(self) -> dict[str, object]:
+        """Return the cell as a row of `results/<paper>.csv`."""
+        row: dict[str, object] = {
+            "table": self.printed.table,
+            **self.printed.key._asdict(),
+            "printed": self.printed.text,
+            "verdict": self.verdict.value,
+            "cause": self.cause.title if self.cause else "",
+        }
+        if isinstance(self.value, Simulated):
+            return row | {"computed": self.value.median, "low": self.value.low, "high": self.value.high}
+        return row | {"computed": self.value}
+
+
+def _result_frame(rows: Iterable[ComparedCell]) -> pd.DataFrame:
+    columns = [*KEY_COLUMNS, "printed", "computed", "low", "high", "verdict", "cause"]
+    frame = pd.DataFrame([row.as_row() for row in rows], columns=columns, dtype=object)
+    return frame.astype({"horizon": "Int64", "level": float, "low": float, "high": float})
+
+
+def _allowed(wanted: object) -> Sequence[object]:
+    return wanted if isinstance(wanted, list | tuple) else [wanted]
+
+
+def _matches(row: ComparedCell, conditions: Mapping[str, object]) -> bool:
+    fields = {"table": row.printed.table, "verdict": row.verdict, "evidence": row.evidence, **row.printed.key._asdict()}
+    return all(fields[name] in _allowed(wanted) for name, wanted in conditions.items())
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Every published cell of one paper, compared with our value.
+
+    Attributes:
+        published: The content of the paper's folder.
+        rows: The cells, in the order of `published.csv`.
+        fidelity: The fidelity of each price series, by key.
+        alternatives: What else was tried against the published numbers.
+    """
+
+    published: Published
+    rows: tuple[ComparedCell, ...]
+    fidelity: Mapping[str, Fidelity | str]
+    alternatives: tuple[Alternative, ...] = ()
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        """The rows of `results/<paper>.csv`. It has no column for the source, so it holds no recorded value."""
+        return _result_frame(row.without_record() for row in self.rows)
+
+    @cached_property
+    def frame_with_sources(self) -> pd.DataFrame:
+        """The rows of `results/<paper>/cells.csv`: every cell, with its source, decision and evidence."""
+        return _result_frame(self.rows).assign(
+            source=[str(row.source) for row in self.rows],
+            decision=[str(row.decision or "") for row in self.rows],
+            evidence=[str(row.evidence or "") for row in self.rows],
+        )
+
+    @cached_property
+    def cause_counts(self) -> Counter[Cause]:
+        """The number of cells that have each cause, from the best evidence to the worst."""
+        causes = [row.cause for row in self.rows if row.cause]
+        return Counter(sorted(causes, key=lambda cause: list(Evidence).index(cause.evidence)))
+
+    @cached_property
+    def causes(self) -> list[Cause]:
+        """The causes that some cell has, in the order in which the page numbers them."""
+        return list(self.cause_counts)
+
+    def select(self, **conditions: object) -> list[ComparedCell]:
+        """Return the cells that meet all conditions, as in `select(table="4", level=[0.95, 0.99])`.
+
+        Args:
+            **conditions: For `table`, `verdict`, `evidence` or any field of `Key`, a value or a list of allowed values.
+
+        Raises:
+            InputError: If a condition names an unknown field, or a table that `published.csv` lacks.
+        """
+        self._check_fields(conditions, [*KEY_COLUMNS, "verdict", "evidence"])
+        tables = list(dict.fromkeys(cell.table for cell in self.published.cells))
+        for table in _allowed(conditions.get("table", [])):
+            if table not in tables:
+                raise InputError(
+                    f"papers/{self.published.key}/published.csv has no table {table!r}; "
+                    f"its tables are {', '.join(map(repr, tables))}"
+                )
+        return [row for row in self.rows if _matches(row, conditions)]
+
+    def _check_fields(self, fields: Iterable[str], choices: Sequence[str]) -> None:
+        for field in fields:
+            if field not in choices:
+                raise InputError(f"{self.published.key}: a cell has no field {field!r}; it has {', '.join(choices)}")
+
+    def counts(self, **conditions: object) -> list[ComparedCell]:
+        """Return the violation counts that meet the conditions. Those in the text repeat a table, and are left out."""
+        rows = self.select(statistic="violations", **conditions)
+        return [row for row in rows if not row.printed.is_in_prose]
+
+    def count_verdicts(self, **conditions: object) -> dict[str, int]:
+        """Return how many of the violation `counts` have each scored verdict, and under "all" how many there are."""
+        verdicts = Counter(row.verdict for row in self.counts(**conditions))
+        return {"all": verdicts.total(), **{verdict.value: verdicts[verdict] for verdict in SCORED}}
+
+    def name(self, field: str, value: object) -> str:
+        """Return the name on a page of a table, or of one field of a key: the level 0.99 is "99%"."""
+        if value in (None, ""):
+            return ""
+        if field == "table":
+            table = str(value)
+            return f"Section {table.removeprefix('text-')}" if table.startswith("text-") else f"Table {table}"
+        if field == "level":
+            return text.level(float(str(value)))
+        if field == "horizon":
+            return text.counted(int(str(value)), "day")
+        return label(value, self.published.labels)
+
+    @cached_property
+    def _has_several_horizons(self) -> bool:
+        return len({cell.key.horizon for cell in self.published.cells} - {None}) > 1
+
+    def describe(self, key: Key) -> str:
+        """Return a key in words. The horizon is named only if the paper has several."""
+        fields = [field for field in _KEY_FIELDS if field != "horizon" or self._has_several_horizons]
+        names = [self.name(field, getattr(key, field)) for field in fields]
+        return ", ".join(name for name in names if name)
+
+    def _heading(self, key: Key, fields: str | tuple[str, ...]) -> str:
+        """Return the name of a key's field. Given several fields, use the first in which the key has a value."""
+        if isinstance(fields, str):
+            fields = (fields,)
+        self._check_fields(fields, _KEY_FIELDS)
+        for field in fields:
+            name = self.name(field, getattr(key, field))
+            if name:
+                return name
+        return ""
+
+    def pivot(
+        self,
+        table: str,
+        rows: Sequence[str | tuple[str, ...]],
+        columns: Sequence[str],
+        brackets: Mapping[str, str] | None = None,
+        **conditions: object,
+    ) -> pd.DataFrame:
+        """Arrange the cells of a published table as the paper does.
+
+        Args:
+            table: The table's number in `published.csv`.
+            rows: The fields of `Key` that label the rows. A tuple of fields means the first that a cell has.
+            columns: The fields that label the columns.
+            brackets: For each statistic that is shown in brackets, the statistic that it follows. For example,
+                `{"lr-uc-p": "lr-uc"}` puts a p-value after its test statistic.
+            **conditions: Further conditions on the cells, as in `select`.
+
+        Returns:
+            A frame for a template's `table`, in the published order. Each entry is a tuple of `ComparedCell`, or "".
+
+        Raises:
+            InputError: If there is no such table or field, or no cell meets the conditions.
+        """
+        brackets = brackets or {}
+        grid: dict[tuple[str, ...], dict[tuple[str, ...], tuple[ComparedCell, ...]]] = {}
+        cells = self.select(table=table, **conditions)
+        if not cells:
+            raise InputError(self._none_selected(table, conditions))
+        for cell in cells:
+            key = cell.printed.key
+            if key.statistic in brackets:
+                key = key._replace(statistic=brackets[key.statistic])
+            row_label = tuple(self._heading(key, fields) for fields in rows)
+            column_label = tuple(self._heading(key, field) for field in columns)
+            row = grid.setdefault(row_label, {})
+            row[column_label] = (*row.get(column_label, ()), cell)
+        column_labels = list(dict.fromkeys(column for row in grid.values() for column in row))
+        return pd.DataFrame(
+            [[row.get(column, "") for column in column_labels] for row in grid.values()],
+            index=pd.MultiIndex.from_tuples(list(grid), names=[""] * len(rows)),
+            columns=pd.MultiIndex.from_tuples(column_labels),
+        )
+
+    def _none_selected(self, table: str, conditions: Mapping[str, object]) -> str:
+        cells = self.frame_with_sources[self.frame_with_sources["table"] == table]
+        wanted = [
+            f"{field}={value!r} (it has {', '.join(map(str, cells[field].unique()))})"
+            for field, value in conditions.items()
+        ]
+        return f"table {table} of papers/{self.published.key}/published.csv has no cell with {' and '.join(wanted)}"
+
+    def prose(self) -> pd.DataFrame:
+        """Return the numbers in the paper's text, one to a row."""
+        return self._one_to_a_row([row for row in self.rows if row.printed.is_in_prose])
+
+    def tables(self) -> pd.DataFrame:
+        """Return the numbers in the paper's tables, one to a row."""
+        return self._one_to_a_row([row for row in self.rows if not row.printed.is_in_prose])
+
+    def _one_to_a_row(self, rows: Sequence[ComparedCell]) -> pd.DataFrame:
+        labels = [(self.name("table", row.printed.table), self.describe(row.printed.key)) for row in rows]
+        index = pd.MultiIndex.from_tuples(labels, names=["Where", "What"])
+        return pd.DataFrame({"Value": [(row,) for row in rows]}, index=index)

@@ -1,0 +1,98 @@
+"""The one place where our values meet the published ones. Each cell gets a verdict and, if it differs, a cause."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from replication.core.errors import InputError
+from replication.datasets.series import Fidelity
+from replication.runs.interface import SIMULATION
+from replication.storage.results import Part, Source
+from replication.verdicts.alternatives import Alternative
+from replication.verdicts.causes import find_cause
+from replication.verdicts.cells import Cells, Key
+from replication.verdicts.comparison import ComparedCell, Comparison
+from replication.verdicts.decisions import compare_decisions, decides, published_rejects
+from replication.verdicts.published import PrintedCell, Published
+from replication.verdicts.rules import Verdict, as_decimal, judge_cell
+
+
+def _has_same_count(key: Key, printed: Mapping[Key, PrintedCell], ours: Cells) -> bool:
+    """Return whether our number of violations in a cell's row is the one that the paper used."""
+    count = printed.get(key._replace(statistic="violations"))
+    return count is not None and ours.get(count.key) == as_decimal(count.implied or count.text)
+
+
+def _part_of(published: Published, key: Key, parts: Mapping[str, Part]) -> Part:
+    """Return the part of the results that a cell's value comes from."""
+    series = published.derived.get(key.series, key.series)
+    if series in parts:
+        return parts[series]
+    if SIMULATION in parts:
+        return parts[SIMULATION]
+    # The cell restates a design that all series share. Any of them gives it, and its fidelity does not matter.
+    candidates = [part for part in parts.values() if part.source == Source.COMPUTED] or list(parts.values())
+    return replace(candidates[0], fidelity="")
+
+
+def _fidelities(parts: Mapping[str, Part]) -> dict[str, Fidelity | str]:
+    return {name: part.fidelity for name, part in parts.items() if part.is_series}
+
+
+def _unmatched(key: Key, ours: Cells) -> str:
+    """Say which field of a key none of our cells has, given the fields before it, and what they have there."""
+    candidates = list(ours)
+    for field in ("series", "horizon", "model", "level", "statistic"):
+        wanted = getattr(key, field)
+        choices = dict.fromkeys(getattr(candidate, field) for candidate in candidates)
+        if wanted not in choices:
+            break
+        candidates = [candidate for candidate in candidates if getattr(candidate, field) == wanted]
+    given = f"the {field} {wanted!r}" if wanted else f"no {field}"
+    listed = ", ".join(str(choice or "an empty field") for choice in choices) or "none"
+    return f"with {given}, but the paper computes no such cell; the choices there are {listed}"
+
+
+def compare(
+    published: Published, ours: Cells, parts: Mapping[str, Part], alternatives: Sequence[Alternative] = ()
+) -> Comparison:
+    """Give every published cell its verdict, a test its decision, and a cell that differs its cause.
+
+    Args:
+        published: The paper's numbers, after the audit.
+        ours: Our value for each cell, as published.
+        parts: The results that our values were taken from.
+        alternatives: The alternatives that this run computed.
+
+    Raises:
+        InputError: If we have no value for a published cell.
+    """
+    printed: dict[Key, PrintedCell] = {}
+    for cell in published.cells:
+        if cell.key not in ours:
+            raise InputError(
+                f"papers/{published.key}/published.csv has a row of table {cell.table} {_unmatched(cell.key, ours)}"
+            )
+        printed.setdefault(cell.key, cell)  # A number may be printed twice; the first is used.
+
+    rows = []
+    for cell in published.cells:
+        value = ours[cell.key]
+        part = _part_of(published, cell.key, parts)
+        verdict = Verdict.INPUT if cell.key.statistic in published.inputs else judge_cell(cell, value)
+        cause = None
+        if verdict == Verdict.DIFFERS:
+            cause = find_cause(published, cell, value, part, _has_same_count(cell.key, printed, ours), alternatives)
+        decision = None if verdict == Verdict.INPUT else compare_decisions(cell, printed, ours)
+        rejects = published_rejects(cell, printed) if decision and decides(cell, printed) else None
+        rows.append(ComparedCell(cell, value, verdict, cause, part.name, part.source, decision, rejects))
+    return Comparison(published, tuple(rows), _fidelities(parts), tuple(alternatives))
+
+
+def unscored(published: Published, parts: Mapping[str, Part]) -> Comparison:
+    """Return the published cells without values of ours, for a paper that is neither computed nor recorded."""
+    rows = []
+    for printed in published.cells:
+        verdict = Verdict.INPUT if printed.key.statistic in published.inputs else Verdict.NO_DATA
+        rows.append(ComparedCell(printed, math.nan, verdict, source=Source.MISSING))
+    return Comparison(published, tuple(rows), _fidelities(parts))

@@ -1,0 +1,86 @@
+"""The rules that give a claim its outcome. They are the same for all papers.
+
+A claim is a list of cases, such as one for each series and level. It is judged twice, as published and corrected, and
+`combined` gives the outcome from the two. A claim fails only by a margin, so that neither one day nor a seed decides.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from replication.verdicts.cells import ClaimOutcome, Finding, Key
+from replication.verdicts.comparison import Comparison
+from replication.verdicts.published import Evidence
+from replication.verdicts.rules import RELATIVE_TOLERANCE
+
+MONTE_CARLO_ERRORS = 2  # A simulated result decides only if it is this many standard errors from the claim's boundary.
+FEWEST_PATHS = 30  # With fewer paths the standard error is itself too uncertain, and a simulation decides nothing.
+
+
+@dataclass(frozen=True)
+class Case:
+    """One case of a claim.
+
+    Attributes:
+        met: Whether our result is as the claim states.
+        has_margin: If it is not, whether that stays so when a count or a number of pairs moves within its close range,
+            or a simulated result by two Monte Carlo errors.
+        cells: The published cells that the case rests on.
+    """
+
+    met: bool
+    has_margin: bool = True
+    cells: tuple[Key, ...] = ()
+
+
+def exceeds(larger: float, smaller: float, last_digit: float = 0.0, cells: Iterable[Key] = ()) -> Case:
+    """Return the case that one estimate is above another. Its margin is that of a close value: 2%, or `last_digit`."""
+    margin = max(RELATIVE_TOLERANCE * abs(smaller), last_digit)
+    return Case(bool(larger > smaller), bool(smaller - larger > margin), tuple(cells))
+
+
+def simulated(lead: float, error: float, paths: int) -> Case:
+    """Return the case that a simulated quantity is positive.
+
+    Args:
+        lead: Its estimate.
+        error: The Monte Carlo standard error of that estimate.
+        paths: The number of independent paths behind it.
+    """
+    is_decided = paths >= FEWEST_PATHS and abs(lead) > MONTE_CARLO_ERRORS * error
+    return Case(met=bool(is_decided and lead > 0), has_margin=bool(is_decided))
+
+
+def outcome_of(cases: Sequence[Case], comparison: Comparison) -> ClaimOutcome:
+    """Judge a claim under one variant of the paper's design.
+
+    Args:
+        cases: The claim's cases, all of which must be met.
+        comparison: The published cells with their causes. A case that rests on a cell whose difference we cannot show
+            says more about our replication than about the paper, and cannot make a claim fail.
+    """
+    if not cases:
+        return ClaimOutcome.UNTESTABLE
+    contradicted = [case for case in cases if not case.met]
+    if not contradicted:
+        return ClaimOutcome.HOLDS
+    in_doubt = {row.printed.key for row in comparison.rows if row.evidence in (Evidence.LIKELY, Evidence.UNKNOWN)}
+    reproduced = [case for case in contradicted if in_doubt.isdisjoint(case.cells)]
+    if any(case.has_margin for case in reproduced):
+        return ClaimOutcome.FAILS
+    if not reproduced or any(case.has_margin for case in contradicted):
+        return ClaimOutcome.NOT_REPRODUCED
+    return ClaimOutcome.INCONCLUSIVE
+
+
+def judge(cases: Iterable[Case], comparison: Comparison, anchor: str, **evidence: float | str) -> Finding:
+    """Return the finding on a claim, whose evidence is the number of `cases`, how many are `met`, and any more."""
+    cases = list(cases)
+    tally = {"met": sum(case.met for case in cases), "cases": len(cases)}
+    return Finding(outcome_of(cases, comparison), {**tally, **evidence}, anchor)
+
+
+def combined(published: ClaimOutcome, corrected: ClaimOutcome) -> ClaimOutcome:
+    """Return a claim's outcome. It is that of the corrected method, unless correcting is what makes the claim fail."""
+    if corrected == ClaimOutcome.FAILS and published not in (ClaimOutcome.FAILS, ClaimOutcome.UNTESTABLE):
+        return ClaimOutcome.HOLDS_AS_PUBLISHED
+    return corrected

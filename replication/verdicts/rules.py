@@ -1,0 +1,158 @@
+"""The rules that compare a computed value with a published one. They are the same for all papers."""
+
+import math
+from decimal import ROUND_DOWN, ROUND_HALF_UP, Decimal, InvalidOperation
+from enum import StrEnum
+
+from replication.verdicts.cells import Simulated, Value
+from replication.verdicts.published import PrintedCell
+
+
+class Verdict(StrEnum):
+    """How our value compares with a published one. The first that applies is given.
+
+    `templates/macros.j2` states the rules for the site's readers.
+    """
+
+    INPUT = "input"  # The cell only restates the design, or our simulated band excludes no value.
+    NO_DATA = "no-data"  # We have no value.
+    CONSISTENT = "consistent"  # The published value lies in the central 95% of our simulated ones.
+    EXACT = "exact"
+    ERRATUM = "erratum"  # The paper contradicts the cell, and we agree with what its other numbers imply.
+    CLOSE = "close"
+    DIFFERS = "differs"
+
+
+MARKS = {
+    Verdict.INPUT: "◇",
+    Verdict.NO_DATA: "∅",
+    Verdict.CONSISTENT: "○",
+    Verdict.EXACT: "=",
+    Verdict.ERRATUM: "†",
+    Verdict.CLOSE: "≈",
+    Verdict.DIFFERS: "≠",
+}
+MATCHING = (Verdict.EXACT, Verdict.CLOSE, Verdict.CONSISTENT)  # Ours matches the number as it is printed.
+AGREEING = (Verdict.EXACT, Verdict.CLOSE, Verdict.ERRATUM, Verdict.CONSISTENT)
+SCORED = (*AGREEING, Verdict.DIFFERS)
+
+COUNTS = {"violations", "exceedances", "tail-observations", "observations", "test-length", "closest-cases"}
+FIXED_SCALES = {"basel-multiplier"}  # These take one of a few fixed values, so nothing but that value agrees.
+
+RELATIVE_TOLERANCE = 0.02
+FLOAT_MARGIN = 1e-9  # Without it, the rounding error of a binary fraction could decide a verdict.
+_LEAST_P_VALUE_DECIMALS = 2  # A p-value that is printed as 0 or 1 has only lost its trailing zeros.
+_LARGEST_ROUNDABLE = 1e15  # Decimal's precision is too small to round a larger number to the published digits.
+
+
+def as_decimal(text: str) -> Decimal | None:
+    """Return a published number with its digits kept, or None if it is a date, a bound or a formula."""
+    try:
+        value = Decimal(text)
+    except InvalidOperation:
+        return None
+    return value if value.is_finite() else None
+
+
+def is_p_value(statistic: str) -> bool:
+    """Return whether a statistic's name is that of a p-value, such as `lr-uc-p`."""
+    return statistic.endswith("-p")
+
+
+def decimals(statistic: str, printed: Decimal) -> int:
+    """Return the number of digits after the decimal point to which a statistic is published."""
+    digits = -int(printed.as_tuple().exponent)
+    return max(digits, _LEAST_P_VALUE_DECIMALS) if is_p_value(statistic) else digits
+
+
+def last_digit(statistic: str, printed: Decimal) -> float:
+    """Return one unit of the last published digit."""
+    return 10.0 ** -decimals(statistic, printed)
+
+
+def close_range(count: float) -> int:
+    """Return by how much a count x may be missed and still be close: max(1, round(sqrt(x) / 3))."""
+    return max(1, round(math.sqrt(max(count, 0)) / 3))
+
+
+def is_exact(statistic: str, text: str, value: float | str) -> bool:
+    """Return whether `value`, rounded or truncated to the published digits, equals the published `text`.
+
+    If the paper gives a bound, such as `<0.001`, the value must meet it. A value from a fixed scale must be equal.
+    """
+    if isinstance(value, str):
+        return value == text
+    if text.startswith(("<", ">")):
+        bound = as_decimal(text[1:])
+        if bound is None:
+            return False
+        return value < bound if text.startswith("<") else value > bound
+    printed = as_decimal(text)
+    if printed is None or math.isnan(value) or abs(value) >= _LARGEST_ROUNDABLE:
+        return False
+    ours = Decimal(f"{value:.12g}")
+    if statistic in FIXED_SCALES:
+        return ours == printed
+    unit = Decimal(1).scaleb(-decimals(statistic, printed))
+    return any(ours.quantize(unit, rounding=rule) == printed for rule in (ROUND_HALF_UP, ROUND_DOWN))
+
+
+def is_close(statistic: str, text: str, value: float | str, *, implied: str = "") -> bool:
+    """Return whether our value is close to a published value x.
+
+    A count is close if it is within `close_range` of x. Anything else must be within 2% of x, or within one unit of the
+    last published digit. A value from a fixed scale is never merely close.
+
+    Args:
+        statistic: What the number is, such as `violations`.
+        text: The number as the paper prints it.
+        value: Our value.
+        implied: If given, this is x, and `text` only sets the last digit.
+    """
+    printed = as_decimal(text)
+    if printed is None or isinstance(value, str) or not math.isfinite(value) or statistic in FIXED_SCALES:
+        return False
+    target = float(implied or printed)
+    if statistic in COUNTS:
+        return abs(value - target) <= close_range(target)
+    tolerance = max(RELATIVE_TOLERANCE * abs(target), last_digit(statistic, printed))
+    return abs(value - target) <= tolerance + FLOAT_MARGIN
+
+
+def _agrees_with_erratum(printed: PrintedCell, value: float | str) -> bool:
+    statistic = printed.key.statistic
+    published = as_decimal(printed.text)
+    implied = as_decimal(printed.implied)
+    if published is None or implied is None:
+        return bool(printed.implied) and is_exact(statistic, printed.implied, value)
+    if statistic not in FIXED_SCALES and abs(published - implied) <= last_digit(statistic, published) + FLOAT_MARGIN:
+        return False  # A slip in the last digit is not worth the name.
+    return is_exact(statistic, printed.implied, value) or is_close(
+        statistic, printed.text, value, implied=printed.implied
+    )
+
+
+def _judge_simulated(printed: PrintedCell, band: Simulated) -> Verdict:
+    statistic = printed.key.statistic
+    published = as_decimal(printed.text)
+    if published is None:
+        return Verdict.DIFFERS
+    rounding = last_digit(statistic, published) / 2
+    if is_p_value(statistic) and band.low < rounding and band.high >= 1 - rounding:
+        return Verdict.INPUT  # To the published digits the band is [0, 1], in which any p-value lies.
+    if band.low - FLOAT_MARGIN <= published <= band.high + FLOAT_MARGIN:
+        return Verdict.CONSISTENT
+    return Verdict.ERRATUM if _agrees_with_erratum(printed, band.median) else Verdict.DIFFERS
+
+
+def judge_cell(printed: PrintedCell, value: Value) -> Verdict:
+    """Return the verdict on our value for a published cell that does not restate the design."""
+    if isinstance(value, Simulated):
+        return _judge_simulated(printed, value)
+    if is_exact(printed.key.statistic, printed.text, value):
+        return Verdict.EXACT
+    if _agrees_with_erratum(printed, value):
+        return Verdict.ERRATUM
+    if is_close(printed.key.statistic, printed.text, value):
+        return Verdict.CLOSE
+    return Verdict.DIFFERS
