@@ -10,7 +10,7 @@ import pandas as pd
 from replication.verdicts import margins
 from replication.verdicts.cells import Key
 from replication.verdicts.margins import Row, both, count_key
-from replication.verdicts.outcomes import Case, exceeds
+from replication.verdicts.claims import Case, exceeds
 
 from .conventions import PUBLISHED_METHODS
 from .design import COUNT_TESTS, LEVELS

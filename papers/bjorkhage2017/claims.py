@@ -18,7 +18,7 @@ from replication.verdicts import margins
 from replication.verdicts.cells import Finding, Numbers
 from replication.verdicts.comparison import Comparison
 from replication.verdicts.margins import Row
-from replication.verdicts.outcomes import Case, judge, simulated
+from replication.verdicts.claims import Case, judge, simulated
 
 from . import design
 from .cases import (

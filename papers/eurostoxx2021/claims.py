@@ -12,7 +12,7 @@ from replication.core.backtests.ranking import BOOTSTRAP_DRAWS
 from replication.storage.results import Results
 from replication.verdicts.cells import Finding, Numbers
 from replication.verdicts.comparison import Comparison
-from replication.verdicts.outcomes import Case, exceeds, judge, simulated
+from replication.verdicts.claims import Case, exceeds, judge, simulated
 from replication.verdicts.rules import is_close
 
 from . import published_tables, ranking

@@ -10,7 +10,7 @@ from replication.storage.results import Results
 from replication.verdicts.cells import Cells, cells_of
 from replication.verdicts.cells import cells as series_cells
 from replication.verdicts.margins import both
-from replication.verdicts.outcomes import Case, exceeds
+from replication.verdicts.claims import Case, exceeds
 
 from . import design, exhibits, figures, published_tables, ranking
 from .claims import is_significant, volatility_clusters

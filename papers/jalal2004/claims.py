@@ -14,7 +14,7 @@ from replication.storage.results import Results
 from replication.verdicts.cells import Finding, Numbers
 from replication.verdicts.comparison import Comparison
 from replication.verdicts.margins import both
-from replication.verdicts.outcomes import Case, judge, simulated
+from replication.verdicts.claims import Case, judge, simulated
 
 from . import design, joint
 from .contrasts import closest_cases, mean_contrasts

@@ -8,7 +8,7 @@ import pandas as pd
 
 from replication.runs.conventions import AS_PUBLISHED
 from replication.storage.results import Results
-from replication.verdicts.outcomes import MONTE_CARLO_ERRORS
+from replication.verdicts.claims import MONTE_CARLO_ERRORS
 
 from .design import CONDITIONAL_EVT, LEVELS, UNCONDITIONAL_EVT
 from .paths import count_errors

@@ -15,7 +15,7 @@ from replication.storage.results import Results
 from replication.verdicts import margins
 from replication.verdicts.cells import Key
 from replication.verdicts.margins import Row, both, close_counts, count_key
-from replication.verdicts.outcomes import Case, exceeds
+from replication.verdicts.claims import Case, exceeds
 
 from .design import BASEL_LEVEL, COVERAGE_TESTS
 from .published_tables import backtests

@@ -14,7 +14,7 @@ from replication.verdicts.cells import Finding, Numbers
 from replication.verdicts.comparison import Comparison
 from replication.verdicts.decisions import published_rejects
 from replication.verdicts.margins import both
-from replication.verdicts.outcomes import Case, judge
+from replication.verdicts.claims import Case, judge
 
 from . import capital
 from .cases import (

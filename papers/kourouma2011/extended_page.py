@@ -12,7 +12,7 @@ from replication.render.entries import p_value
 from replication.render.labels import label
 from replication.storage.results import Results
 from replication.verdicts.cells import Cells, cells_of
-from replication.verdicts.outcomes import Case
+from replication.verdicts.claims import Case
 
 from . import cases as rules
 from . import figures

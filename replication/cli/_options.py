@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-Papers = Annotated[list[str] | None, typer.Argument(help="Papers' keys; all of them by default.")]
+Papers = Annotated[list[str] | None, typer.Argument(help="Papers' keys or folders; all keys by default.")]
 Data = Annotated[
     Path | None, typer.Option("--data", metavar="DIR", help="Folder of price files; default REPLICATION_DATA.")
 ]

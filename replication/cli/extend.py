@@ -19,7 +19,7 @@ TestEnd = Annotated[str | None, typer.Option(metavar="DATE", help="Last day to t
 @read.with_reading(read.OF_PRICES_OR_RETURNS)
 def extend(
     reading: "Reading",
-    paper: Annotated[str, typer.Argument(metavar="PAPER", help="kourouma2011, bjorkhage2017 or eurostoxx2021.")],
+    paper: Annotated[str, typer.Argument(metavar="PAPER", help="A key, such as kourouma2011, or a folder.")],
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Price files, or folders of them.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for the results.")],
     test_start: TestStart = None,
@@ -28,7 +28,7 @@ def extend(
     level: Annotated[list[float] | None, typer.Option(metavar="Q", help="Such as 0.99; repeatable.")] = None,
     as_published: Annotated[bool, typer.Option("--as-published", help="Keep the paper's mistakes.")] = False,
     value: Annotated[
-        float | None, typer.Option(metavar="X", help="The position's value, for kourouma2011's amounts in money.")
+        float | None, typer.Option(metavar="X", help="The position's value, for amounts in money.")
     ] = None,
     jobs: Jobs = -1,
     scheduler: Scheduler = None,
@@ -37,8 +37,8 @@ def extend(
 ) -> None:
     """Run a paper's whole design on your own prices, and say which of its claims carry over."""
     from replication.core.parallel import workers
-    from replication.own_prices.extending.reports import write_extension
-    from replication.papers._request import Request
+    from replication.own_prices.extend import write_extension
+    from replication.papers.adapting import Request
     from replication.readers.options import as_day
 
     request = Request(

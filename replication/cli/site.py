@@ -1,6 +1,7 @@
 """`replication build`, `render`, `compare` and `new-paper`."""
 
 import os
+import shlex
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -23,7 +24,7 @@ def _site_command(renders: bool) -> Callable[..., None]:
         data: Data = None,
         out: Annotated[Path, typer.Option(help="Folder for the Quarto project.")] = Path(),
         offline: Offline = False,
-        quick: Annotated[bool, typer.Option("--quick", help="Fewer paths, refits and variations.")] = False,
+        quick: Annotated[bool, typer.Option("--quick", help="Fewer paths and refits.")] = False,
         paths: Annotated[int | None, typer.Option(help="Simulated paths for each process; 100 by default.")] = None,
         seed: Annotated[int, typer.Option(help="Seed of every simulation and bootstrap.")] = 1,
         recorded: Annotated[
@@ -35,9 +36,9 @@ def _site_command(renders: bool) -> Callable[..., None]:
     ) -> None:
         from replication.core.parallel import workers
         from replication.datasets.library import Library
-        from replication.runs.first_stage import Job
-        from replication.runs.interface import Settings
-        from replication.site import project as site
+        from replication.runs.computing import Job
+        from replication.site import project
+        from replication.storage.results import Settings
 
         settings = Settings(quick, paths, seed)
         recorded = recorded or is_switched_on("REPLICATION_RECORDED")
@@ -46,9 +47,9 @@ def _site_command(renders: bool) -> Callable[..., None]:
             print_note(f"nothing is computed, so {' '.join(settings.options)} has no effect on the recorded results")
         with workers(jobs, scheduler):
             if renders:
-                print(site.render(papers or [], out, job, to).resolve())
+                print(project.render(papers or [], out, job, to).resolve())
             else:
-                site.build(papers or [], out, job)
+                project.build(papers or [], out, job)
                 print(f"The Quarto project is in {out.resolve()}", file=sys.stderr)
 
     return command
@@ -113,12 +114,12 @@ def compare(
     raise typer.Exit(1 if worse else 0)
 
 
-def new_paper(key: Annotated[str, typer.Argument(help="Such as mcneil2000.")]) -> None:
-    """Write a small working package, folder and templates for another paper."""
+def new_paper(folder: Annotated[Path, typer.Argument(help="Such as mcneil2000, or papers/mcneil2000.")]) -> None:
+    """Write a small working paper into a new folder."""
     from replication.papers.scaffold import scaffold
 
-    print(*scaffold(key), sep="\n")
-    print(f"Render it with: replication render {key}", file=sys.stderr)
+    print(*scaffold(folder), sep="\n")
+    print(f"Render it with: replication render {shlex.quote(str(folder))}", file=sys.stderr)
 
 
 def register(app: typer.Typer) -> None:

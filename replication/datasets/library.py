@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
-from functools import cache, cached_property
+from functools import cache
 from importlib.metadata import PackageNotFoundError
 from pathlib import Path
 
@@ -63,7 +63,7 @@ class Library:
 
     A series comes from the first of these that exists: the user's own file `<series>.csv` in the data folder; its
     pinned source files, in that folder or downloaded; a copy inside a dependency. A series that the manifest lacks
-    is a local file: `<series>.csv` in the data folder, or else in a paper's folder.
+    is a local file: `<series>.csv` in the data folder, or else in the folder of the paper that needs it.
 
     Args:
         folder: The data folder. The default is `REPLICATION_DATA`.
@@ -84,37 +84,36 @@ class Library:
         self.folder = None if folder is None else Path(folder)
         self.finder = Finder(self.folder, offline)
         self.manifest = manifest or read_manifest()
-        self._loaded: dict[str, PriceSeries | None] = {}
+        self._loaded: dict[tuple[str, Path | None], PriceSeries | None] = {}
 
-    def knows(self, key: str) -> bool:
-        """Return whether the manifest has this series, or there is a local file for it."""
-        return key in self.manifest.keys or key in self._local_files
+    def knows(self, key: str, paper: Path | None = None) -> bool:
+        """Return whether the manifest has this series, or the data folder or the folder `paper` has a file for it."""
+        return key in self.manifest.keys or key in local_files([self.folder, paper])
 
-    def require_known(self, key: str, paper: str = "<paper>") -> None:
-        """Raise an `InputError` that lists the series, unless this is one of them. `paper` is the one that needs it."""
-        if self.knows(key):
+    def require_known(self, key: str, paper: Path | None = None) -> None:
+        """Raise an `InputError` that lists the series, unless this is one of them."""
+        if self.knows(key, paper):
             return
         pinned = {Path(name).stem for name in self.manifest.files}
-        choices = dict.fromkeys([*self.manifest.keys, *(name for name in self._local_files if name not in pinned)])
+        local = [name for name in local_files([self.folder, paper]) if name not in pinned]
+        choices = dict.fromkeys([*self.manifest.keys, *local])
         if NAME.fullmatch(key):
-            advice = f"save your own prices as papers/{paper}/{key}.csv, or as {key}.csv in the data folder"
+            advice = f"save your own prices as {key}.csv in {paper or 'a folder of a paper'}, or in the data folder"
         else:
             advice = "name your own after its file without .csv: a letter, and then letters, digits, - and _"
         raise InputError(f"there is no series {key!r}; choose one of {', '.join(choices)}, or {advice}")
 
-    def load(self, key: str) -> PriceSeries | None:
+    def load(self, key: str, paper: Path | None = None) -> PriceSeries | None:
         """Return a series, or None if it is not available. No other series' files are looked for.
 
         Raises:
             InputError: If neither the manifest nor a local file has the series, or a user's file cannot be used.
         """
-        if key not in self._loaded:
-            self.require_known(key)
-            if key in self.manifest.keys:
-                self._loaded[key] = self._from_manifest(key)
-            else:
-                self._loaded[key] = local_series(key, self._local_files[key])
-        return self._loaded[key]
+        self.require_known(key, paper)
+        file = None if key in self.manifest.keys else local_files([self.folder, paper])[key]
+        if (key, file) not in self._loaded:
+            self._loaded[key, file] = local_series(key, file) if file else self._from_manifest(key)
+        return self._loaded[key, file]
 
     def packaged(self, key: str) -> PriceSeries | None:
         """Return a series inside a dependency, on its own trading days, or None if it lacks the pinned prices."""
@@ -146,10 +145,6 @@ class Library:
             if not self._user_file(key):
                 needed |= {source.name: source for source in self.manifest.sources_of(key)}
         return [source for source in needed.values() if not self.finder.find(source)]
-
-    @cached_property
-    def _local_files(self) -> dict[str, list[Path]]:
-        return local_files(self.folder)
 
     def _from_manifest(self, key: str) -> PriceSeries | None:
         for path in local_files(None).get(key, ()):

@@ -1,6 +1,7 @@
 """Price files that no manifest entry describes: `<series>.csv` in the data folder, or in a paper's folder."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from replication.core.errors import InputError
@@ -8,7 +9,6 @@ from replication.datasets.series import Fidelity, PriceSeries
 from replication.readers.history import History
 from replication.readers.options import Reading
 from replication.readers.prices import read_history
-from replication.storage.locations import PAPERS
 from replication.storage.messages import print_note
 
 NOTE = "A local price file, which the manifest does not describe."
@@ -17,18 +17,13 @@ NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]*")
 _RESERVED = ("published", "claims", "errata", "simulation", "joint")
 
 
-def _price_files(folder: Path, pattern: str) -> list[Path]:
-    paths = sorted(folder.glob(pattern))
-    return [path for path in paths if path.is_file() and NAME.fullmatch(path.stem) and path.stem not in _RESERVED]
-
-
-def local_files(data_folder: Path | None) -> dict[str, list[Path]]:
-    """Return the files for each name. One in the data folder takes the place of those in the papers' folders."""
-    files: dict[str, list[Path]] = {}
-    for path in _price_files(PAPERS, "*/*.csv"):
-        files.setdefault(path.stem, []).append(path)
-    if data_folder:
-        files |= {path.stem: [path] for path in _price_files(data_folder, "*.csv")}
+def local_files(folders: Iterable[Path | None]) -> dict[str, Path]:
+    """Return the file for each name, from the first of the folders that has one."""
+    files: dict[str, Path] = {}
+    for folder in filter(None, folders):
+        for path in sorted(folder.glob("*.csv")):
+            if path.is_file() and NAME.fullmatch(path.stem) and path.stem not in _RESERVED:
+                files.setdefault(path.stem, path)
     return files
 
 
@@ -47,21 +42,17 @@ def read_price_file(path: Path) -> History:
         raise InputError(f"{path} cannot be used: {problem}") from None
 
 
-def local_series(key: str, paths: list[Path]) -> PriceSeries:
+def local_series(key: str, path: Path) -> PriceSeries:
     """Return all the prices of a local file, on the file's own days.
 
     Raises:
-        InputError: If the file cannot be read, or two papers have different files of this name.
+        InputError: If the file cannot be read.
     """
-    path, *copies = paths
-    for copy in copies:
-        if copy.read_bytes() != path.read_bytes():
-            raise InputError(f"{path} and {copy} differ, but a name stands for one series in all papers; rename one")
     history = read_price_file(path)
     assert history.prices is not None
     print_note(f"{key} is read from {path}. {' '.join([*history.notes, *history.doubts])}")
     prices = history.prices.rename("close").rename_axis("date")
-    folder = f"papers/{path.parent.name}" if path.parent.parent == PAPERS else "the data folder"
+    folder = "the paper's folder" if (path.parent / "paper.toml").exists() else "the data folder"
     return PriceSeries(
         key=key,
         label=key,

@@ -20,14 +20,6 @@ class Fidelity(StrEnum):
     LOCAL = "local"  # a file that the manifest does not describe
 
 
-def parse_fidelity(word: str) -> Fidelity | str:
-    """Return the `Fidelity` of that name. Any other word is kept, since a user's manifest entry may have its own."""
-    try:
-        return Fidelity(word)
-    except ValueError:
-        return word
-
-
 def checksum(prices: pd.Series) -> str:
     """Return the SHA-256 of a series' dates and prices, which depends on neither the file nor the platform."""
     days = prices.index.to_numpy("datetime64[D]").astype("<i8")

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from numbers import Real
+from typing import NamedTuple
 
 from replication.core.errors import InputError, Option
 from replication.core.models import Model
@@ -20,9 +21,27 @@ from replication.own_prices.model_choice import (
     with_tail_options,
 )
 from replication.readers.options import as_day
-from replication.runs.like import Like
 
-_DEFAULTS = Like(
+
+class _Defaults(NamedTuple):
+    """What a backtest takes from a paper's design under `--like`, each from the attribute of its name.
+
+    Attributes:
+        methods: The forecasting methods, by name.
+        levels: The confidence levels.
+        window: The number of returns in each estimation window.
+        refit: The number of days between two fits.
+        multi_day_windows: The number of periods in the window, for each longer horizon in days that the paper has.
+    """
+
+    methods: Mapping[str, Method]
+    levels: tuple[float, ...]
+    window: int
+    refit: int = 1
+    multi_day_windows: Mapping[int, int] = {}
+
+
+_DEFAULTS = _Defaults(
     methods={name: MODELS[name] for name in METHODS if name != "conditional-evt-t"},
     levels=(0.95, 0.975, 0.99),
     window=1000,
@@ -159,10 +178,15 @@ def make_design(
     )
 
 
-def _design_of_paper(key: str) -> Like:
-    from replication import papers  # A paper imports the libraries of its page, which take a second.
+def _design_of_paper(name: str) -> _Defaults:
+    from replication.papers import corrected, folder  # A paper imports the libraries of its page, which take a second.
 
-    return papers.load(papers.checked(key)).like
+    paper = folder.find(name).paper
+    design = paper.like or corrected(paper.design)
+    try:
+        return _Defaults(**{field: getattr(design, field) for field in _Defaults._fields if hasattr(design, field)})
+    except TypeError:
+        raise InputError(f"to backtest like {name}, its design needs `methods`, `levels` and `window`") from None
 
 
 def _checked_levels(levels: Iterable[float] | float) -> tuple[float, ...]:

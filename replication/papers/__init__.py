@@ -1,32 +1,40 @@
-"""The replicated papers, one package each. A package defines `PAPER`, and its name is the paper's key.
+"""What a paper's folder imports to declare its design and its computation. `docs/new-paper.md` describes it.
 
-The four papers share one layout. To see how a number was made, start with the first three modules:
-
-- `design` holds the paper's models, windows and levels, with the place in the paper that states each.
-- `conventions` declares the switches of that design: what the paper states or we infer, and which are mistakes.
-- `study` computes tables of results from prices or simulated paths. It never sees a published number.
-- `fragility` repeats the main comparison with one of the authors' choices changed at a time.
-- `published_tables` arranges those results as the paper's tables, for comparison cell by cell.
-- `claims` judges the paper's conclusions, which `papers/<key>/claims.csv` lists.
-- `exhibits`, `figures` and `page` make the tables, figures and numbers of `templates/<key>.qmd.j2`.
-- `extended_study` and `extended_page` run the same code on a user's series, for `replication extend`.
+`adapting`, `checks` and `exhibits` hold helpers that papers share, and `folder` opens a paper.
 """
 
-import importlib
-import pkgutil
-
 from replication.core.errors import InputError
-from replication.papers.interface import DailyFigure, Paper
-from replication.runs.like import Like
+from replication.datasets.manifest import read_manifest
+from replication.datasets.series import Fidelity, PriceSeries
+from replication.papers.design import choice, convention, corrected, mistake
+from replication.papers.interface import DailyFigure, Joint, Paper
+from replication.papers.steps import Output, dated, once, roll_shared, shared
+from replication.storage.results import SIMULATION, Results, Settings
+from replication.storage.tables import AS_PUBLISHED, CORRECTED, Tables, stacked, tidy
 
-__all__ = ["DailyFigure", "Like", "Paper", "checked", "keys", "load"]
-
-
-def checked(key: str) -> str:
-    return key
-
-
-def load(key: str) -> Paper:
-    from replication.papers.folder import find
-
-    return find(key).paper
+__all__ = [
+    "AS_PUBLISHED",
+    "CORRECTED",
+    "SIMULATION",
+    "DailyFigure",
+    "Fidelity",
+    "InputError",
+    "Joint",
+    "Output",
+    "Paper",
+    "PriceSeries",
+    "Results",
+    "Settings",
+    "Tables",
+    "choice",
+    "convention",
+    "corrected",
+    "dated",
+    "mistake",
+    "once",
+    "read_manifest",
+    "roll_shared",
+    "shared",
+    "stacked",
+    "tidy",
+]

@@ -1,66 +1,16 @@
-"""Computations that the papers share: checks of a forecast, of the fits behind it and of a paper's conclusion."""
+"""Computations that the papers share: checks of a forecast and of the fits behind it."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
-from replication.core import backtests
 from replication.core.arch_adapter import fit_with_arch
-from replication.core.arrays import Flags, Floats
-from replication.core.backtests import PAPERS_P_VALUE
+from replication.core.arrays import Floats
 from replication.core.describe import autocorrelations
 from replication.core.models import Model, filter_at
-from replication.core.rolling import Forecast, Implausible, Method, roll
-from replication.runs.interface import tidy
-
-Choice = tuple[str, str]
-"""A variation of a paper's design: what is varied and its new setting, such as ("Window", "500 days")."""
-
-OWN_DESIGN: Choice = ("Design", "the paper's own")
-
-
-def passes_coverage_tests(hits: Flags, level: float, tests: Iterable[str]) -> bool:
-    """Return whether a VaR passes all the given coverage tests.
-
-    Args:
-        hits: For each day, whether the loss exceeded the VaR.
-        level: The VaR's confidence level, such as 0.99.
-        tests: Names of tests in `backtests.coverage_cells`, such as "lr-uc".
-    """
-    row = backtests.coverage_cells(hits, level)
-    return all(PAPERS_P_VALUE.passes(row, test) for test in tests)
-
-
-def roll_by_variant(
-    losses: Floats, methods: Mapping[str, Mapping[str, Method]], **options: Any
-) -> dict[str, dict[str, Forecast]]:
-    """Return the forecasts of methods that are given by variant and model. A method that several share is run once.
-
-    Args:
-        losses: The series to forecast.
-        methods: The methods.
-        **options: The keyword arguments of `roll`.
-    """
-    names: dict[str, str] = {}  # The name under which each distinct method is run, and which an error gives.
-    distinct = {}
-    for variant, by_model in methods.items():
-        for model, method in by_model.items():
-            name = names.setdefault(repr(method), f"{model} ({variant})" if model in distinct else model)
-            distinct[name] = method
-    rolled = roll(losses, distinct, **options)
-    return {
-        variant: {model: rolled[names[repr(method)]] for model, method in by_model.items()}
-        for variant, by_model in methods.items()
-    }
-
-
-def stacked(tables: Mapping[Any, pd.DataFrame], key: str) -> pd.DataFrame:
-    """Join tables of the same form, with their names in `tables` as a first key that is called `key`."""
-    table = pd.concat(tables, names=[key])
-    has_own_key = table.index.names[-1] is not None
-    return table if has_own_key else table.droplevel(-1)
+from replication.core.rolling import Forecast, Implausible
+from replication.storage.tables import tidy
 
 
 def fit_counts(forecasts: Sequence[Forecast]) -> dict[str, int]:
@@ -112,16 +62,3 @@ def correlogram_table(samples: Mapping[str, Floats], lags: int) -> pd.DataFrame:
         for lag, value in enumerate(autocorrelations(values, lags), start=1):
             rows.append({"sample": name, "lag": lag, "autocorrelation": value})
     return tidy(rows, "sample", "lag")
-
-
-def fragility_table(outcomes: Mapping[Choice, Sequence[bool]]) -> pd.DataFrame:
-    """Count, for each variation of the design, the cases in which the paper's main conclusion survives.
-
-    Args:
-        outcomes: For each variation, whether the conclusion holds in each case. `OWN_DESIGN` must come first.
-    """
-    rows = (
-        {"choice": choice, "setting": setting, "survived": int(sum(survives)), "cases": len(survives)}
-        for (choice, setting), survives in outcomes.items()
-    )
-    return tidy(rows, "choice", "setting")

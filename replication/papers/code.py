@@ -9,6 +9,7 @@ import hashlib
 import pickle
 import sys
 import zlib
+from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib.abc import MetaPathFinder, SourceLoader
 from importlib.machinery import ModuleSpec
@@ -58,10 +59,9 @@ class _Parcel:
         return _install, (self.package, self.packed_sources)
 
 
-def package_of(folder: Path) -> str:
-    """Make the Python files of a folder importable as they are now, and return the name of their package."""
-    sources = {str(path): path.read_bytes() for path in sorted(folder.glob("*.py")) if path.stem.isidentifier()}
-    packed = zlib.compress(pickle.dumps(sources))
+def package_of(folder: Path, sources: Mapping[Path, bytes]) -> str:
+    """Make the Python files of a folder importable, with this content, and return the name of their package."""
+    packed = zlib.compress(pickle.dumps({str(path): source for path, source in sources.items()}))
     package = f"paper_{hashlib.sha256(packed).hexdigest()[:16]}"
     _install(package, packed)
     send_with_tasks(str(folder), _Parcel(package, packed))

@@ -1,6 +1,6 @@
-"""Exhibits that the papers share, made from the tables of `_checks`."""
+"""Exhibits that the papers share, among them those made from the tables of `checks`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import pandas as pd
@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from replication.core.backtests import PAPERS_P_VALUE, rejects
 from replication.render import figures, text
 from replication.render.entries import Marked, starred
+from replication.render.labels import label
 from replication.storage.results import Results
 
 _ROUNDING = 1e-4  # Two log-likelihoods that differ by less than this count as equal.
@@ -23,6 +24,25 @@ def marked_count(row: pd.Series, tests: Iterable[str]) -> Marked:
 def with_p_value(statistic: float, p: float, spec: str | int = 2) -> Marked:
     """Return a statistic with its p-value in brackets, and with a star if the test rejects."""
     return starred(f"{text.number(statistic, spec)} ({text.number(p, 'p')})", rejects(p))
+
+
+def labelled(rows: pd.DataFrame, results: Results, names: Mapping[str, str] | None = None) -> pd.DataFrame:
+    """Index a table by the names of its series and of whichever other keys it has, and name its columns.
+
+    Args:
+        rows: The table, with its keys as columns.
+        results: The results that it comes from.
+        names: Names of models and columns, which take precedence over the shared ones.
+    """
+    namers = {
+        "series": lambda key: results.labels.get(key, key),
+        "horizon": lambda days: text.counted(days, "day"),
+        "level": text.level,
+        "model": lambda model: label(model, names),
+    }
+    keys = [key for key in namers if key in rows]
+    named = rows.assign(**{key: rows[key].map(namers[key], na_action="ignore") for key in keys}).set_index(keys)
+    return named.rename_axis([None] * len(keys)).rename(columns=lambda name: label(name, names))
 
 
 def time_axis(axes: Axes, days: pd.Index) -> None:

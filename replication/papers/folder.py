@@ -1,10 +1,11 @@
 """Finding and opening a paper's folder. Our own papers are opened as any other is."""
 
+import glob
 import importlib
 import os
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -12,13 +13,25 @@ from types import ModuleType
 
 from replication.core.errors import InputError
 from replication.papers.code import package_of
+from replication.papers.design import conventions
 from replication.papers.interface import Paper
-from replication.storage.locations import PAPERS
+from replication.render.pages import Image
+from replication.storage.digests import code_behind, files_digest
+from replication.storage.locations import PAPERS, PROJECT_OWNER
 from replication.storage.messages import quoted
+from replication.storage.output_folder import written_names
+from replication.storage.results import Results, Source
+from replication.verdicts.audit import audit
+from replication.verdicts.cells import Cells, cells_of_tables
+from replication.verdicts.conclusions import Conclusions, conclude
+from replication.verdicts.coverage import Formulas, textbook_independence
 from replication.verdicts.published import Published, read_published
 
 _SITE_PAGES = ("index", "glossary", "cells", "reproducibility", "search", "review")
 _LONGEST_KEY = 60
+_PUBLISHED_FILES = ("paper.toml", "published.csv", "claims.csv", "errata.csv", "tolerances.toml")
+_TEXT_ENDINGS = (".j2", ".bib", ".md", ".qmd", "~")  # An editor's backup ends with a tilde.
+_GENERATED = {"__pycache__", "_site", "_quarto-site"}
 
 
 def key_of(path: Path) -> str:
@@ -37,25 +50,28 @@ def key_of(path: Path) -> str:
     return key
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Folder:
     """A paper's folder.
 
     Attributes:
         path: Where it is.
         key: The paper's name in addresses and result files.
-        package: The name under which its Python files are imported.
+        sources: Its Python files, as they were when it was opened.
+        package: The name under which those are imported.
     """
 
     path: Path
     key: str
+    sources: Mapping[Path, bytes]
     package: str
 
     @classmethod
     def at(cls, path: Path) -> "Folder":
         """Open the folder at a path. None of its code is run yet."""
         path = Path(os.path.abspath(path))  # noqa: PTH100, as a link keeps its own name
-        return cls(path, key_of(path), package_of(path))
+        sources = {file: file.read_bytes() for file in sorted(path.glob("*.py")) if file.stem.isidentifier()}
+        return cls(path, key_of(path), sources, package_of(path, sources))
 
     @property
     def record(self) -> Path:
@@ -90,6 +106,68 @@ class Folder:
     def published(self) -> Published:
         """What the paper says, before the audit."""
         return read_published(self.path, self.key)
+
+    def audited(self) -> Published:
+        """Return what the paper says, with its numbers checked against one another."""
+        formulas = Formulas(self.published.binomial_is_upper_tail, self.paper.independence or textbook_independence)
+        return audit(self.published, formulas, self.paper.audit_rules)
+
+    def cells(self, results: Results) -> Cells:
+        """Return our value for each published number, from the results of one variant."""
+        return (self.paper.cells or cells_of_tables)(results)
+
+    def conclude(self, results: Results) -> Conclusions:
+        """Compare the paper's results with its published numbers and its claims."""
+        paper = self.paper
+        return conclude(self.audited(), results, self.cells, paper.claims, conventions(paper.design), paper.headline)
+
+    def daily_images(self, results: Results) -> dict[str, Image]:
+        """Return the figures that need day-by-day detail, by anchor.
+
+        A figure is drawn if all its parts were computed, and is otherwise taken from the record.
+        """
+        images = {}
+        for anchor, figure in self.paper.daily_figures.items():
+            parts = figure.parts or results.main_parts
+            if results.source_of(parts) == Source.COMPUTED:
+                images[anchor] = Image(figure.draw(results), Source.COMPUTED, parts)
+            else:
+                images[anchor] = Image(self.recorded_file(f"{anchor}.png"), Source.RECORDED, parts)
+        return images
+
+    def recorded_file(self, name: str) -> bytes:
+        """Return the content of one of the record's files."""
+        path = self.record / name
+        try:
+            return path.read_bytes()
+        except OSError as error:
+            raise InputError(f"cannot read {path}: {error.strerror}; `replication record` writes it") from None
+
+    def files(self) -> list[Path]:
+        """Return the folder's files, but no hidden one, and none of a project that was built inside it."""
+        built = written_names(self.path, PROJECT_OWNER)
+        names = glob.glob("**", root_dir=self.path, recursive=True)  # noqa: PTH207, as `rglob` skips links
+        own = [name for name in map(Path, sorted(names)) if _GENERATED.isdisjoint(name.parts)]
+        return [self.path / name for name in own if name.as_posix() not in built and self.has(str(name))]
+
+    def study_digest(self, code: Iterable[Path]) -> object:
+        """Identify some source files, what they import, and the files of the folder that they may read.
+
+        That leaves out the text, the published files, the record, and the code of the page, claims and questions.
+        """
+        needed = code_behind(code, self.sources)
+        roots = [file for file in self.sources if file.stem in ("paper", "questions")]
+        unread = code_behind(roots, self.sources) | {self.path / name for name in _PUBLISHED_FILES}
+        others = [
+            file
+            for file in self.files()
+            if file not in unread and not file.name.endswith(_TEXT_ENDINGS) and not file.is_relative_to(self.record)
+        ]
+        return (
+            [(file.name, self.sources[file]) for file in sorted(needed & self.sources.keys())],
+            files_digest(needed - self.sources.keys()),
+            [(file.relative_to(self.path).as_posix(), files_digest([file])) for file in others],
+        )
 
 
 def _bundled_paths() -> dict[str, Path]:

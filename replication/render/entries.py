@@ -1,21 +1,15 @@
 """The entries of a table, as text that any format can show."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
 from replication.core.backtests.decision import rejects
-from replication.render.text import MISSING, number
-from replication.storage.results import Source
-from replication.verdicts.cells import ClaimOutcome, Simulated
-from replication.verdicts.comparison import ComparedCell
-from replication.verdicts.decisions import Decision
-from replication.verdicts.published import Cause, Evidence
-from replication.verdicts.rules import Verdict, as_decimal, decimals, judge_cell
+from replication.render.text import number
 
 REJECTS = "*"
-_MOST_EXTRA_DECIMALS = 3
+MARKS = {"input": "◇", "no-data": "∅", "consistent": "○", "exact": "=", "erratum": "†", "close": "≈", "differs": "≠"}
+"""The sign of each verdict."""
 
 
 class Tone(StrEnum):
@@ -81,114 +75,51 @@ class Pair:
     """A published value and ours.
 
     Attributes:
-        cell: The compared cell.
+        statistic: What the number is.
+        anchor: The id by which links can point to the pair.
         printed: The published value as it is shown.
         ours: Our value as it is shown.
         difference: Ours minus the published value.
+        verdict: One of the `MARKS`.
+        evidence: How well the cause of a difference is established, or "".
         cause_number: The number of the cause in the page's list, or "" if the cell has none.
+        part: The series, or the simulation, that our value comes from.
+        is_recorded: Whether our value comes from the record.
+        explanation: What else a reader is shown on pointing at the pair.
+        values: The unrounded values for a spreadsheet, by their heading.
     """
 
-    cell: ComparedCell
+    statistic: str
+    anchor: str
     printed: str
     ours: str
     difference: str
+    verdict: str
+    evidence: str
     cause_number: str
+    part: str
+    is_recorded: bool
+    explanation: Mapping[str, object]
+    values: Mapping[str, object]
 
     @property
     def shade(self) -> str:
         """The name of the background colour: the verdict, unless the difference is inherited from another cell."""
-        return Evidence.INHERITED if self.cell.evidence == Evidence.INHERITED else self.cell.verdict
-
-    @property
-    def is_recorded(self) -> bool:
-        """Whether our value comes from the record."""
-        return self.cell.source == Source.RECORDED
+        return self.evidence if self.evidence == "inherited" else self.verdict
 
 
 Entry = Single | tuple[Pair, ...]
 
 
-def _decimals_for_verdict(cell: ComparedCell, value: float, digits: int) -> int:
-    """Return how many decimals, from `digits` up, a reader needs to see why `value` has its verdict."""
-    if digits == 0 and value % 1 != 0:
-        digits += 1  # such as a multiplier of 3.5 beside a published 4
-    if cell.verdict == Verdict.ERRATUM and abs(value) < 10.0**-digits:
-        digits += 1  # such as 0.06 beside a published 0.6
-    verdict = judge_cell(cell.printed, value)
-    for candidate in range(digits, digits + _MOST_EXTRA_DECIMALS):
-        if judge_cell(cell.printed, round(value, candidate)) == verdict:
-            return candidate
-    return digits + _MOST_EXTRA_DECIMALS
-
-
-def format_published(cell: ComparedCell) -> str:
-    """Return the published value with its own digits, and with a true minus sign."""
-    printed = cell.printed.text
-    return "−" + printed.removeprefix("-") if printed.startswith("-") else printed
-
-
-def format_ours(cell: ComparedCell) -> str:
-    """Format our value with the decimals of the published one, or with more if its verdict depends on them."""
-    value = cell.value
-    if isinstance(value, str):
-        return value
-    printed = as_decimal(cell.printed.text)
-    if printed is None:
-        return number(value.median if isinstance(value, Simulated) else value, ".3g")
-    digits = max(decimals(cell.printed.key.statistic, printed), 0)
-    if isinstance(value, Simulated):
-        spec = f".{digits}f"
-        return f"{number(value.median, spec)} [{number(value.low, spec)}, {number(value.high, spec)}]"
-    return number(value, f".{_decimals_for_verdict(cell, value, digits)}f")
-
-
-def format_difference(cell: ComparedCell) -> str:
-    """Format our value, or our median, minus the published one. A date or a bound has no difference."""
-    printed = as_decimal(cell.printed.text)
-    value = cell.value.median if isinstance(cell.value, Simulated) else cell.value
-    if printed is None or isinstance(value, str) or not math.isfinite(value):
-        return MISSING
-    digits = max(decimals(cell.printed.key.statistic, printed), 0)
-    if not cell.is_simulated:
-        digits = _decimals_for_verdict(cell, value, digits)
-    difference = round(value, digits) - float(printed)
-    return number(difference, f"+.{digits}f") if round(difference, digits) else "0"
-
-
-def _pair(cell: ComparedCell, causes: Sequence[Cause], in_brackets: bool) -> Pair:
-    printed = format_published(cell)
-    ours = format_ours(cell)
-    if cell.published_rejects is not None:
-        we_reject = cell.published_rejects == (cell.decision == Decision.SAME)
-        printed += REJECTS if cell.published_rejects else ""
-        ours += REJECTS if we_reject and not cell.is_simulated else ""
-    form = "({})" if in_brackets else "{}"
-    return Pair(
-        cell=cell,
-        printed=form.format(printed),
-        ours=form.format(ours),
-        difference=form.format(format_difference(cell)),
-        cause_number=str(causes.index(cell.cause) + 1) if cell.cause else "",
-    )
-
-
-def format_entry(value: object, spec: str | int = "", causes: Sequence[Cause] = ()) -> Entry:
+def format_entry(value: object, spec: str | int = "") -> Entry:
     """Turn one value of a table into text.
 
     Args:
-        value: A number, a text, a `Marked` value, or a tuple of `ComparedCell`. In a tuple, all cells but the first
-            are shown in brackets.
+        value: A number, a text, a `Marked` value, or a tuple of `Pair`.
         spec: The format of a number, as in `text.number`.
-        causes: The page's causes, in the order in which it numbers them.
     """
     if isinstance(value, tuple):
-        return tuple(_pair(cell, causes, in_brackets=position > 0) for position, cell in enumerate(value))
+        return value
     marked = value if isinstance(value, Marked) else Marked(value)
     form = _WITH_SIGN.get(Tone(marked.tone), "{}")
     return Single(marked, form.format(number(marked.value, spec)))
-
-
-def claim_tone(outcome: ClaimOutcome) -> Tone:
-    """Return the tone in which a page shows what became of a claim."""
-    tones = {ClaimOutcome.HOLDS: Tone.GOOD, ClaimOutcome.HOLDS_AS_PUBLISHED: Tone.WARN, ClaimOutcome.FAILS: Tone.BAD}
-    return tones.get(outcome, Tone.PLAIN)

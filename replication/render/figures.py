@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import wraps
 from itertools import cycle
@@ -25,7 +25,6 @@ from scipy import stats
 
 from replication.core.backtests.decision import CRITICAL_Z
 from replication.core.describe import autocorrelations
-from replication.verdicts.cells import Variation
 
 # The Okabe-Ito palette, which stays distinct under colour blindness.
 BLUE = "#0072B2"
@@ -210,38 +209,3 @@ def plot_normal_quantiles(axes: Axes, values: ArrayLike, title: str) -> None:
     """Draw a QQ plot of a sample against the standard normal distribution."""
     theoretical, observed = stats.probplot(values, fit=False)
     plot_quantiles(axes, theoretical, observed, title, "Normal")
-
-
-def _plot_survival(axes: Axes, variations: Sequence[Variation]) -> None:
-    shares = np.array([variation.survived / variation.cases for variation in variations])
-    low, high = np.array([stats.binomtest(int(one.survived), int(one.cases)).proportion_ci() for one in variations]).T
-    choices = list(dict.fromkeys(variation.choice for variation in variations))
-    choice_colours = dict(zip(choices, cycle((BLUE, SKY))))
-    colours = [RED, *(choice_colours[variation.choice] for variation in variations[1:])]
-    positions = range(len(shares))
-    axes.barh(positions, shares, color=colours, height=0.7)
-    axes.hlines(positions, low, high, color="black", linewidth=0.9)
-    for position, variation in enumerate(variations):
-        axes.text(1.03, position, f"{variation.survived} of {variation.cases}", va="center")
-    axes.axvline(shares[0], color=RED, linestyle="--", linewidth=0.8, zorder=0)
-    axes.set_yticks(positions, [f"{variation.choice}: {variation.setting}" for variation in variations])
-    axes.set_xticks(np.linspace(0, 1, 5))
-    axes.xaxis.set_major_formatter(PercentFormatter(1))
-    axes.set(xlim=(0, 1.02), ylim=(len(shares) - 0.4, -0.6), xlabel="Cases in which the conclusion survives")
-
-
-@vector_chart
-def fragility_chart(by_title: Mapping[str, Sequence[Variation]]) -> Figure:
-    """Draw a bar for each variation, with the share of cases in which the conclusion survives and its 95% interval.
-
-    The first variation is the paper's own design, and is drawn in red. The colour of the others alternates by choice.
-
-    Args:
-        by_title: The same variations for each panel. A single panel gets no title.
-    """
-    rows = max(len(variations) for variations in by_title.values())
-    figure, all_axes = panels(1, len(by_title), height=1.0 + 0.23 * rows, sharey=True)
-    for axes, (title, variations) in zip(all_axes, by_title.items(), strict=True):
-        _plot_survival(axes, variations)
-        axes.set(title=title if len(by_title) > 1 else "")
-    return figure

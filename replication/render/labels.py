@@ -1,5 +1,7 @@
 """The names on a page of the models and statistics that all papers share. A paper adds its own in `paper.toml`."""
 
+from collections.abc import Mapping
+
 LABELS = {
     "historical": "Historical simulation",
     "filtered-historical": "Filtered historical",
@@ -47,7 +49,7 @@ LABELS = {
 _SUFFIXES = {"p": "p", "se": "s.e."}
 
 
-def label(slug: object, names: dict[str, str] | None = None) -> str:
+def label(slug: object, names: Mapping[str, str] | None = None) -> str:
     """Return the name on a page of a key such as `lr-uc`. An unknown key is returned as it is.
 
     A known key followed by `-p` or `-se` names its p-value or its standard error.
@@ -57,7 +59,7 @@ def label(slug: object, names: dict[str, str] | None = None) -> str:
         names: Further names, which take precedence over the shared ones.
     """
     slug = str(slug)
-    known = LABELS | (names or {})
+    known = {**LABELS, **(names or {})}
     if slug in known:
         return known[slug]
     stem, _, suffix = slug.rpartition("-")

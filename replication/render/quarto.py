@@ -151,7 +151,7 @@ def render_pages(files: Files, to: Format) -> dict[str, bytes]:
     """
     if to == Format.PDF:
         require_fonts("".join(content for content in files.values() if isinstance(content, str)))
-    project = files | assets() | {"_quarto.yml": asset_text("document.yml")}
+    project = assets() | files | {"_quarto.yml": asset_text("document.yml")}
     outputs = [Path(name).with_suffix(to.suffix).as_posix() for name in files if name.endswith(".qmd")]
     with tempfile.TemporaryDirectory(prefix="replication-") as folder:
         for name, content in project.items():

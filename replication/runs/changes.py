@@ -54,7 +54,7 @@ def _key_text(value: float | str) -> str:
     return f"{value:g}" if isinstance(value, float) else value
 
 
-def _read_paper(path: Path) -> dict[_CellKey, _Cell]:
+def _read_paper(paper: str, path: Path) -> dict[_CellKey, _Cell]:
     """Read a paper's result file, which may have been saved again by a spreadsheet."""
     table = read_tables(path)[0]
     header, *rows = table.rows
@@ -68,7 +68,7 @@ def _read_paper(path: Path) -> dict[_CellKey, _Cell]:
         cell = dict(zip(columns, map(_parse, row.cells, marks), strict=True))
         if cell["verdict"] not in _RANKS:
             raise InputError(f"{table.where(row.number)}: {quoted(str(cell['verdict']))} is no verdict")
-        key = (path.stem, *(_key_text(cell[column]) for column in KEY_COLUMNS))
+        key = (paper, *(_key_text(cell[column]) for column in KEY_COLUMNS))
         if key in cells:
             raise InputError(f"{table.where(row.number)} repeats the cell of an earlier row")
         cells[key] = cell
@@ -77,12 +77,13 @@ def _read_paper(path: Path) -> dict[_CellKey, _Cell]:
 
 def _read_folder(folder: Path) -> dict[_CellKey, _Cell]:
     results = folder / "results" if (folder / "results").is_dir() else folder
-    paths = sorted(results.glob("*.csv"))
+    paths = {path.stem: path for path in sorted(results.glob("*.csv"))}  # All that a folder of format 1 has.
+    paths |= {path.parent.name: path for path in sorted(results.glob("*/cells.csv"))}
     if not paths:
         raise InputError(f"{folder} holds no result file; give a folder that `replication build` wrote")
     cells: dict[_CellKey, _Cell] = {}
-    for path in paths:
-        cells |= _read_paper(path)
+    for paper, path in paths.items():
+        cells |= _read_paper(paper, path)
     return cells
 
 

@@ -1,61 +1,61 @@
-"""Running a computation on the available series. Each part is cached until its inputs or its code change."""
+"""The first stage of a page: its parts are computed where the prices are available, and else taken from the record.
+
+Each part is cached until its prices, its design or its code change.
+"""
 
 import inspect
 import platform
 import re
 import time
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-import pandas as pd
 from joblib import effective_n_jobs
 
 from replication.core.errors import InputError
 from replication.core.parallel import parallel_map
+from replication.datasets import local
 from replication.datasets.library import Library
-from replication.datasets.series import PriceSeries, checksum
-from replication.runs.interface import JOINT, SIMULATION, Computation, Output, Settings, Tables, joint_label
+from replication.datasets.series import Fidelity, PriceSeries, checksum
+from replication.papers.design import variants
+from replication.papers.folder import Folder
+from replication.runs.record import read_record
+from replication.runs.steps import run_steps
 from replication.storage.cache import Entry
-from replication.storage.digests import (
-    NUMERICAL_LIBRARIES,
-    code_behind,
-    files_digest,
-    library_versions,
-    study_files_digest,
-)
+from replication.storage.digests import NUMERICAL_LIBRARIES, library_versions
 from replication.storage.messages import print_note
-from replication.storage.result_files import table_bytes
-from replication.storage.results import Part, Results, Source, key_columns, with_keys_as_columns
+from replication.storage.result_files import as_stored, table_bytes
+from replication.storage.results import JOINT, SIMULATION, Part, Results, Settings, Source, is_series
+from replication.storage.tables import Tables
 
-SAMPLES = "samples"  # This table is added to every series. It holds the number of prices and the first and last day.
-# The second stage writes the files with the other names.
-_RESERVED_NAMES = (SAMPLES, "audit", "cells", "claims", "conventions", "figures", "verdicts")
 _MOST_CONSECUTIVE_DAYS = 100  # A list of a model's violations has fewer days that follow one another.
+
+Series = Sequence[PriceSeries]
+"""The series that one part is computed from: one, several for the joint part, or none for the simulation."""
 
 
 @dataclass(frozen=True)
-class _CachedPart:
-    tables: Tables
-    daily: dict[str, bytes]
-    seconds: float
+class Job:
+    """What to compute, and from which prices.
+
+    Attributes:
+        library: Where the prices come from.
+        settings: The options of the build.
+        recorded: Whether to take everything from the record, and look for no prices.
+        fresh: Whether to ignore what an earlier run has cached.
+    """
+
+    library: Library
+    settings: Settings = Settings()
+    recorded: bool = False
+    fresh: bool = False
 
 
-def versions() -> dict[str, str]:
+def _versions() -> dict[str, str]:
     """Return the versions of Python and of the libraries that can change a result."""
     return {"python": platform.python_version(), **library_versions(NUMERICAL_LIBRARIES)}
-
-
-def _check_tables(tables: Tables) -> None:
-    for name, table in tables.items():
-        if name in _RESERVED_NAMES or not re.fullmatch(r"[a-z0-9][a-z0-9-]*", name):
-            reserved = ", ".join(_RESERVED_NAMES)
-            raise InputError(f"{name!r} cannot name a table: use a-z, 0-9 and -, and none of {reserved}")
-        if len(table) > 1 and not (key_columns(table) and table.index.is_unique):
-            raise InputError(f"the table {name!r} needs keys that tell its rows apart; give them to `tidy`")
-        if "source" in with_keys_as_columns(table):
-            raise InputError(f"the table {name!r} has a column `source`, which is kept for computed or recorded")
 
 
 def _refuse_daily_tables(tables: Tables, series: PriceSeries) -> None:
@@ -70,168 +70,134 @@ def _refuse_daily_tables(tables: Tables, series: PriceSeries) -> None:
             )
 
 
-def _keyed_by_series(series: PriceSeries, tables: Tables) -> Tables:
-    """Add the table `samples`, and make the series the first key of every table."""
-    days = series.prices.index
-    sample = {"observations": len(days), "first-date": f"{days[0]:%Y-%m-%d}", "last-date": f"{days[-1]:%Y-%m-%d}"}
-    tables = {SAMPLES: pd.DataFrame([sample])} | tables
-    return {
-        name: with_keys_as_columns(table).assign(series=series.key).set_index(["series", *key_columns(table)])
-        for name, table in tables.items()
-    }
-
-
-def _compute_part(function: Callable[..., Output], series: list[PriceSeries], settings: Settings) -> _CachedPart:
-    """Compute the tables of one series, of several at once, or of the simulation if there is none."""
+def _compute_part(folder: Folder, name: str, series: Series, settings: Settings) -> Part:
     start = time.perf_counter()
-    output = function(*series, settings)
-    _check_tables(output.tables)
+    output = run_steps(folder.paper.parts[name].steps, series, variants(folder.paper.design), settings)
     for one in series:
         _refuse_daily_tables(output.tables, one)
-    tables = _keyed_by_series(series[0], output.tables) if len(series) == 1 else output.tables
-    daily = {name: table_bytes(detail) for name, detail in output.daily.items()}
-    return _CachedPart(tables, daily, seconds=round(time.perf_counter() - start, 1))
+    daily = {key: table_bytes(detail) for key, detail in output.daily.items()}
+    seconds = round(time.perf_counter() - start, 1)
+    return Part(name, Source.COMPUTED, label=name, seconds=seconds, tables=output.tables, daily=daily)
 
 
-def _code_digest(function: Callable[..., Output]) -> str:
-    """Identify the code that computes and stores a part. No template, figure or claim is included."""
-    computing_code = code_behind(Path(inspect.getfile(function)))
-    storing_code = [Path(__file__), Path(inspect.getfile(table_bytes))]
-    return f"{function.__name__} {files_digest([*computing_code, *storing_code])}"
-
-
-def _compute_series(
-    name: str, function: Callable[..., Output], all_series: list[PriceSeries], settings: Settings
-) -> list[_CachedPart]:
-    print_note(f"{name}: computing {', '.join(series.key for series in all_series)}")
-    tasks = [(function, [series], settings) for series in all_series]
-    if len(tasks) > effective_n_jobs(None):
-        return parallel_map(_compute_part, tasks, name)
-    # There are enough workers for the series to run one after another, each dividing its own work among all of them.
-    return [_compute_part(*task) for task in tasks]
-
-
-def _entry(
-    name: str, part: str, function: Callable[..., Output], series: list[PriceSeries], settings: Settings
-) -> Entry[_CachedPart]:
-    """Return the place in the cache of a part that `function` computes from these series."""
+def _cache_entry(folder: Folder, name: str, series: Series, settings: Settings) -> Entry[Part]:
+    paper = folder.paper
+    steps = paper.parts[name].steps
+    code = [Path(inspect.getfile(inspect.unwrap(step))) for step in steps]
+    code += [Path(inspect.getfile(one)) for one in (type(paper.design), run_steps, table_bytes)]
     prices = [(checksum(one.all_prices), checksum(one.prices)) for one in series]
-    key = [_code_digest(function), study_files_digest(name), versions(), settings.in_effect, prices]
-    return Entry(f"{name}-{part}", key)
+    work = [[step.__name__ for step in steps], variants(paper.design), folder.study_digest(code)]
+    return Entry(f"{folder.key}-{name}", [work, _versions(), settings.in_effect, prices])
 
 
-def _series_parts(
-    name: str, computation: Computation, available: list[PriceSeries], settings: Settings, fresh: bool
-) -> dict[str, Part]:
-    if computation.for_series is None:
+def _computable_parts(folder: Folder, job: Job) -> dict[str, Series]:
+    """Return the parts that this run computes, each with its prices.
+
+    A paper's page needs every series, so none is computed if one has neither prices nor a record. A study without
+    published numbers shows the series that it has.
+    """
+    if job.recorded:
         return {}
-    entries: dict[str, Entry[_CachedPart]] = {}
-    finished = {}
-    for series in available:
-        entries[series.key] = _entry(name, series.key, computation.for_series, [series], settings)
-        cached = None if fresh else entries[series.key].read()
-        if cached is not None:
-            finished[series.key] = cached
-
-    pending = [series for series in available if series.key not in finished]
-    if pending:
-        computed = _compute_series(name, computation.for_series, pending, settings)
-        for series, part in zip(pending, computed, strict=True):
-            finished[series.key] = entries[series.key].write(part)
-
+    paper = folder.paper
+    known = [key for key in paper.series if job.library.knows(key, folder.path)]
+    available = {key: series for key in known if (series := job.library.load(key, folder.path))}
+    unavailable = set(paper.series) - available.keys()
+    record = read_record(folder) if unavailable else None
+    if unavailable - set(record.results.parts if record else ()) and folder.published.cells:
+        return {}
     return {
-        series.key: Part(
-            name=series.key,
-            source=Source.COMPUTED,
-            label=series.label,
-            fidelity=series.fidelity,
-            note=series.note,
-            origin=series.origin,
-            is_packaged_copy=series.is_packaged_copy,
-            checksum=checksum(series.all_prices),
-            seconds=finished[series.key].seconds,
-            tables=finished[series.key].tables,
-            daily=finished[series.key].daily,
-        )
-        for series in available
+        name: [available[key] for key in work.series]
+        for name, work in paper.parts.items()
+        if available.keys() >= set(work.series)
     }
 
 
-def _other_part(
-    name: str, part: str, function: Callable[..., Output], series: list[PriceSeries], settings: Settings, fresh: bool
-) -> Part:
-    """Compute the simulation, which has no `series`, or the joint part."""
-    label = joint_label(one.label for one in series) or part
-    checksums = [checksum(one.all_prices) for one in series]
-    entry = _entry(name, part, function, series, settings)
-    finished = None if fresh else entry.read()
-    if finished is None:
-        print_note(f"{name}: computing {label if series else 'the simulation'}")
-        finished = entry.write(_compute_part(function, series, settings))
-    return Part(
-        name=part,
-        source=Source.COMPUTED,
-        label=label,
+def must_compute(folder: Folder, job: Job) -> bool:
+    """Return whether `first_stage` would fit any model, because neither the cache nor the record serves."""
+    parts = _computable_parts(folder, job).items()
+    return any(job.fresh or not _cache_entry(folder, *part, job.settings).read() for part in parts)
+
+
+def _with_prices(part: Part, series: Series) -> Part:
+    """Say which prices a part was computed from."""
+    part = replace(
+        part,
         is_packaged_copy=any(one.is_packaged_copy for one in series),
-        checksum=" ".join(checksums),
-        seconds=finished.seconds,
-        tables=finished.tables,
-        daily=finished.daily,
+        checksum=" ".join(checksum(one.all_prices) for one in series),
     )
+    if not part.is_series:
+        return part
+    (one,) = series
+    return replace(part, fidelity=one.fidelity, note=one.note, origin=one.origin)
 
 
-def _refuse_shared_tables(name: str, groups: list[dict[str, Part]]) -> None:
+def _refuse_shared_tables(key: str, parts: Iterable[Part]) -> None:
     """The series share their tables, but the simulation and the joint part each need their own."""
-    names = [table for parts in groups for table in {table for part in parts.values() for table in part.tables}]
-    shared = [table for table, count in Counter(names).items() if count > 1]
+    owners = {(table, "" if part.is_series else part.name) for part in parts for table in part.tables}
+    shared = [table for table, count in Counter(table for table, _ in owners).items() if count > 1]
     if shared:
         raise InputError(
-            f"{name}: a series and the simulation or joint part both have a table {min(shared)!r}; rename one"
+            f"{key}: a series and the simulation or joint part both have a table {min(shared)!r}; rename one"
         )
 
 
-def available_series(computation: Computation, library: Library) -> dict[str, PriceSeries]:
-    """Return those series of a computation whose prices this machine has, by key."""
-    loaded = [library.load(key) for key in computation.series if library.knows(key)]
-    return {series.key: series for series in loaded if series is not None}
+def _computed_parts(folder: Folder, job: Job) -> dict[str, Part]:
+    wanted = _computable_parts(folder, job)
+    entries = {name: _cache_entry(folder, name, series, job.settings) for name, series in wanted.items()}
+    parts = {name: part for name, entry in entries.items() if not job.fresh and (part := entry.read())}
+    pending = {name: (folder, name, series, job.settings) for name, series in wanted.items() if name not in parts}
+    if pending:
+        names = [f"the {name}" if name == SIMULATION else name for name in pending if name != JOINT]
+        print_note(f"{folder.key}: computing {', '.join(names) or 'the joint part'}")
+    keys = [name for name in pending if is_series(name)]
+    if len(keys) > effective_n_jobs(None):
+        computed = parallel_map(_compute_part, [pending.pop(key) for key in keys], folder.key)
+        parts |= {part.name: entries[part.name].write(part) for part in computed}
+    # The others run one after another, each dividing its own work among all workers.
+    parts |= {name: entries[name].write(_compute_part(*task)) for name, task in pending.items()}
+    _refuse_shared_tables(folder.key, parts.values())
+    return {name: _with_prices(parts[name], series) for name, series in wanted.items()}
 
 
-def is_cached(name: str, computation: Computation, library: Library, settings: Settings) -> bool:
-    """Return whether `compute` would find all its parts in the cache."""
-    by_key = available_series(computation, library)
-    entries = []
-    if computation.for_series:
-        entries += [_entry(name, key, computation.for_series, [by_key[key]], settings) for key in by_key]
-    if computation.simulate:
-        entries.append(_entry(name, SIMULATION, computation.simulate, [], settings))
-    if computation.joint and set(computation.joint.series) <= set(by_key):
-        together = [by_key[key] for key in computation.joint.series]
-        entries.append(_entry(name, JOINT, computation.joint.compute, together, settings))
-    return all(entry.path.is_file() for entry in entries)
+def _described(part: Part, folder: Folder, library: Library) -> Part:
+    """Give a part its name on a page and, if this run did not compute it, the fidelity and note of its series."""
+    manifest = library.manifest
+    labels = [
+        manifest.entry(key).label if key in manifest.keys else folder.published.labels.get(key, key)
+        for key in folder.paper.parts[part.name].series
+    ]
+    part = replace(part, label=" with ".join(labels) or part.name)
+    if part.source == Source.COMPUTED or not part.is_series:
+        return part
+    if part.name not in manifest.keys:
+        return replace(part, fidelity=Fidelity.LOCAL, note=local.NOTE)
+    entry = manifest.entry(part.name)
+    return replace(part, fidelity=entry.fidelity, note=entry.note)
 
 
-def compute(name: str, computation: Computation, library: Library, settings: Settings, fresh: bool = False) -> Results:
-    """Compute the parts that this machine can: those whose series are available, and the simulation.
+def first_stage(folder: Folder, job: Job) -> Results:
+    """Return a page's results, as its files in `results/<paper>/` hold them.
 
-    Args:
-        name: The paper's key.
-        computation: The functions to run, and the series to run them on.
-        library: Where the prices come from.
-        settings: The options of this build.
-        fresh: Whether to ignore what an earlier run has cached.
-
-    Returns:
-        The results, without a part for any series that is not available.
+    A part that is not computed is taken from the record. If the record lacks it too, it is marked as missing.
 
     Raises:
-        InputError: If a table has a name or keys that cannot be stored.
+        InputError: If a series is unknown, or a table has a name or keys that cannot be stored.
     """
-    by_key = available_series(computation, library)
-    groups = [_series_parts(name, computation, list(by_key.values()), settings, fresh)]
-    if computation.simulate:
-        groups.append({SIMULATION: _other_part(name, SIMULATION, computation.simulate, [], settings, fresh)})
-    if computation.joint and set(computation.joint.series) <= set(by_key):
-        together = [by_key[key] for key in computation.joint.series]
-        groups.append({JOINT: _other_part(name, JOINT, computation.joint.compute, together, settings, fresh)})
-    _refuse_shared_tables(name, groups)
-    return Results(name, settings, versions(), {key: part for parts in groups for key, part in parts.items()})
+    names = list(folder.paper.parts)
+    computed = _computed_parts(folder, job)
+    results = Results(folder.key, job.settings, _versions(), computed, tuple(variants(folder.paper.design)))
+    record = read_record(folder) if len(computed) < len(names) else None
+    recorded = record.results.parts if record else {}
+    if record and not computed:
+        results = record.results
+    elif record:
+        results = replace(results, variants=tuple(one for one in results.variants if one in record.results.variants))
+
+    parts = {}
+    for name in names:
+        part = computed.get(name) or recorded.get(name) or Part(name, Source.MISSING, label=name)
+        if part.source == Source.MISSING and part.is_series:
+            job.library.require_known(name, folder.path)
+        if part.source != Source.MISSING or folder.published.cells:
+            parts[name] = _described(part, folder, job.library)
+    return as_stored(replace(results, parts=parts))

@@ -1,97 +1,96 @@
 """`replication record`: rewrite the record from a full run on the pinned files, and pin that run's libraries."""
 
-import tempfile
 from collections.abc import Sequence
+from importlib import metadata
 from pathlib import Path
 
-from replication import papers
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
 from replication.core.errors import InputError
 from replication.datasets.library import Library
 from replication.datasets.series import Fidelity
-from replication.runs.computing import compute
-from replication.runs.first_stage import Job, computation_of, page_names, with_local_labels
-from replication.runs.pins import write_pins
+from replication.papers.folder import Folder, find_all
+from replication.runs.computing import Job, first_stage
 from replication.runs.record import write_record
-from replication.site import across
-from replication.site.paper_page import daily_images
-from replication.storage.locations import IS_CHECKOUT
-from replication.storage.messages import print_note
-from replication.storage.output_folder import write_folder
-from replication.storage.result_files import read_results, result_files
-from replication.storage.results import Results
-from replication.verdicts.conclusions import conclusion_tables
+from replication.storage.locations import IS_CHECKOUT, PAPERS, RESOURCES
+from replication.storage.writing import write_whole
+
+PINS = RESOURCES / "constraints.txt"
+_PROJECT = "tail-risk-replication"
+_HEADER = "# The libraries that made the record. `replication record` writes this file, and `run.py` installs them.\n"
 
 
-def _require_pinned_prices(names: Sequence[str], library: Library) -> None:
+def _require_pinned_prices(folder: Folder, library: Library) -> None:
     """A local file has no pin, and passes. The record keeps the checksum of its prices."""
-    keys = []
-    for name in names:
-        for key in computation_of(name, library).series:
-            library.require_known(key, name)
-            keys.append(key)
-    missing = library.missing_files(keys)
-    if missing:
+    keys = folder.paper.series
+    for key in keys:
+        library.require_known(key, folder.path)
+    if missing := library.missing_files(keys):
         raise InputError(
             f"the record needs all pinned files, and lacks {', '.join(source.name for source in missing)}; "
             "`replication data` says how to get them"
         )
     for key in keys:
-        series = library.load(key)
+        series = library.load(key, folder.path)
         if series is None or series.fidelity == Fidelity.USER_SUPPLIED:
             origin = f"comes from {series.origin}" if series else "is not available"
             raise InputError(f"the record needs the pinned prices, but {key} {origin}")
 
 
-def _recordable_pages(keys: Sequence[str]) -> list[str]:
-    """Return the pages to record. A paper of version 0.1 is an error if `keys` names it, and is otherwise skipped."""
-    names = []
-    for name in page_names(keys):
-        if name == across.NAME or papers.load(name).can_be_recorded:
-            names.append(name)
+def installed_requirements() -> dict[str, str]:
+    """Return the installed version of every library that the package needs, directly or not.
+
+    The suffix of a local build, such as `+cpu`, is left out.
+    """
+    seen: set[tuple[str, str]] = set()
+    pending = [(_PROJECT, "")]  # Each is the name of a library and one of its extras, or "" for none.
+    while pending:
+        name, extra = pending.pop()
+        if (name, extra) in seen:
             continue
-        message = (
-            f"{name} has the form of version 0.1, which cannot be recorded; docs/new-paper.md says how to upgrade it"
-        )
-        if keys:
-            raise InputError(message)
-        print_note(message)
-    return names
+        seen.add((name, extra))
+        for line in metadata.requires(name) or ():
+            requirement = Requirement(line)
+            if requirement.marker is None or requirement.marker.evaluate({"extra": extra}):
+                required = canonicalize_name(requirement.name)
+                pending += [(required, its_extra) for its_extra in ("", *requirement.extras)]
+    names = sorted({name for name, _ in seen} - {_PROJECT})
+    return {name: metadata.version(name).partition("+")[0] for name in names}
 
 
-def _full_run(name: str, job: Job, scratch: Path) -> Results:
-    """Compute a page, and read its results back as a build would. Neither the cache nor the old record is read."""
-    computed = compute(name, computation_of(name, job.library), job.library, job.settings, fresh=True)
-    write_folder(scratch / name, result_files(with_local_labels(computed)), "results")
-    return read_results(name, scratch / name)
+def write_pins() -> list[Path]:
+    """Write the installed versions to `constraints.txt`. Return a list with that file if it changed, or else empty."""
+    content = _HEADER + "".join(f"{name}=={version}\n" for name, version in installed_requirements().items())
+    if PINS.exists() and PINS.read_text(encoding="utf-8") == content:
+        return []
+    write_whole(PINS, content)
+    return [PINS]
 
 
-def record(keys: Sequence[str], library: Library) -> list[Path]:
+def record(names: Sequence[str], library: Library) -> list[Path]:
     """Rewrite the record. Everything is computed and drawn before the first file is written.
 
     Args:
-        keys: The pages to record. If there are none, all are recorded and `constraints.txt` is rewritten too.
+        names: The papers to record, by key or folder. If there are none, all are recorded and `constraints.txt` is rewritten too.
         library: Where the prices come from. It must have every pinned or local file that these pages need.
 
     Returns:
         The files that changed.
 
     Raises:
-        InputError: If this is not a checkout, or a series comes from neither its pinned files nor a local one.
+        InputError: If a paper is part of an installed package, or a series comes from neither its pinned files nor a
+            local one.
     """
-    if not IS_CHECKOUT:
-        raise InputError("the record is part of the source, so run this in a checkout that `python3 run.py` set up")
-    names = _recordable_pages(keys)
-    _require_pinned_prices(names, library)
+    folders = find_all(names)
+    for folder in folders:
+        if folder.path.parent == PAPERS and not IS_CHECKOUT:
+            raise InputError(f"{folder.key} is part of the installed package; record a copy of it, or use a checkout")
+        _require_pinned_prices(folder, library)
     finished = []
-    with tempfile.TemporaryDirectory(prefix="replication-") as scratch:
-        for name in names:
-            results = _full_run(name, Job(library), Path(scratch))
-            images = {} if name == across.NAME else daily_images(results)
-            pngs = {anchor: image.png for anchor, image in images.items()}
-            finished.append((results, conclusion_tables(results), pngs))
-    changed = []
-    for results, conclusions, pngs in finished:
-        changed += write_record(results, conclusions, pngs)
-    if not keys:
-        changed += write_pins()
-    return changed
+    for folder in folders:
+        results = first_stage(folder, Job(library, fresh=True))
+        images = {anchor: image.png for anchor, image in folder.daily_images(results).items()}
+        finished.append((folder.record, results, folder.conclude(results).tables(), images))
+    changed = [path for files in finished for path in write_record(*files)]
+    return changed if names else changed + write_pins()

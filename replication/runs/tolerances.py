@@ -1,12 +1,12 @@
-"""How far a recomputed number may lie from the recorded one. `papers/tolerances.toml` holds the values."""
+"""How far a recomputed number may lie from the recorded one. `docs/record.md` gives the measurements."""
 
 import math
 import tomllib
 from dataclasses import dataclass
-from functools import cache
+from pathlib import Path
 from typing import Any
 
-from replication.storage.locations import PAPERS
+from replication.core.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,10 @@ class Tolerance:
         if recorded.is_integer() and computed.is_integer() and not self.counts_may_differ:
             return recorded == computed
         return abs(computed - recorded) <= max(self.relative * abs(recorded), self.absolute)
+
+
+SAME_PRICES = Tolerance(relative=0.001, absolute=0.000001)
+PACKAGED_COPY = Tolerance(relative=0.01, absolute=0.00001)  # A dependency's copy of a series differs slightly.
 
 
 @dataclass(frozen=True)
@@ -54,38 +58,30 @@ class Override:
         return has_table and has_column
 
 
-@dataclass(frozen=True)
-class Tolerances:
-    """The content of `papers/tolerances.toml`.
-
-    Attributes:
-        same_prices: For results computed from the same prices as the record.
-        packaged_copy: For results computed from a dependency's copy of a series, which differs slightly.
-        overrides: For particular results. The first that applies is used.
-    """
-
-    same_prices: Tolerance
-    packaged_copy: Tolerance
-    overrides: tuple[Override, ...]
-
-
 def _override(entry: dict[str, Any]) -> Override:
-    is_compared = entry.get("compared", True)
+    tolerance = None
+    if entry.get("compared", True):
+        tolerance = Tolerance(float(entry["relative"]), float(entry["absolute"]), counts_may_differ=True)
     return Override(
         about=entry["about"],
-        tolerance=Tolerance(entry["relative"], entry["absolute"], counts_may_differ=True) if is_compared else None,
+        tolerance=tolerance,
         tables=tuple(entry.get("tables", ())),
         columns=tuple(entry.get("columns", ())),
         model=entry.get("model"),
     )
 
 
-@cache
-def read_tolerances() -> Tolerances:
-    """Read `papers/tolerances.toml`."""
-    entries = tomllib.loads((PAPERS / "tolerances.toml").read_text(encoding="utf-8"))
-    return Tolerances(
-        same_prices=Tolerance(**entries["same_prices"]),
-        packaged_copy=Tolerance(**entries["packaged_copy"]),
-        overrides=tuple(_override(entry) for entry in entries["override"]),
-    )
+def read_overrides(paper: Path) -> list[Override]:
+    """Read the `tolerances.toml` of a paper's folder, if it has one. The first override that applies is used.
+
+    Raises:
+        InputError: If the file is malformed.
+    """
+    path = paper / "tolerances.toml"
+    try:
+        entries = tomllib.loads(path.read_text(encoding="utf-8-sig")) if path.exists() else {}
+        return [_override(entry) for entry in entries.get("override", ())]
+    except KeyError as error:
+        raise InputError(f"{path}: an override lacks the field {error}; docs/record.md lists the fields") from None
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{path}: {error}") from None

@@ -2,31 +2,27 @@
 
 import os
 import re
-import tempfile
 from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
 
-from replication import papers
 from replication.core.errors import InputError
 from replication.core.parallel import workers
 from replication.datasets.library import Library
-from replication.runs.first_stage import Job, first_stage, must_compute
-from replication.runs.record import record_folder, report_edited_record
-from replication.site.paper_page import paper_pages
-from replication.storage.locations import PAPERS
+from replication.papers.folder import Folder, find
+from replication.runs.computing import Job, first_stage, must_compute
+from replication.runs.record import report_edited_record
+from replication.site.paper_page import PAGE, paper_pages
 from replication.storage.messages import print_note
 from replication.storage.results import Results
 from replication.verdicts.comparison import Comparison
-from replication.verdicts.conclusions import conclude
-from replication.verdicts.published import read_published
 
 _PROSE = "text"  # stands for all the numbers outside a paper's tables
 
 
 def paper(
-    key: str,
+    key: str | os.PathLike[str],
     *,
     recorded: bool = False,
     data: str | os.PathLike[str] | None = None,
@@ -40,7 +36,7 @@ def paper(
     beforehand. The results are kept in the cache that the site uses, and nothing is written to your folder.
 
     Args:
-        key: The paper: "kourouma2011", "bjorkhage2017", "jalal2004", "eurostoxx2021", or one that you have added.
+        key: The paper: "kourouma2011", "bjorkhage2017", "jalal2004", "eurostoxx2021", or the path of its folder.
         recorded: Whether to take all our values from the record. That takes seconds, and needs no prices.
         data: A folder of price files. The default is the environment variable `REPLICATION_DATA`.
         offline: Whether to forbid downloading the price files that are missing. The default is `REPLICATION_OFFLINE`.
@@ -56,11 +52,13 @@ def paper(
         >>> kourouma = replication.paper("kourouma2011", recorded=True)
         >>> kourouma.table(4).query("statistic == 'violations'")
     """
-    papers.checked(key)
+    if not isinstance(key, str | os.PathLike):
+        raise InputError(f"key is a {type(key).__name__}: give a paper's key, or the path of its folder")
+    folder = find(key)
     if not isinstance(data, str | os.PathLike | None):
         raise InputError(f"data is a {type(data).__name__}: give the path of a folder of price files")
     library = Library(None if data is None else Path(data).expanduser().absolute(), offline)
-    return Replication(key, Job(library, recorded=recorded), jobs)
+    return Replication(folder, Job(library, recorded=recorded), jobs)
 
 
 class Replication:
@@ -71,11 +69,12 @@ class Replication:
         citation: The paper's citation.
     """
 
-    def __init__(self, key: str, job: Job, jobs: int) -> None:
-        self._published = read_published(PAPERS / key)
+    def __init__(self, folder: Folder, job: Job, jobs: int) -> None:
+        self._published = folder.published
+        self._folder = folder
         self._job = job
         self._jobs = jobs
-        self.key = key
+        self.key = folder.key
         self.citation = self._published.citation
 
     @property
@@ -88,7 +87,7 @@ class Replication:
     @property
     def series_names(self) -> list[str]:
         """The names of the paper's price series, such as "sp500"."""
-        return list(papers.load(self.key).computation.series)
+        return list(self._folder.paper.series)
 
     def table(self, number: int | float | str) -> pd.DataFrame:
         """Return one of the paper's tables, with a row for each published number.
@@ -110,7 +109,7 @@ class Replication:
         chosen = [
             row.printed.is_in_prose if name == _PROSE else row.printed.table == name for row in self._comparison.rows
         ]
-        cells = self._comparison.frame_with_sources[chosen].reset_index(drop=True)
+        cells = self._comparison.frame[chosen].reset_index(drop=True)
         cells["published"] = cells["printed"].map(_number_or_text)
         cells["computed"] = cells["computed"].map(_number_or_text)
         key_columns = ["table", "series", "horizon", "model", "level", "statistic"]
@@ -139,7 +138,7 @@ class Replication:
         caption = re.compile(rf"\\caption\{{Table {re.escape(name)}(?!\.?\w)")
         parts = [latex for latex in self._latex_files.values() if caption.search(latex)]
         if not parts:
-            raise InputError(f"templates/{self.key}.qmd.j2 has no table whose caption starts with 'Table {name}'")
+            raise InputError(f"{self._folder.path / PAGE} has no table whose caption starts with 'Table {name}'")
         return "\n".join(parts)
 
     def series(self, name: str) -> pd.Series:
@@ -161,7 +160,7 @@ class Replication:
             choices = f"its series are {', '.join(self.series_names)}" if self.series_names else "it uses no prices"
             raise InputError(f"{self.key} has no series {name!r}; {choices}")
         library = self._job.library
-        series = library.load(name) if library.knows(name) else None
+        series = library.load(name, self._folder.path) if library.knows(name, self._folder.path) else None
         if series is None:
             raise InputError(self._how_to_get(name))
         prices = series.prices.rename(name).copy()
@@ -187,31 +186,31 @@ class Replication:
 
     @cached_property
     def _results(self) -> Results:
-        has_record = record_folder(self.key).is_dir()
+        has_record = self._folder.record.is_dir()
         if self._job.recorded and not has_record:
             raise InputError(f"{self.key} has no record; pass recorded=False to compute it")
-        with workers(self._jobs), tempfile.TemporaryDirectory(prefix="replication-") as scratch:
-            if must_compute(self.key, self._job):
+        with workers(self._jobs):
+            if must_compute(self._folder, self._job):
                 shortcut = " With recorded=True our values come from the record in seconds." if has_record else ""
                 print_note(f"{self.key} is computed once and then cached, which can take minutes.{shortcut}")
-            results = first_stage(self.key, self._job, Path(scratch))
+            results = first_stage(self._folder, self._job)
         for part in results.missing:
             if self._job.recorded:
                 raise InputError(f"the record of {self.key} lacks {part.name}; pass recorded=False to compute it")
-            if part.is_series and not self._job.library.load(part.name):
+            if part.is_series and not self._job.library.load(part.name, self._folder.path):
                 raise InputError(f"{self.key} has no record of {part.name}, and {self._how_to_get(part.name)}")
         return results
 
     @cached_property
     def _comparison(self) -> Comparison:
-        with report_edited_record([self.key]):
-            return conclude(self._results).comparison
+        with report_edited_record([self._folder]):
+            return self._folder.conclude(self._results).comparison
 
     @cached_property
     def _latex_files(self) -> dict[str, str]:
         """The LaTeX of each table on the paper's page, by its anchor."""
-        with report_edited_record([self.key]):
-            (page,) = paper_pages([self._results])
+        with report_edited_record([self._folder]):
+            (page,) = paper_pages({self._folder: self._results})
         return {Path(name).stem: str(content) for name, content in page.files.items() if name.endswith(".tex")}
 
 

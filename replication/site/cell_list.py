@@ -5,15 +5,16 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from replication.render.entries import Marked, format_ours, format_published
+from replication.render.entries import MARKS, Marked
 from replication.render.exhibits import Files
 from replication.render.pages import fill
 from replication.site.paper_page import PaperPage
 from replication.storage.results import Source
 from replication.storage.writing import csv_text
-from replication.verdicts.comparison import ComparedCell
+from replication.verdicts.compared import ComparedCell, format_ours, format_published
 from replication.verdicts.published import Evidence
-from replication.verdicts.rules import MARKS, Verdict
+from replication.verdicts.rules import Verdict
+from replication.verdicts.wording import templates
 
 
 class _PaperList(NamedTuple):
@@ -60,7 +61,7 @@ def _table(page: PaperPage, with_source: bool) -> pd.DataFrame:
 
 def _csv_lines(page: PaperPage) -> list[str]:
     """Return the lines of the paper's `cells.csv`, headings first, with the paper's key before each."""
-    frame = page.comparison.frame_with_sources.replace(r"\s+", " ", regex=True)
+    frame = page.comparison.frame.replace(r"\s+", " ", regex=True)
     frame.insert(0, "paper", page.published.key)
     return csv_text(frame).splitlines()
 
@@ -112,4 +113,4 @@ def cells_page(pages: Sequence[PaperPage]) -> Files:
         "contradicted": len([cell for cell in cells if cell.printed.reason]),
         "errata": len([cell for cell in cells if cell.verdict == Verdict.ERRATUM]),
     }
-    return fill("cells.qmd.j2", "cells", context, downloads=False)
+    return fill("cells.qmd.j2", "cells", context, downloads=False, templates=templates())

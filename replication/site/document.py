@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import yaml
 
+from replication.render.assets import BIBLIOGRAPHY
 from replication.render.exhibits import Files
 from replication.render.pages import REFERENCES
 
@@ -51,5 +52,9 @@ def one_document(files: Files) -> Files:
             chapters.append(_chapter(name.removesuffix(".qmd"), str(page)))
     cover = f"---\n{files[COVER]!s}\n---"
     document = "\n\n".join([cover, *(chapter.text for chapter in sorted(chapters)), _PAGE_BREAK, "# References\n"])
-    exhibits = {name: content for name, content in files.items() if name.startswith(("figures/", "assets/tables/"))}
+    exhibits = {
+        name: content
+        for name, content in files.items()
+        if name.startswith(("figures/", "assets/tables/", BIBLIOGRAPHY))
+    }
     return exhibits | {"review.qmd": document}

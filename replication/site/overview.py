@@ -1,26 +1,28 @@
 """The site's first page, and the cover of the report as one document."""
 
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from math import ceil
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from replication import papers
+from replication.papers import Paper
 from replication.render import figures
 from replication.render.exhibits import Files
-from replication.render.pages import fill, render_template
+from replication.render.pages import fill
 from replication.render.text import listing
-from replication.runs.confirmation import Confirmation
+from replication.site.confirmation import Confirmation
 from replication.site.document import COVER
 from replication.site.paper_page import PaperPage
 from replication.storage.results import Source
 from replication.verdicts import scores
-from replication.verdicts.cells import ClaimOutcome, Simulated
-from replication.verdicts.comparison import ComparedCell
+from replication.verdicts.cells import Simulated
+from replication.verdicts.claims import ClaimOutcome
+from replication.verdicts.compared import ComparedCell
 from replication.verdicts.rules import AGREEING, SCORED, Verdict, as_decimal
+from replication.verdicts.wording import templates
 
 _COUNT_TICKS = (0, 1, 3, 10, 30, 100, 300, 1000)
 _MOST_PANELS_IN_A_ROW = 3
@@ -28,19 +30,19 @@ _MOST_PANELS_IN_A_ROW = 3
 
 def _outcomes(pages: Sequence[PaperPage]) -> pd.DataFrame:
     """Return a column for each paper, with the number of its claims that have each outcome."""
-    counts = {page.published.name: Counter(claim.outcome for claim in page.claims) for page in pages}
+    counts = {page.published.name: Counter(one.outcome for one in page.conclusions.findings) for page in pages}
     table = pd.DataFrame({name: [count[outcome] for outcome in ClaimOutcome] for name, count in counts.items()})
     table.index = pd.Index([outcome.capitalize() for outcome in ClaimOutcome])
     return table[table.any(axis=1)]
 
 
-def _groups(pages: Sequence[PaperPage]) -> scores.Groups:
+def _groups(pages: Sequence[PaperPage], papers: Mapping[str, Paper]) -> scores.Groups:
     """Return the cells of each paper. A paper with approximate series gets a second group without them."""
     groups: dict[Hashable, Sequence[ComparedCell]] = {}
     for page in pages:
         cells = page.comparison.rows
         groups[page.published.name] = cells
-        approximate = papers.load(page.published.key).approximate
+        approximate = papers[page.published.key].approximate
         if approximate:
             name = f"… without {listing(page.comparison.name('series', key) for key in approximate)}"
             groups[name] = [cell for cell in cells if cell.printed.key.series not in approximate]
@@ -90,34 +92,35 @@ def _counts_chart(counts: dict[str, pd.DataFrame]) -> Figure:
     return figure
 
 
-def index_page(pages: Sequence[PaperPage], confirmation: Confirmation, across_headline: str) -> Files:
+def index_page(pages: Sequence[PaperPage], papers: Mapping[str, Paper], confirmation: Confirmation) -> Files:
     """Return the site's first page, and the cover of the document.
 
     Args:
-        pages: The papers' pages.
-        confirmation: How much of the record the run confirms.
-        across_headline: The main finding of the page across papers, or "" if that page is not built.
+        pages: The pages of the papers with published numbers.
+        papers: What each declares, by its key.
+        confirmation: How much of the record the run confirms, on all pages.
     """
     cells = [cell for page in pages for cell in page.comparison.rows]
-    claims = [claim for page in pages for claim in page.claims]
+    findings = [finding for page in pages for finding in page.conclusions.findings]
     counts = {page.published.name: _violation_counts(page) for page in pages}
     counts = {name: table for name, table in counts.items() if not table.empty}
     context = {
         "papers": pages,
         "confirmation": confirmation,
-        "across_headline": across_headline,
+        "studies": [page for page in confirmation.pages if not page.published.cells],
         "cells": {
             "all": len(cells),
             "without_data": len([cell for cell in cells if cell.verdict == Verdict.NO_DATA]),
             "recorded": len([cell for cell in cells if cell.source == Source.RECORDED]),
             "simulated": any(cell.is_simulated for page in pages for cell in page.comparison.counts()),
         },
-        "claim_counts": Counter(claim.outcome for claim in claims),
-        "main_counts": Counter(claim.outcome for claim in claims if claim.is_main),
+        "claim_counts": Counter(one.outcome for one in findings),
+        "main_counts": Counter(one.outcome for one in findings if one.claim.is_main),
         "totals": scores.total_scores([page.comparison.rows for page in pages]),
         "counts_chart": _counts_chart(counts) if counts else None,
         "outcomes": _outcomes(pages),
-        "score_table": scores.score_table(_groups(pages)),
-        "verdict_table": scores.verdict_table(_groups(pages)),
+        "score_table": scores.score_table(_groups(pages, papers)),
+        "verdict_table": scores.verdict_table(_groups(pages, papers)),
     }
-    return fill("index.qmd.j2", "index", context) | {COVER: render_template("cover.yml.j2", context)}
+    cover = templates().render("cover.yml.j2", context)
+    return fill("index.qmd.j2", "index", context, templates=templates()) | {COVER: cover}

@@ -1,6 +1,8 @@
 """Building the Quarto project, and rendering it."""
 
 import json
+import os
+import shutil
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -8,49 +10,47 @@ from pathlib import Path, PurePosixPath
 
 from replication.core.errors import InputError
 from replication.datasets.manifest import Manifest
-from replication.render.assets import asset_text, assets
+from replication.papers.folder import Folder, find_all
+from replication.render.assets import asset_text, assets, bibliography
 from replication.render.exhibits import Files
 from replication.render.formats import Format
 from replication.render.pages import fill
-from replication.render.quarto import render_pages, require_quarto
-from replication.runs.confirmation import CheckedPage, Confirmation
-from replication.runs.first_stage import RESULTS_OWNER, Job, first_stage, page_names
+from replication.render.quarto import render_pages, require_quarto, run_quarto
+from replication.runs.computing import Job, first_stage
 from replication.runs.record import report_edited_record
-from replication.site import across, preview, site_folder
-from replication.site.across_page import across_page
+from replication.site import preview, site_folder
 from replication.site.cell_list import cells_page
+from replication.site.confirmation import Confirmation
 from replication.site.document import one_document
 from replication.site.overview import index_page
 from replication.site.paper_page import paper_pages
 from replication.site.reproducibility import reproducibility_page
 from replication.site.search import search_page
-from replication.site.site_folder import PROJECT_OWNER
-from replication.site.site_rendering import render_site
-from replication.storage.locations import RESOURCES
+from replication.site.site_folder import RENDERED, SITE, clear_rendered, update_site
+from replication.storage.locations import PROJECT_OWNER, RESOURCES
 from replication.storage.messages import print_note, quoted_list
 from replication.storage.output_folder import check_output_folder, check_replaceable, write_folder, written_names
+from replication.storage.result_files import result_files
 from replication.storage.results import Results
+from replication.storage.writing import write_whole
+from replication.verdicts.wording import templates
 
+_RESULTS_OWNER = "results"  # the name of the list that a paper's results may have in a stored project
 _DOCUMENT_FOLDERS = tuple(f"_{to}/" for to in Format if to != Format.HTML)
-_DOWNLOADS = ("results/*.csv", "results/*/*.csv", "downloads/*.csv", "tables/*/*", "figures/*/*")
+_DOWNLOADS = ("results/*/*.csv", "tables/*/*", "figures/*/*")
 
 
 def _project_files(keys: Sequence[str], out: Path, job: Job) -> Files:
     """Run both stages, and return the files of the project in `out`. Nothing is written there yet."""
     check_output_folder(out)
-    names = page_names(keys)
-    if names == [across.NAME]:
-        raise InputError("the page across papers needs a paper beside it; name one too, or none for all")
-    files: Files = {}
-    results = {}
-    with tempfile.TemporaryDirectory(prefix="replication-") as scratch:
-        for name in names:
-            results[name] = first_stage(name, job, Path(scratch))
-            folder = Path(scratch, "results", name)
-            for file in sorted(written_names(folder, RESULTS_OWNER)):
-                files[f"results/{name}/{file}"] = (folder / file).read_bytes()
-    with report_edited_record(names):
-        files |= _second_stage(results, job.library.manifest)
+    folders = find_all(keys)
+    if not any(folder.published.cells for folder in folders):
+        raise InputError(f"{folders[0].path} has no published.csv, so it needs a paper beside it; name one too")
+    results = {folder: first_stage(folder, job) for folder in folders}
+    with report_edited_record(folders):
+        files = _second_stage(results, job.library.manifest)
+    for folder in folders:
+        files |= {f"results/{folder.key}/{name}": content for name, content in result_files(results[folder]).items()}
     files["assets/resources.yml"] = _resources(files)
     if out.resolve() == RESOURCES:  # A checkout has its own `_quarto.yml`.
         return files | {preview.WATCH_LIST: preview.watch_list()}
@@ -65,35 +65,29 @@ def _resources(files: Files) -> str:
     return json.dumps({"project": {"resources": downloads}}, indent=0)
 
 
-def _second_stage(results: Mapping[str, Results], manifest: Manifest) -> Files:
-    files = assets()
-    checked = []
-    pages = paper_pages([results[name] for name in results if name != across.NAME])
+def _second_stage(results: Mapping[Folder, Results], manifest: Manifest) -> Files:
+    files = assets() | bibliography(folder.path for folder in results)
+    pages = paper_pages(results)
     for page in pages:
         files |= page.files
-        checked.append(CheckedPage(page.published.name, results[page.published.key], page.check))
-    across_headline = ""
-    if across.NAME in results:
-        comparison_page = across_page(results[across.NAME])
-        files |= comparison_page.files
-        checked.append(CheckedPage("Across the papers", results[across.NAME], comparison_page.check))
-        across_headline = comparison_page.headline
-    confirmation = Confirmation(checked)
-    files |= index_page(pages, confirmation, across_headline)
-    files |= cells_page(pages)
-    files |= reproducibility_page(pages, confirmation, manifest)
-    files |= fill("glossary.qmd.j2", "glossary", {})
-    return files | search_page(files, pages, confirmation.uses_record)
+    papers = [page for page in pages if page.published.cells]
+    declared = {folder.key: folder.paper for folder in results}
+    confirmation = Confirmation(pages)
+    files |= index_page(papers, declared, confirmation)
+    files |= cells_page(papers)
+    files |= reproducibility_page(papers, declared, confirmation, manifest)
+    files |= fill("glossary.qmd.j2", "glossary", {}, templates=templates())
+    return files | search_page(files, papers, confirmation.uses_record)
 
 
 def _take_over_stored_results(out: Path) -> None:
     """In a stored project, each paper's results may have a list of their own. Move their entries to the project's."""
-    for listing in out.glob(f"results/*/.replication-{RESULTS_OWNER}"):
+    for listing in out.glob(f"results/*/.replication-{_RESULTS_OWNER}"):
         folder = listing.parent
         unedited = {}
-        for name in written_names(folder, RESULTS_OWNER):
+        for name in written_names(folder, _RESULTS_OWNER):
             with suppress(InputError, FileNotFoundError):
-                check_replaceable(folder, name, RESULTS_OWNER)
+                check_replaceable(folder, name, _RESULTS_OWNER)
                 unedited[f"results/{folder.name}/{name}"] = (folder / name).read_bytes()
         write_folder(out, unedited, PROJECT_OWNER, prune=False)
         listing.unlink()
@@ -120,12 +114,48 @@ def build(keys: Sequence[str], out: Path, job: Job) -> None:
     """Write the results and a Quarto project. They replace an earlier run, but not its site or its documents.
 
     Args:
-        keys: The pages to build. If there are none, all papers and the page across them are built.
+        keys: The papers to build, by key or folder. If there are none, all in `papers/` are built.
         out: The project's folder.
         job: What to compute, and from which prices.
     """
     with _new_run(out, _project_files(keys, out, job)):
         pass
+
+
+def _is_utf8(path: Path) -> bool:
+    try:
+        os.fsencode(path).decode()
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+@contextmanager
+def _folder_for_quarto(project: Path) -> Iterator[Path]:
+    """Yield the project, or a temporary copy if its path is not UTF-8, which Quarto refuses."""
+    if _is_utf8(project.resolve()):
+        yield project
+        return
+    with tempfile.TemporaryDirectory(prefix="replication-") as copy:
+        for name in written_names(project, PROJECT_OWNER):
+            write_whole(Path(copy, name), (project / name).read_bytes())
+        yield Path(copy)
+
+
+def _render_site(project: Path) -> Path:
+    """Render the project and return the site's first page. Nothing changes unless Quarto succeeds."""
+    aside = f"{RENDERED}.part"
+    sources = sorted(name for name in written_names(project, PROJECT_OWNER) if name.endswith(".qmd"))
+    pages = [f"{aside}/{name.removesuffix('.qmd')}.html" for name in sources]
+    with _folder_for_quarto(project) as folder:
+        try:
+            run_quarto(folder, outputs=pages, output_dir=aside)
+            update_site(project, folder / aside)
+            clear_rendered(folder)
+            (folder / aside).rename(folder / RENDERED)  # A preview and `quarto publish --no-render` start from there.
+        finally:
+            shutil.rmtree(folder / aside, ignore_errors=True)
+    return project / SITE / "index.html"
 
 
 def _render_document(files: Files, out: Path, to: Format) -> Path:
@@ -151,4 +181,4 @@ def render(keys: Sequence[str], out: Path, job: Job, to: Format = Format.HTML) -
         site_folder.check_site_folder(out)
     files = _project_files(keys, out, job)
     with _new_run(out, files):
-        return render_site(out) if to == Format.HTML else _render_document(files, out, to)
+        return _render_site(out) if to == Format.HTML else _render_document(files, out, to)

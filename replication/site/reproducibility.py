@@ -8,16 +8,17 @@ from pathlib import Path
 
 import pandas as pd
 
-from replication import papers
 from replication.datasets.manifest import Manifest, PackagedSeries, SourceFile
+from replication.papers import Paper
 from replication.render.pages import Files, fill
 from replication.render.quarto import quarto_version
-from replication.runs.confirmation import Confirmation
+from replication.site.confirmation import Confirmation
 from replication.site.paper_page import PaperPage
 from replication.storage.digests import DRAWING_LIBRARIES, NUMERICAL_LIBRARIES, files_digest, library_versions
 from replication.storage.locations import PACKAGE
 from replication.storage.results import Part, Source
 from replication.storage.revision import revision
+from replication.verdicts.wording import templates
 
 _DIGEST_CHARACTERS = 16  # how much of the digest of the source the page shows
 
@@ -45,28 +46,29 @@ def _packaged_series(series: Mapping[str, Part], manifest: Manifest) -> dict[str
     return {key: manifest.packaged[name] for key, name in names.items() if name and name in manifest.packaged}
 
 
-def _programs(pages: Sequence[PaperPage]) -> pd.DataFrame:
+def _programs(pages: Sequence[PaperPage], papers: Mapping[str, Paper]) -> pd.DataFrame:
     """Return the file and function behind each of the papers' tables and figures."""
     rows = {}
     for page in pages:
-        for exhibit, function in papers.load(page.published.key).sources.items():
-            path = Path(inspect.getfile(inspect.unwrap(function))).relative_to(PACKAGE.parent)
-            rows[page.published.name, exhibit] = (path.as_posix(), function.__name__)
+        for exhibit, function in papers[page.published.key].sources.items():
+            path = Path(inspect.getfile(inspect.unwrap(function)))
+            rows[page.published.name, exhibit] = (f"{path.parent.name}/{path.name}", function.__name__)
     index = pd.MultiIndex.from_tuples(list(rows), names=["Paper", "Table or figure"])
     return pd.DataFrame(list(rows.values()), index=index, columns=["File", "Function"])
 
 
-def _run_times(pages: Sequence[PaperPage], confirmation: Confirmation) -> pd.DataFrame:
-    # A paper of version 0.1 does its work in the second stage, which is not timed.
-    untimed = {page.published.key for page in pages if not papers.load(page.published.key).can_be_recorded}
-    seconds = {}
-    for page in confirmation.pages:
-        if page.results.computed and page.results.name not in untimed:
-            seconds[page.title] = sum(part.seconds or 0 for part in page.results.computed)
+def _run_times(pages: Sequence[PaperPage]) -> pd.DataFrame:
+    seconds = {
+        page.published.name: sum(part.seconds or 0 for part in page.results.computed)
+        for page in pages
+        if page.results.computed
+    }
     return pd.DataFrame({"Seconds": seconds})
 
 
-def reproducibility_page(pages: Sequence[PaperPage], confirmation: Confirmation, manifest: Manifest) -> Files:
+def reproducibility_page(
+    pages: Sequence[PaperPage], papers: Mapping[str, Paper], confirmation: Confirmation, manifest: Manifest
+) -> Files:
     """Return the page that says how to reproduce this run, for the papers in `pages`."""
     series = {key: page.results.parts[key] for page in confirmation.pages for key in page.results.labels}
     libraries = library_versions(NUMERICAL_LIBRARIES + DRAWING_LIBRARIES)
@@ -74,7 +76,6 @@ def reproducibility_page(pages: Sequence[PaperPage], confirmation: Confirmation,
         "papers": pages,
         "confirmation": confirmation,
         "settings": confirmation.settings,
-        "tolerances": confirmation.tolerances,
         "series_table": _series_table(series),
         "source_files": _source_files(series, manifest),
         "packaged_series": _packaged_series(series, manifest),
@@ -83,7 +84,7 @@ def reproducibility_page(pages: Sequence[PaperPage], confirmation: Confirmation,
         "versions": {"Python": platform.python_version(), "Quarto": quarto_version(), **libraries},
         "machine": {"system": platform.system(), "processor": platform.machine(), "cores": os.cpu_count()},
         "code_digest": files_digest([PACKAGE])[:_DIGEST_CHARACTERS],
-        "times": _run_times(pages, confirmation),
-        "programs": _programs(pages),
+        "times": _run_times(confirmation.pages),
+        "programs": _programs(pages, papers),
     }
-    return fill("reproducibility.qmd.j2", "reproducibility", context)
+    return fill("reproducibility.qmd.j2", "reproducibility", context, templates=templates())

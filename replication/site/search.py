@@ -6,11 +6,11 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from replication.render.entries import format_ours
 from replication.render.exhibits import EXHIBIT, Files
 from replication.render.pages import render_template
 from replication.site.document import split_page
 from replication.site.paper_page import PaperPage
+from replication.verdicts.compared import format_ours
 
 # A section starts at a heading, or at a term of the glossary.
 _SECTION = re.compile(r"^(?:#+ (.*) |\[([^]\n]+)\])\{#([\w-]+)\}$", re.MULTILINE)

@@ -13,8 +13,7 @@ from replication.storage.output_folder import check_output_folder, check_replace
 
 SITE = "_site"
 RENDERED = "_quarto-site"  # Each `_quarto.yml` names it too.
-PROJECT_OWNER = "site"  # the name under which `write_folder` keeps track of the files that a build wrote
-_SITE_OWNER = "pages"  # the same for the files in `_site`
+_SITE_OWNER = "pages"  # the name under which `write_folder` keeps track of the files in `_site`
 
 
 def check_site_folder(project: Path) -> None:

@@ -1,19 +1,16 @@
 """Digests of files, code and libraries, from which cache keys are made."""
 
 import ast
-import glob
 import hashlib
 import importlib.metadata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
 
-from replication.storage.locations import PACKAGE, PAPERS
+from replication.storage.locations import PACKAGE
 
 NUMERICAL_LIBRARIES = ("numpy", "scipy", "pandas", "numba", "arch")
 DRAWING_LIBRARIES = ("matplotlib", "jinja2")
-_PUBLISHED_FILES = ("paper.toml", "published.csv", "claims.csv", "errata.csv")
-_TEXT_ENDINGS = (".j2", ".bib", ".md", ".qmd", "~")  # An editor's backup ends with a tilde.
 
 
 def files_digest(paths: Iterable[Path]) -> str:
@@ -28,65 +25,48 @@ def files_digest(paths: Iterable[Path]) -> str:
     return digest.hexdigest()
 
 
-def study_files_digest(paper: str) -> dict[str, str]:
-    """Return a digest of each file in a paper's two folders that its study may read, by the file's name.
-
-    That leaves out the text, the published files, the record, hidden files and the modules that the paper imports.
-    `code_behind` tells which of those modules the study needs, so the page, figures and claims are in neither.
-    """
-    package = PACKAGE / "papers" / paper
-    modules = code_behind(package / "__init__.py") if (package / "__init__.py").is_file() else frozenset()
-    digests = {}
-    for kind, folder in {"package": package, "papers": PAPERS / paper}.items():
-        for name in sorted(glob.glob("**", root_dir=folder, recursive=True)):  # noqa: PTH207, as `rglob` skips links
-            path = folder / name
-            is_presented = name in _PUBLISHED_FILES or name.endswith(_TEXT_ENDINGS) or path in modules
-            if path.is_file() and not is_presented and {"recorded", "__pycache__"}.isdisjoint(Path(name).parts):
-                digests[f"{kind}/{name}"] = files_digest([path])
-    return digests
-
-
 @cache
 def library_versions(names: tuple[str, ...]) -> dict[str, str]:
     """Return the installed version of each named library."""
     return {name: importlib.metadata.version(name) for name in names}
 
 
-def code_behind(source: Path) -> frozenset[Path]:
-    """Return the paths of the code on which the results of a source file can depend.
+def code_behind(start: Iterable[Path], sources: Mapping[Path, bytes]) -> set[Path]:
+    """Return the paths of the code on which the results of some source files can depend.
 
-    They are the file itself, every file of this package that it imports directly or indirectly, and the whole folder
-    `core`, whose own imports are not followed.
+    They are the files themselves, every file of this package or of `sources` that they import directly or indirectly,
+    and the whole folder `core`, whose own imports are not followed.
+
+    Args:
+        start: The files.
+        sources: The Python files of a paper's folder, with their content.
     """
     core = PACKAGE / "core"
     found = {core}
-    waiting = [source]
+    waiting = list(start)
     while waiting:
         file = waiting.pop()
-        if file not in found and not file.is_relative_to(core):
-            found.add(file)
-            waiting.extend(_imported_files(file))
-    return frozenset(found)
+        if file in found or file.is_relative_to(core):
+            continue
+        found.add(file)
+        for level, module, name in _imports(sources[file] if file in sources else file.read_bytes()):
+            path = (file.parent if level else PACKAGE.parent).joinpath(*module.split("."))
+            # `from package import module` depends on the module, and not on the package's `__init__.py`.
+            candidates = (path / f"{name}.py", path / name / "__init__.py", Path(f"{path}.py"), path / "__init__.py")
+            known = [one for one in candidates if one in sources or (one.is_relative_to(PACKAGE) and one.is_file())]
+            waiting += known[:1]
+    return found
 
 
 @cache
-def _imported_files(source: Path) -> list[Path]:
-    """Return the files of this package that a source file imports directly."""
-    files: list[Path | None] = []
-    for node in ast.walk(ast.parse(source.read_bytes())):
+def _imports(source: bytes) -> list[tuple[int, str, str]]:
+    """Return the leading dots, the module and the name of each import, but for those that only annotations need."""
+    tree = ast.parse(source)
+    tree.body = [node for node in tree.body if not ast.unparse(node).startswith("if TYPE_CHECKING")]
+    found = []
+    for node in ast.walk(tree):
         if isinstance(node, ast.ImportFrom):
-            root = source.parents[node.level - 1] if node.level else PACKAGE.parent
-            module = root.joinpath(*(node.module or "").split("."))
-            # `from package import module` depends on the module, and not on the package's `__init__.py`.
-            files += [_module_file(module / alias.name) or _module_file(module) for alias in node.names]
+            found += [(node.level, node.module or "", alias.name) for alias in node.names]
         elif isinstance(node, ast.Import):
-            files += [_module_file(PACKAGE.parent.joinpath(*alias.name.split("."))) for alias in node.names]
-    return [file for file in files if file is not None]
-
-
-def _module_file(module: Path) -> Path | None:
-    """Return the source of a module, given its path without a suffix, or None if it is not one of this package."""
-    for file in (module.with_suffix(".py"), module / "__init__.py"):
-        if file.is_relative_to(PACKAGE) and file.is_file():
-            return file
-    return None
+            found += [(0, alias.name, "") for alias in node.names]
+    return found

@@ -13,6 +13,8 @@ TEMPLATES = RESOURCES / "templates"
 PAPERS = RESOURCES / "papers"
 IS_CHECKOUT = PACKAGE.parent == RESOURCES
 
+PROJECT_OWNER = "site"  # the name under which `write_folder` keeps track of the files that a build wrote
+
 # This environment variable is set while we run Quarto, so that its pre-render step does not build a second time.
 ALREADY_BUILT = "REPLICATION_BUILT"
 

@@ -1,19 +1,26 @@
 """Results as a folder of files: a CSV for each table, `run.json`, and `daily/<part>/` for the day-by-day detail."""
 
+import hashlib
 import io
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from replication.core.errors import InputError
-from replication.datasets.series import parse_fidelity
-from replication.runs.interface import Settings, is_series
-from replication.storage.digests import files_digest
-from replication.storage.results import Part, Results, Source, key_columns, with_keys_as_columns
+from replication.storage.results import Part, Results, Settings, Source, is_series
+from replication.storage.tables import (
+    AS_PUBLISHED,
+    CORRECTED,
+    VARIANT,
+    key_columns,
+    with_keys_as_columns,
+    with_variant_key,
+)
 from replication.storage.writing import csv_text, without_apostrophe
 
 FORMAT = 1
@@ -45,6 +52,14 @@ def json_bytes(content: object) -> bytes:
     return f"{json.dumps(content, indent=2, ensure_ascii=False)}\n".encode()
 
 
+def _rows_by_part(results: Results, name: str) -> dict[str, pd.DataFrame]:
+    """Return each part's rows of a table, all with the same keys. A variant may change one series and not another."""
+    rows = {part.name: part.tables[name] for part in results.parts_with_table(name)}
+    if any(VARIANT in key_columns(table) for table in rows.values()):
+        return {part: with_variant_key(table) for part, table in rows.items()}
+    return rows
+
+
 def table_files(results: Results, with_source: bool) -> dict[str, bytes]:
     """Return a CSV file for each table, by file name. It holds the rows of all parts.
 
@@ -55,9 +70,9 @@ def table_files(results: Results, with_source: bool) -> dict[str, bytes]:
     files = {}
     for name in results.table_names:
         pieces = []
-        for part in results.parts_with_table(name):
-            rows = with_keys_as_columns(part.tables[name])
-            pieces.append(rows.assign(source=str(part.source)) if with_source else rows)
+        for part, table in _rows_by_part(results, name).items():
+            rows = with_keys_as_columns(table)
+            pieces.append(rows.assign(source=str(results.parts[part].source)) if with_source else rows)
         files[f"{name}.csv"] = table_bytes(pd.concat(pieces, ignore_index=True))
     return files
 
@@ -69,12 +84,13 @@ def describe_run(results: Results, part_fields: tuple[str, ...]) -> dict[str, An
         parts[name] = {field: getattr(part, field) for field in part_fields}
     tables = {}
     for name in results.table_names:
-        owners = results.parts_with_table(name)
-        tables[name] = {"keys": key_columns(owners[0].tables[name]), "parts": [part.name for part in owners]}
+        rows = _rows_by_part(results, name)
+        tables[name] = {"keys": key_columns(next(iter(rows.values()))), "parts": list(rows)}
     return {
         "format": FORMAT,
         "settings": results.settings.in_effect,
         "versions": dict(results.versions),
+        "variants": list(results.variants),
         "parts": parts,
         "tables": tables,
     }
@@ -90,16 +106,18 @@ def result_files(results: Results) -> dict[str, bytes]:
     return files | {RUN_FILE: json_bytes(run)}
 
 
-def _read_part(folder: Path, name: str, about: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) -> Part:
+def _read_part(
+    read: Callable[[str], bytes], name: str, about: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]
+) -> Part:
     """Build a part from its entry in `run.json` and its rows of the tables. A record's entry has only a checksum."""
     if is_series(name):
         tables = {key: table[table.index.get_level_values("series") == name] for key, table in tables.items()}
-    daily = {detail: (folder / "daily" / name / f"{detail}.csv").read_bytes() for detail in about.get("daily", ())}
+    daily = {detail: read(f"daily/{name}/{detail}.csv") for detail in about.get("daily", ())}
     return Part(
         name=name,
         source=Source(about.get("source", Source.RECORDED)),
         label=about.get("label", name),
-        fidelity=parse_fidelity(about.get("fidelity", "")),
+        fidelity=about.get("fidelity", ""),
         note=about.get("note", ""),
         origin=about.get("origin", ""),
         is_packaged_copy=about.get("is_packaged_copy", False),
@@ -121,6 +139,30 @@ def _reading(path: Path) -> Iterator[None]:
         raise InputError(f"{path} is damaged: {error}") from None
 
 
+def _parse_results(name: str, folder: Path, read: Callable[[str], bytes]) -> Results:
+    with _reading(folder / RUN_FILE):
+        run = json.loads(read(RUN_FILE))
+        if run["format"] != FORMAT:
+            raise ValueError(f"it has format {run['format']}, and this version reads format {FORMAT}")
+        table_keys = {table_name: about["keys"] for table_name, about in run["tables"].items()}
+
+    tables = {}
+    in_tables = [AS_PUBLISHED, CORRECTED]  # for a record that does not list its variants
+    for table_name, keys in table_keys.items():
+        with _reading(folder / f"{table_name}.csv"):
+            tables[table_name] = parse_table(read(f"{table_name}.csv"), keys).drop(columns="source", errors="ignore")
+        if VARIANT in keys:
+            in_tables += list(tables[table_name].index.unique(VARIANT))
+
+    with _reading(folder / RUN_FILE):
+        parts = {}
+        for part_name, about in run["parts"].items():
+            own_tables = {key: table for key, table in tables.items() if part_name in run["tables"][key]["parts"]}
+            parts[part_name] = _read_part(read, part_name, about, own_tables)
+        variants = tuple(dict.fromkeys(run.get("variants", in_tables)))
+        return Results(name, Settings(**run["settings"]), run["versions"], parts, variants)
+
+
 def read_results(name: str, folder: Path) -> Results:
     """Read a folder of results, or a record.
 
@@ -131,26 +173,11 @@ def read_results(name: str, folder: Path) -> Results:
     Raises:
         InputError: If a file is missing or damaged. The message names it.
     """
-    run_file = folder / RUN_FILE
-    with _reading(run_file):
-        run = json.loads(run_file.read_bytes())
-        if run["format"] != FORMAT:
-            raise ValueError(f"it has format {run['format']}, and this version reads format {FORMAT}")
-        table_keys = {table_name: about["keys"] for table_name, about in run["tables"].items()}
+    return _parse_results(name, folder, lambda file: (folder / file).read_bytes())
 
-    paths = [run_file]
-    tables = {}
-    for table_name, keys in table_keys.items():
-        path = folder / f"{table_name}.csv"
-        with _reading(path):
-            tables[table_name] = parse_table(path.read_bytes(), keys).drop(columns="source", errors="ignore")
-        paths.append(path)
 
-    with _reading(run_file):
-        parts = {}
-        for part_name, about in run["parts"].items():
-            own_tables = {key: table for key, table in tables.items() if part_name in run["tables"][key]["parts"]}
-            parts[part_name] = _read_part(folder, part_name, about, own_tables)
-        if any(part.daily for part in parts.values()):
-            paths.append(folder / "daily")
-        return Results(name, Settings(**run["settings"]), run["versions"], parts, files_digest(paths))
+def as_stored(results: Results) -> Results:
+    """Return results as they are read back from their files, so that a page sees nothing of a run that those lack."""
+    files = result_files(results)
+    stored = _parse_results(results.name, Path("results", results.name), files.__getitem__)
+    return replace(stored, digest=hashlib.sha256(b"".join(files.values())).hexdigest())

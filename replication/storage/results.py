@@ -5,13 +5,65 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
-import numpy as np
 import pandas as pd
 
 from replication.core.errors import InputError
-from replication.datasets.series import Fidelity
-from replication.runs.conventions import AS_PUBLISHED, VARIANT
-from replication.runs.interface import Settings, Tables, is_series
+from replication.storage.tables import AS_PUBLISHED, CORRECTED, Tables, rows_under, with_keys_as_columns
+
+SIMULATION = "simulation"  # the name of the part that needs no prices
+JOINT = "joint"  # the name of the part that needs several series at once
+MAX_PATHS = 10_000
+_DEFAULT_PATHS = 100
+_QUICK_PATHS = 10
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options of one build.
+
+    Attributes:
+        quick: Whether to use fewer paths, refits and variations.
+        paths: The number of simulated paths that the user asked for, or None for the default.
+        seed: The seed of every simulation and bootstrap.
+    """
+
+    quick: bool = False
+    paths: int | None = None
+    seed: int = 1
+
+    def __post_init__(self) -> None:
+        if self.paths is not None and not 2 <= self.paths <= MAX_PATHS:
+            raise InputError(f"--paths {self.paths}: give a number from 2 to {MAX_PATHS:,}")
+        if self.seed < 0:
+            raise InputError(f"--seed {self.seed}: give a whole number from 0 up")
+
+    @property
+    def simulated_paths(self) -> int:
+        """The number of paths to simulate."""
+        if self.paths is not None:
+            return self.paths
+        return _QUICK_PATHS if self.quick else _DEFAULT_PATHS
+
+    @property
+    def options(self) -> list[str]:
+        """The command-line options that give these settings. The record is made with none."""
+        default = Settings(self.quick)
+        options = ["--quick"] if self.quick else []
+        if self.simulated_paths != default.simulated_paths:
+            options.append(f"--paths {self.paths}")
+        if self.seed != default.seed:
+            options.append(f"--seed {self.seed}")
+        return options
+
+    @property
+    def in_effect(self) -> dict[str, int]:
+        """The settings with their defaults filled in. Runs that agree in these give the same results."""
+        return {"quick": self.quick, "paths": self.simulated_paths, "seed": self.seed}
+
+
+def is_series(part: str) -> bool:
+    """Return whether a part's name is the key of a price series."""
+    return part not in (SIMULATION, JOINT)
 
 
 class Source(StrEnum):
@@ -34,13 +86,14 @@ class Part:
         checksum: The checksum of the prices that the tables were computed from.
         seconds: The time that computing took, or None if this machine did not compute the part.
         tables: The tables by name, each indexed by its keys.
-        daily: Day-by-day detail as CSV, by name. Only a computed part has any.
+        daily: Day-by-day detail as CSV, by name, and as `<name>.corrected` where correcting may change it. Only a
+            computed part has any.
     """
 
     name: str
     source: Source
     label: str
-    fidelity: Fidelity | str = ""
+    fidelity: str = ""
     note: str = ""
     origin: str = ""
     is_packaged_copy: bool = False
@@ -55,41 +108,16 @@ class Part:
         return is_series(self.name)
 
 
-def key_columns(table: pd.DataFrame) -> list[str]:
-    """Return the names of the columns that identify a table's rows."""
-    return [str(name) for name in table.index.names if name is not None]
-
-
-def with_keys_as_columns(table: pd.DataFrame) -> pd.DataFrame:
-    """Return a table with its keys moved from the index to ordinary columns."""
-    return table.reset_index(drop=not key_columns(table))
-
-
-def _rows_under(table: pd.DataFrame, variant: str) -> pd.DataFrame:
-    """Return a table's rows as published, with those of `variant` in their place, and without that key."""
-    if VARIANT not in key_columns(table):
-        return table
-    names = table.index.get_level_values(VARIANT)
-    chosen = table.iloc[
-        np.concatenate([np.flatnonzero(names == name) for name in dict.fromkeys([AS_PUBLISHED, variant])])
-    ]
-    if table.index.nlevels == 1:
-        return chosen.reset_index(drop=True).tail(1)
-    chosen = chosen.droplevel(VARIANT)
-    if chosen.index.is_unique:
-        return chosen
-    return chosen[~chosen.index.duplicated(keep="last")].reindex(chosen.index.unique())
-
-
 @dataclass(frozen=True)
 class Results:
     """All parts of one page.
 
     Attributes:
-        name: The paper's key, or `across`.
+        name: The paper's key.
         settings: The settings of the computed parts, or of the record if nothing was computed.
         versions: The versions of Python and the numerical libraries, likewise.
         parts: The parts by name.
+        variants: The variants of the design under which all parts were computed.
         digest: The digest of the files that the results were read from.
         variant: The variant of the design that `under` chose, or None if the tables hold all.
     """
@@ -98,6 +126,7 @@ class Results:
     settings: Settings
     versions: Mapping[str, str]
     parts: Mapping[str, Part]
+    variants: tuple[str, ...] = (AS_PUBLISHED, CORRECTED)
     digest: str = ""
     variant: str | None = None
 
@@ -125,36 +154,44 @@ class Results:
         pieces = [with_keys_as_columns(one.tables[name]) for one in parts if name in one.tables]
         if not pieces:
             names = ", ".join(dict.fromkeys(table for one in parts for table in one.tables))
-            message = f"{self.name} has no table {name!r}{f' for {part}' if part else ''}; its results are {names}"
-            if self.recorded:
-                message += f". If the table is new, run `replication record {self.name}`"
-            raise InputError(message)
+            raise self._lacks(f"table {name!r}{f' for {part}' if part else ''}; its results are {names}", "table")
         return pd.concat(pieces, ignore_index=True)
 
+    def _lacks(self, what: str, kind: str) -> InputError:
+        advice = f". If the {kind} is new, `replication record` adds it to the record" if self.recorded else ""
+        return InputError(f"{self.name} has no {what}{advice}")
+
     def under(self, variant: str) -> "Results":
-        """Return the results of one variant of the paper's design. Its tables no longer have the key `variant`."""
+        """Return the results of one variant of the paper's design. Its tables no longer have the key `variant`.
+
+        Raises:
+            InputError: If the results were not computed under this variant.
+        """
+        if variant not in self.variants:
+            raise self._lacks(f"variant {variant!r}; it has {', '.join(self.variants)}", "variant")
         parts = {}
         for name, part in self.parts.items():
-            parts[name] = replace(part, tables={key: _rows_under(table, variant) for key, table in part.tables.items()})
+            parts[name] = replace(part, tables={key: rows_under(table, variant) for key, table in part.tables.items()})
         return replace(self, parts=parts, variant=variant)
 
-    @property
-    def variants(self) -> set[str]:
-        """The variants for which some table has rows."""
-        tables = [table for part in self.parts.values() for table in part.tables.values()]
-        return {name for table in tables if VARIANT in key_columns(table) for name in table.index.unique(VARIANT)}
+    def only(self, parts: Iterable[str]) -> "Results":
+        """Return the results of some of the series, by their keys."""
+        return replace(self, parts={name: self.part(name) for name in parts})
 
     def row(self, name: str, part: str | None = None) -> pd.Series:
         """Return the only row of a table. The arguments are those of `table`."""
         return self.table(name, part).astype(object).iloc[0]
 
     def daily(self, name: str, part: str) -> pd.DataFrame:
-        """Return a table of day-by-day detail of a computed part, indexed by its first column."""
+        """Return a table of day-by-day detail of a computed part, indexed by its first column.
+
+        It is that of the corrected design under `CORRECTED`, and otherwise as published.
+        """
         tables = self.part(part).daily
         if name not in tables:
             choices = f"it has {', '.join(tables)}" if tables else "it has none, and the record keeps none"
             raise InputError(f"{self.name} has no daily table {name!r} for {part}; {choices}")
-        detail = pd.read_csv(io.BytesIO(tables[name]), index_col=0)
+        detail = pd.read_csv(io.BytesIO(tables.get(f"{name}.{self.variant}", tables[name])), index_col=0)
         if detail.index.name == "date":
             detail.index = pd.DatetimeIndex(detail.index).as_unit("us")
         return detail

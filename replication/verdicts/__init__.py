@@ -1,1 +1,33 @@
-"""Judging."""
+"""Judging: published numbers, verdicts, causes, the audit and claims. These are the names that a paper may use."""
+
+from replication.verdicts.audit import Checks, Contradiction, Number, OwnRule, Relation
+from replication.verdicts.cells import Cells, Key, Simulated, Value, cells_at, cells_of
+from replication.verdicts.claims import Case, Numbers, Rule, both, exceeds, simulated
+from replication.verdicts.comparison import Comparison
+from replication.verdicts.decisions import published_rejects
+from replication.verdicts.rules import MATCHING, Verdict, is_close
+
+__all__ = [
+    "MATCHING",
+    "Case",
+    "Cells",
+    "Checks",
+    "Comparison",
+    "Contradiction",
+    "Key",
+    "Number",
+    "Numbers",
+    "OwnRule",
+    "Relation",
+    "Rule",
+    "Simulated",
+    "Value",
+    "Verdict",
+    "both",
+    "cells_at",
+    "cells_of",
+    "exceeds",
+    "is_close",
+    "published_rejects",
+    "simulated",
+]

@@ -1,108 +1,141 @@
-"""A paper's claims with their outcomes, and their evidence in words."""
+"""The rules that give a claim its outcome. They are the same for all papers.
 
-from collections.abc import Iterable
+A claim is a list of cases, such as one for each series and level. It is judged twice, as published and corrected, and
+`combined` gives the outcome from the two. A claim fails only by a margin, so that neither one day nor a seed decides.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 
-import pandas as pd
+from replication.render.entries import Tone
+from replication.storage.results import Results
+from replication.verdicts.cells import Key
+from replication.verdicts.comparison import Comparison
+from replication.verdicts.published import Evidence
+from replication.verdicts.rules import RELATIVE_TOLERANCE
 
-from replication.render.entries import Marked, claim_tone
-from replication.render.pages import macro_parameters, render_macro
-from replication.storage.results import Results, Source
-from replication.verdicts.cells import ClaimOutcome, Numbers
-from replication.verdicts.conclusions import Conclusions, Findings
+MONTE_CARLO_ERRORS = 2  # A simulated result decides only if it is this many standard errors from the claim's boundary.
+FEWEST_PATHS = 30  # With fewer paths the standard error is itself too uncertain, and a simulation decides nothing.
 
-_SUMMARY_MACROS = ("claimed", "survives", "why")
+
+Numbers = Mapping[str, float | str]
+
+
+class ClaimOutcome(StrEnum):
+    """What the replication finds of one claim of a paper."""
+
+    HOLDS = "holds"
+    HOLDS_AS_PUBLISHED = "holds only as published"  # and fails once the paper's mistakes are corrected
+    FAILS = "fails"  # by a margin
+    INCONCLUSIVE = "inconclusive"  # It is decided by less than that margin.
+    NOT_REPRODUCED = "not reproduced"  # It is contradicted only through cells whose difference we cannot show.
+    UNTESTABLE = "can't be tested"
+
+    @property
+    def tone(self) -> Tone:
+        """The tone in which a page shows the outcome."""
+        tones = {
+            ClaimOutcome.HOLDS: Tone.GOOD,
+            ClaimOutcome.HOLDS_AS_PUBLISHED: Tone.WARN,
+            ClaimOutcome.FAILS: Tone.BAD,
+        }
+        return tones.get(self, Tone.PLAIN)
 
 
 @dataclass(frozen=True)
-class JudgedClaim:
-    """A claim as the site shows it.
+class Case:
+    """One case of a claim.
 
     Attributes:
-        id: Its id in `claims.csv`.
-        title: A few words that name it.
-        text: The claim, and where the paper makes it.
-        is_main: Whether it is one of the paper's main conclusions.
-        outcome: Whether it holds.
-        evidence: The evidence in words.
+        met: Whether our result is as the claim states.
+        has_margin: If it is not, whether that stays so when a count or a number of pairs moves within its close range,
+            or a simulated result by two Monte Carlo errors.
+        cells: The published cells that the case rests on.
+    """
+
+    met: bool
+    has_margin: bool = True
+    cells: tuple[Key, ...] = ()
+
+
+def exceeds(larger: float, smaller: float, last_digit: float = 0.0, cells: Iterable[Key] = ()) -> Case:
+    """Return the case that one estimate is above another. Its margin is that of a close value: 2%, or `last_digit`."""
+    margin = max(RELATIVE_TOLERANCE * abs(smaller), last_digit)
+    return Case(bool(larger > smaller), bool(smaller - larger > margin), tuple(cells))
+
+
+def simulated(lead: float, error: float, paths: int) -> Case:
+    """Return the case that a simulated quantity is positive.
+
+    Args:
+        lead: Its estimate.
+        error: The Monte Carlo standard error of that estimate.
+        paths: The number of independent paths behind it.
+    """
+    is_decided = paths >= FEWEST_PATHS and abs(lead) > MONTE_CARLO_ERRORS * error
+    return Case(met=bool(is_decided and lead > 0), has_margin=bool(is_decided))
+
+
+def both(first: Case, second: Case) -> Case:
+    """Return the case that two cases are met."""
+    has_margin = any(not case.met and case.has_margin for case in (first, second))
+    return Case(first.met and second.met, has_margin, first.cells + second.cells)
+
+
+def outcome_of(cases: Sequence[Case], comparison: Comparison) -> ClaimOutcome:
+    """Judge a claim under one variant of the paper's design.
+
+    Args:
+        cases: The claim's cases, all of which must be met.
+        comparison: The published cells with their causes. A case that rests on a cell whose difference we cannot show
+            says more about our replication than about the paper, and cannot make a claim fail.
+    """
+    if not cases:
+        return ClaimOutcome.UNTESTABLE
+    contradicted = [case for case in cases if not case.met]
+    if not contradicted:
+        return ClaimOutcome.HOLDS
+    in_doubt = {row.printed.key for row in comparison.rows if row.evidence in (Evidence.LIKELY, Evidence.UNKNOWN)}
+    reproduced = [case for case in contradicted if in_doubt.isdisjoint(case.cells)]
+    if any(case.has_margin for case in reproduced):
+        return ClaimOutcome.FAILS
+    if not reproduced or any(case.has_margin for case in contradicted):
+        return ClaimOutcome.NOT_REPRODUCED
+    return ClaimOutcome.INCONCLUSIVE
+
+
+def combined(published: ClaimOutcome, corrected: ClaimOutcome) -> ClaimOutcome:
+    """Return a claim's outcome. It is that of the corrected method, unless correcting is what makes the claim fail."""
+    if corrected == ClaimOutcome.FAILS and published not in (ClaimOutcome.FAILS, ClaimOutcome.UNTESTABLE):
+        return ClaimOutcome.HOLDS_AS_PUBLISHED
+    return corrected
+
+
+@dataclass(frozen=True)
+class Rule:
+    """How one claim is tested. Its functions get the results of one variant of the design at a time.
+
+    Attributes:
+        cases: Gives the claim's cases, all of which must be met.
         anchor: The table or section of the paper's page that shows the evidence.
-        source: Whether the numbers behind it were computed in this run or taken from the record.
+        evidence: Gives named numbers for the claim's macro in `findings.j2`, which also gets `met` and `cases`.
+        parts: Gives the series, or the simulation, that the claim rests on. By default it is all the paper's series.
+        on_other_series: Whether `replication extend` asks the same of a user's series, or the cases that it asks.
     """
 
-    id: str
-    title: str
-    text: str
-    is_main: bool
-    outcome: ClaimOutcome
-    evidence: str
+    cases: Callable[[Results], Iterable[Case]]
     anchor: str
-    source: Source
+    evidence: Callable[[Results, Comparison], Numbers] | None = None
+    parts: Callable[[Results], Iterable[str]] | None = None
+    on_other_series: Callable[[Results], Iterable[Case]] | bool = True
 
+    def outcome(self, results: Results, comparison: Comparison) -> ClaimOutcome:
+        """Judge the claim under one variant."""
+        return outcome_of(list(self.cases(results)), comparison)
 
-def finding_in_words(paper: str, macro: str, evidence: Numbers | str) -> str:
-    """Put a finding into words.
-
-    Args:
-        paper: The paper's key.
-        macro: The macro in `templates/<paper>.findings.j2` that words the finding.
-        evidence: The macro's arguments, or a finished sentence, or "" if the paper could not be run.
-    """
-    if isinstance(evidence, str):
-        return evidence or render_macro("sources.j2", "no_prices", {})
-    return render_macro(f"{paper}.findings.j2", macro, evidence)
-
-
-def summary_in_words(paper: str, numbers: Numbers | str) -> dict[str, str]:
-    """Say what the paper `claimed`, what `survives` and `why`, by the macros of these names.
-
-    Each macro gets those of the headline's numbers that it names. A paper without these macros has one, `headline`.
-    """
-    summary = {}
-    for macro in _SUMMARY_MACROS:
-        parameters = macro_parameters(f"{paper}.findings.j2", macro)
-        if parameters is None or isinstance(numbers, str):
-            return {"headline": finding_in_words(paper, "headline", numbers)}
-        summary[macro] = finding_in_words(paper, macro, {name: numbers[name] for name in numbers if name in parameters})
-    return summary
-
-
-def _evidence_in_words(paper: str, claim: str, findings: Findings) -> str:
-    published = finding_in_words(paper, claim, findings.published.evidence)
-    corrected = finding_in_words(paper, claim, findings.corrected.evidence)
-    return render_macro("macros.j2", "both_findings", {"published": published, "corrected": corrected})
-
-
-def judged_claims(results: Results, conclusions: Conclusions) -> list[JudgedClaim]:
-    """Return the paper's claims, in the order of `claims.csv`."""
-    judged = []
-    for claim in conclusions.comparison.published.claims:
-        findings = conclusions.findings[claim.id]
-        judged.append(
-            JudgedClaim(
-                id=claim.id,
-                title=claim.title or claim.text.removesuffix("."),
-                text=f"{claim.text} ({claim.where})",
-                is_main=claim.is_main,
-                outcome=findings.outcome,
-                evidence=_evidence_in_words(results.name, claim.id, findings),
-                anchor=findings.corrected.anchor,
-                source=results.source_of(findings.corrected.parts or results.main_parts),
-            )
-        )
-    return judged
-
-
-def claims_table(claims: Iterable[JudgedClaim], with_source: bool) -> pd.DataFrame:
-    """Return a row for each claim, which links can point to as `#claim-<id>`. Its outcome links to the evidence.
-
-    Args:
-        claims: The claims.
-        with_source: Whether to add a column that says if the evidence is computed or recorded.
-    """
-    rows = []
-    for claim in claims:
-        name = Marked(f"{claim.id} (main)" if claim.is_main else claim.id, anchor=f"claim-{claim.id}")
-        outcome = Marked(claim.outcome, claim_tone(claim.outcome), href=f"#{claim.anchor}")
-        rows.append((name, claim.text, outcome, claim.evidence, claim.source))
-    table = pd.DataFrame(rows, columns=["Claim", "What the paper says", "Outcome", "Evidence", "Source"])
-    return table if with_source else table.drop(columns="Source")
+    def numbers(self, results: Results, comparison: Comparison) -> Numbers:
+        """Return the evidence under one variant: the number of `cases`, how many are `met`, and any more."""
+        cases = list(self.cases(results))
+        more = self.evidence(results, comparison) if self.evidence else {}
+        return {"met": sum(bool(case.met) for case in cases), "cases": len(cases), **more}

@@ -1,6 +1,5 @@
 """A paper's published cells with our values beside them, and their arrangement as tables."""
 
-import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,87 +8,17 @@ from functools import cached_property
 import pandas as pd
 
 from replication.core.errors import InputError
-from replication.datasets.series import Fidelity
 from replication.render import text
+from replication.render.entries import Pair
 from replication.render.labels import label
-from replication.storage.results import Source
 from replication.verdicts.alternatives import Alternative
-from replication.verdicts.cells import Key, Simulated, Value
-from replication.verdicts.decisions import Decision
-from replication.verdicts.published import Cause, Evidence, PrintedCell, Published
-from replication.verdicts.rules import SCORED, Verdict
+from replication.verdicts.cells import Key
+from replication.verdicts.compared import ComparedCell, as_pair
+from replication.verdicts.published import Cause, Evidence, Published
+from replication.verdicts.rules import SCORED
 
 _KEY_FIELDS = ["series", "horizon", "model", "level", "statistic"]
 KEY_COLUMNS = ["table", *_KEY_FIELDS]
-
-
-@dataclass(frozen=True)
-class ComparedCell:
-    """A published cell, compared with our value.
-
-    Attributes:
-        printed: The cell as the paper prints it.
-        value: Our value, or NaN if we have none.
-        verdict: How the two compare.
-        cause: Why they differ, if the verdict is that they do.
-        part: The series, or the simulation, that our value comes from.
-        source: Whether our value was computed in this run or taken from the record.
-        decision: For a test, whether ours decides as the published one does.
-        published_rejects: Whether the published test rejects. Only the cell that decides the test says so, which is
-            its p-value if the paper prints one.
-    """
-
-    printed: PrintedCell
-    value: Value
-    verdict: Verdict
-    cause: Cause | None = None
-    part: str = ""
-    source: Source = Source.COMPUTED
-    decision: Decision | None = None
-    published_rejects: bool | None = None
-
-    @property
-    def evidence(self) -> Evidence | None:
-        """How well the cause is established, if the cell differs."""
-        return self.cause.evidence if self.cause else None
-
-    @property
-    def is_simulated(self) -> bool:
-        """Whether our value is a distribution over simulated paths."""
-        return isinstance(self.value, Simulated)
-
-    @property
-    def anchor(self) -> str:
-        """The cell's id on the paper's page and in the record."""
-        key = self.printed.key
-        fields = (self.printed.table, key.series, key.horizon, key.model, key.level, key.statistic)
-        return "cell-" + "-".join(str(field).replace(".", "_") for field in fields if field)
-
-    def without_record(self) -> "ComparedCell":
-        """Return the cell as it would be if there were no record."""
-        if self.source != Source.RECORDED:
-            return self
-        verdict = Verdict.INPUT if self.verdict == Verdict.INPUT else Verdict.NO_DATA
-        return ComparedCell(self.printed, math.nan, verdict, part=self.part, source=Source.MISSING)
-
-    def as_row(self) -> dict[str, object]:
-        """Return the cell as a row of `results/<paper>.csv`."""
-        row: dict[str, object] = {
-            "table": self.printed.table,
-            **self.printed.key._asdict(),
-            "printed": self.printed.text,
-            "verdict": self.verdict.value,
-            "cause": self.cause.title if self.cause else "",
-        }
-        if isinstance(self.value, Simulated):
-            return row | {"computed": self.value.median, "low": self.value.low, "high": self.value.high}
-        return row | {"computed": self.value}
-
-
-def _result_frame(rows: Iterable[ComparedCell]) -> pd.DataFrame:
-    columns = [*KEY_COLUMNS, "printed", "computed", "low", "high", "verdict", "cause"]
-    frame = pd.DataFrame([row.as_row() for row in rows], columns=columns, dtype=object)
-    return frame.astype({"horizon": "Int64", "level": float, "low": float, "high": float})
 
 
 def _allowed(wanted: object) -> Sequence[object]:
@@ -114,18 +43,15 @@ class Comparison:
 
     published: Published
     rows: tuple[ComparedCell, ...]
-    fidelity: Mapping[str, Fidelity | str]
+    fidelity: Mapping[str, str]
     alternatives: tuple[Alternative, ...] = ()
 
     @cached_property
     def frame(self) -> pd.DataFrame:
-        """The rows of `results/<paper>.csv`. It has no column for the source, so it holds no recorded value."""
-        return _result_frame(row.without_record() for row in self.rows)
-
-    @cached_property
-    def frame_with_sources(self) -> pd.DataFrame:
         """The rows of `results/<paper>/cells.csv`: every cell, with its source, decision and evidence."""
-        return _result_frame(self.rows).assign(
+        columns = [*KEY_COLUMNS, "printed", "computed", "low", "high", "verdict", "cause"]
+        frame = pd.DataFrame([row.as_row() for row in self.rows], columns=columns, dtype=object)
+        return frame.astype({"horizon": "Int64", "level": float, "low": float, "high": float}).assign(
             source=[str(row.source) for row in self.rows],
             decision=[str(row.decision or "") for row in self.rows],
             evidence=[str(row.evidence or "") for row in self.rows],
@@ -156,7 +82,7 @@ class Comparison:
         for table in _allowed(conditions.get("table", [])):
             if table not in tables:
                 raise InputError(
-                    f"papers/{self.published.key}/published.csv has no table {table!r}; "
+                    f"{self.published.folder / 'published.csv'} has no table {table!r}; "
                     f"its tables are {', '.join(map(repr, tables))}"
                 )
         return [row for row in self.rows if _matches(row, conditions)]
@@ -229,13 +155,13 @@ class Comparison:
             **conditions: Further conditions on the cells, as in `select`.
 
         Returns:
-            A frame for a template's `table`, in the published order. Each entry is a tuple of `ComparedCell`, or "".
+            A frame for a template's `table`, in the published order. Each entry is a tuple of `Pair`, or "".
 
         Raises:
             InputError: If there is no such table or field, or no cell meets the conditions.
         """
         brackets = brackets or {}
-        grid: dict[tuple[str, ...], dict[tuple[str, ...], tuple[ComparedCell, ...]]] = {}
+        grid: dict[tuple[str, ...], dict[tuple[str, ...], tuple[Pair, ...]]] = {}
         cells = self.select(table=table, **conditions)
         if not cells:
             raise InputError(self._none_selected(table, conditions))
@@ -246,7 +172,8 @@ class Comparison:
             row_label = tuple(self._heading(key, fields) for fields in rows)
             column_label = tuple(self._heading(key, field) for field in columns)
             row = grid.setdefault(row_label, {})
-            row[column_label] = (*row.get(column_label, ()), cell)
+            before = row.get(column_label, ())
+            row[column_label] = (*before, as_pair(cell, self.causes, in_brackets=bool(before)))
         column_labels = list(dict.fromkeys(column for row in grid.values() for column in row))
         return pd.DataFrame(
             [[row.get(column, "") for column in column_labels] for row in grid.values()],
@@ -255,12 +182,12 @@ class Comparison:
         )
 
     def _none_selected(self, table: str, conditions: Mapping[str, object]) -> str:
-        cells = self.frame_with_sources[self.frame_with_sources["table"] == table]
+        cells = self.frame[self.frame["table"] == table]
         wanted = [
             f"{field}={value!r} (it has {', '.join(map(str, cells[field].unique()))})"
             for field, value in conditions.items()
         ]
-        return f"table {table} of papers/{self.published.key}/published.csv has no cell with {' and '.join(wanted)}"
+        return f"table {table} of {self.published.folder / 'published.csv'} has no cell with {' and '.join(wanted)}"
 
     def prose(self) -> pd.DataFrame:
         """Return the numbers in the paper's text, one to a row."""
@@ -273,4 +200,4 @@ class Comparison:
     def _one_to_a_row(self, rows: Sequence[ComparedCell]) -> pd.DataFrame:
         labels = [(self.name("table", row.printed.table), self.describe(row.printed.key)) for row in rows]
         index = pd.MultiIndex.from_tuples(labels, names=["Where", "What"])
-        return pd.DataFrame({"Value": [(row,) for row in rows]}, index=index)
+        return pd.DataFrame({"Value": [(as_pair(row, self.causes, in_brackets=False),) for row in rows]}, index=index)

@@ -1,40 +1,67 @@
-"""What follows from a page's results: each cell's verdict, each claim's outcome, and the headline's numbers."""
+"""What follows from a paper's results: each cell's verdict, each claim's outcome, and each convention's effect."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
-from replication import papers
-from replication.core.errors import InputError
-from replication.runs.conventions import AS_PUBLISHED, CORRECTED
-from replication.runs.interface import Tables, tidy
-from replication.site import across, across_page
-from replication.storage.locations import PAPERS
-from replication.storage.results import Results
-from replication.verdicts.audit import audit
-from replication.verdicts.cells import ClaimOutcome, Finding, Numbers, numbers_table
+from replication.storage.results import Results, Source
+from replication.storage.tables import AS_PUBLISHED, CORRECTED, Convention, Tables, tidy
+from replication.verdicts.alternatives import Alternative, matching_cells
+from replication.verdicts.cells import Cells
+from replication.verdicts.claims import ClaimOutcome, Numbers, Rule, combined
 from replication.verdicts.comparison import Comparison
-from replication.verdicts.coverage import Formulas
 from replication.verdicts.matching import compare, unscored
-from replication.verdicts.outcomes import combined
-from replication.verdicts.published import Published, read_published
-from replication.verdicts.variants import SwitchedOff, switch_each_off, try_alternatives
+from replication.verdicts.published import Claim, PrintedCell, Published, Wording
+from replication.verdicts.rules import Verdict
+from replication.verdicts.wording import FINDINGS, templates
 
 AS_PUBLISHED_SUFFIX = " as published"  # follows a claim's id in `figures.csv`
+_SUMMARY_MACROS = ("claimed", "survives", "why")
 
 
 @dataclass(frozen=True)
-class Findings:
-    """The findings on one claim: with the paper's mistakes, and without them."""
+class Finding:
+    """What became of one claim.
 
-    published: Finding
-    corrected: Finding
+    Attributes:
+        claim: The claim.
+        outcome: Whether it holds.
+        published: The named numbers of its evidence, with the paper's mistakes.
+        corrected: The same without them.
+        evidence: Both in words.
+        anchor: The table or section of the paper's page that shows the evidence.
+        source: Whether the numbers behind it were computed in this run or taken from the record.
+    """
 
-    @property
-    def outcome(self) -> ClaimOutcome:
-        """The claim's outcome."""
-        return combined(self.published.status, self.corrected.status)
+    claim: Claim
+    outcome: ClaimOutcome
+    published: Numbers
+    corrected: Numbers
+    evidence: str
+    anchor: str
+    source: Source
+
+
+@dataclass(frozen=True)
+class SwitchedOff:
+    """What changes when one convention is switched off.
+
+    Attributes:
+        convention: The convention.
+        wording: Its title and description.
+        with_it: The cells that are exact, close or consistent as published.
+        without_it: The same once it is off.
+        more_exact: How many more cells are exact with it than without it.
+        changed: The claims whose outcome changes, each as "K9: holds → fails".
+    """
+
+    convention: Convention
+    wording: Wording
+    with_it: frozenset[PrintedCell]
+    without_it: frozenset[PrintedCell]
+    more_exact: int
+    changed: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -43,75 +70,155 @@ class Conclusions:
 
     Attributes:
         comparison: The published cells, compared with ours.
-        findings: The findings on each claim, by its id and in the paper's order.
-        headline: The named numbers of the main finding, or a sentence. It is empty if the paper could not be run.
+        findings: The finding on each claim, in the paper's order.
+        headline: The named numbers of the main finding.
+        summary: The main finding in words: what the paper `claimed`, what `survives` and `why`, or one `headline`.
         conventions: What changes when each of the paper's conventions is switched off.
     """
 
     comparison: Comparison
-    findings: Mapping[str, Findings]
-    headline: Numbers | str
+    findings: Sequence[Finding]
+    headline: Numbers
+    summary: Mapping[str, str]
     conventions: Sequence[SwitchedOff] = ()
 
     def tables(self) -> Tables:
         """Return the conclusions in the form in which the record keeps them."""
+        evidence = {"headline": self.headline}
+        for finding in self.findings:
+            evidence[finding.claim.id] = finding.corrected
+            if finding.published != finding.corrected:
+                evidence[finding.claim.id + AS_PUBLISHED_SUFFIX] = finding.published
+        if not self.comparison.rows:
+            return {"figures": _numbers_table(evidence)}
         verdicts = (
             {"cell": row.anchor, "verdict": row.verdict, "decision": row.decision, "evidence": row.evidence}
             for row in self.comparison.rows
         )
-        outcomes = [(claim, findings.outcome) for claim, findings in self.findings.items()]
-        evidence = {"headline": self.headline}
-        for claim, findings in self.findings.items():
-            evidence[claim] = findings.corrected.evidence
-            if findings.published.evidence != findings.corrected.evidence:
-                evidence[claim + AS_PUBLISHED_SUFFIX] = findings.published.evidence
+        outcomes = [(finding.claim.id, finding.outcome) for finding in self.findings]
         return {
             "verdicts": tidy(verdicts, "cell"),
             "claims": pd.DataFrame(outcomes, columns=["id", "outcome"]).set_index("id"),
-            "figures": numbers_table(evidence),
+            "figures": _numbers_table(evidence),
         }
 
 
-def audited(key: str) -> Published:
-    """Read a paper's folder, and check its numbers against one another."""
-    paper = papers.load(key)
-    published = read_published(PAPERS / key)
-    return audit(published, Formulas(published.binomial_is_upper_tail, paper.independence), paper.audit_rules)
+def _numbers_table(findings: Mapping[str, Numbers]) -> pd.DataFrame:
+    """Return the table `figures.csv`, with a row for each named number of each finding.
 
-
-def conclude(results: Results) -> Conclusions:
-    """Compare a paper's results with its published numbers and its claims.
-
-    Raises:
-        InputError: If the paper's code has no value for a published cell, no rule for a claim, or no rows for a
-            convention or an alternative.
+    A value goes into the column `number`, or into `text` if it is a word such as a model's name.
     """
-    paper = papers.load(results.name)
-    published = audited(results.name)
-    if results.missing:
-        untested = Findings(Finding.without_data("claims"), Finding.without_data("claims"))
-        return Conclusions(unscored(published, results.parts), {claim.id: untested for claim in published.claims}, "")
+    rows: list[dict[str, object]] = []
+    for finding, numbers in findings.items():
+        for name, value in numbers.items():
+            if isinstance(value, str):
+                rows.append({"finding": finding, "name": name, "number": None, "text": value})
+            else:
+                rows.append({"finding": finding, "name": name, "number": float(value), "text": None})
+    table = pd.DataFrame(rows, columns=["finding", "name", "number", "text"])
+    return table.astype({"number": float}).set_index(["finding", "name"])
 
-    ours = paper.cells(results.under(AS_PUBLISHED))
-    comparison = compare(published, ours, results.parts, try_alternatives(paper, results, published))
-    as_published = paper.claims(results.under(AS_PUBLISHED), comparison)
-    corrected = paper.claims(results.under(CORRECTED), comparison) if CORRECTED in results.variants else as_published
-    for claim in published.claims:
-        if claim.id not in as_published:
-            raise InputError(
-                f"papers/{published.key}/claims.csv lists claim {claim.id}, but the paper's function `claims` has no "
-                f"rule for it; it has rules for {', '.join(as_published) or 'none'}"
-            )
-    return Conclusions(
-        comparison=comparison,
-        findings={claim.id: Findings(as_published[claim.id], corrected[claim.id]) for claim in published.claims},
-        headline=paper.headline(results, comparison),
-        conventions=switch_each_off(paper, results, comparison, as_published),
+
+def _summary(published: Published, numbers: Numbers) -> dict[str, str]:
+    words = templates(published.folder)
+    macros = ["headline"] if words.has_macro(FINDINGS, "headline") else _SUMMARY_MACROS
+    return {macro: words.say(FINDINGS, macro, numbers) for macro in macros}
+
+
+def _finding(claim: Claim, rule: Rule, published: Results, corrected: Results, comparison: Comparison) -> Finding:
+    words = templates(comparison.published.folder)
+    macro = (FINDINGS, claim.id) if words.has_macro(FINDINGS, claim.id) else ("macros.j2", "cases_met")
+    before = rule.numbers(published, comparison)
+    after = rule.numbers(corrected, comparison)
+    both = {"published": words.say(*macro, before), "corrected": words.say(*macro, after)}
+    return Finding(
+        claim=claim,
+        outcome=combined(rule.outcome(published, comparison), rule.outcome(corrected, comparison)),
+        published=before,
+        corrected=after,
+        evidence=words.say("macros.j2", "both_findings", both),
+        anchor=rule.anchor,
+        source=corrected.source_of(rule.parts(corrected) if rule.parts else corrected.main_parts),
     )
 
 
-def conclusion_tables(results: Results) -> Tables:
-    """Return the conclusions of a paper, or of the page across papers, in the form in which the record keeps them."""
-    if results.name == across.NAME:
-        return across_page.conclusion_tables(results)
-    return conclude(results).tables()
+def _switch_each_off(
+    conventions: Sequence[Convention],
+    results: Results,
+    cells: Callable[[Results], Cells],
+    rules: Mapping[str, Rule],
+    comparison: Comparison,
+) -> list[SwitchedOff]:
+    """Switch off each convention in turn, and compare the cells and the claims with those as published."""
+    published = comparison.published
+    as_published = results.under(AS_PUBLISHED)
+    ours = cells(as_published)
+    with_it = matching_cells(published, ours)
+    exact = len(matching_cells(published, ours, [Verdict.EXACT]))
+    before = {claim.id: rules[claim.id].outcome(as_published, comparison) for claim in published.claims}
+    switched = []
+    for convention in conventions:
+        variant = results.under(convention.switched_off)
+        other_cells = cells(variant)
+        after = {claim: rules[claim].outcome(variant, comparison) for claim in before}
+        switched.append(
+            SwitchedOff(
+                convention=convention,
+                wording=published.wording_of(convention.name),
+                with_it=with_it,
+                without_it=matching_cells(published, other_cells),
+                more_exact=exact - len(matching_cells(published, other_cells, [Verdict.EXACT])),
+                changed=tuple(f"{one}: {before[one]} → {after[one]}" for one in before if before[one] != after[one]),
+            )
+        )
+    return switched
+
+
+def _without_results(published: Published, results: Results) -> Conclusions:
+    reason = templates().say("sources.j2", "no_prices", {})
+    untested = ClaimOutcome.UNTESTABLE
+    findings = [Finding(claim, untested, {}, {}, reason, "claims", Source.MISSING) for claim in published.claims]
+    return Conclusions(unscored(published, results.parts), findings, {}, {"headline": reason})
+
+
+def conclude(
+    published: Published,
+    results: Results,
+    cells: Callable[[Results], Cells],
+    rules: Mapping[str, Rule],
+    conventions: Sequence[Convention],
+    headline: Callable[[Results, Comparison], Numbers] | None,
+) -> Conclusions:
+    """Compare a paper's results with its published numbers and its claims.
+
+    Args:
+        published: What the paper says, after the audit.
+        results: Its results, with all variants.
+        cells: Gives our values from the results of one variant.
+        rules: The rule of each claim, by its id.
+        conventions: The conventions of its design.
+        headline: Gives the numbers of the main finding.
+
+    Raises:
+        InputError: If there is no value for a published cell, no rule for a claim, or no variant for an alternative.
+    """
+    if results.missing:
+        return _without_results(published, results)
+    claims = published.with_rules(rules)
+    as_published = results.under(AS_PUBLISHED)
+    corrected = results.under(CORRECTED)
+    ours = cells(as_published)
+    matching = matching_cells(published, ours)
+    alternatives = []
+    for name, wording in published.alternatives.items():
+        under_it = matching_cells(published, cells(results.under(name)))
+        alternatives.append(Alternative(name, wording, gained=under_it - matching, lost=matching - under_it))
+    comparison = compare(published, ours, results.parts, alternatives)
+    numbers = headline(results, comparison) if headline else {}
+    return Conclusions(
+        comparison=comparison,
+        findings=[_finding(claim, rule, as_published, corrected, comparison) for claim, rule in claims],
+        headline=numbers,
+        summary=_summary(published, numbers),
+        conventions=_switch_each_off(conventions, results, cells, rules, comparison),
+    )

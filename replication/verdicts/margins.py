@@ -6,17 +6,17 @@ from typing import Any
 
 from replication.core.backtests import rejects
 from replication.verdicts.cells import Key
+from replication.verdicts.claims import Case
 from replication.verdicts.coverage import Formulas, Transitions, possible_transitions
-from replication.verdicts.outcomes import Case
 from replication.verdicts.rules import close_range
 
 Row = Mapping[str, Any]
-"""A `backtests.coverage_row`, with its `series`, `horizon`, `model` and `level`."""
+"""A `backtests.coverage_row`, with its `series` and `level`, and its `horizon` and `model` if it has any."""
 
 
 def count_key(row: Row) -> Key:
     """Return the key of the published count of a row."""
-    return Key("violations", row["series"], int(row["horizon"]), row["model"], row["level"])
+    return Key("violations", row["series"], row.get("horizon"), row.get("model", ""), row["level"])
 
 
 def close_counts(count: float) -> range:
@@ -74,9 +74,3 @@ def fewer_violations(row: Row, other: Row) -> Case:
     count, other_count = row["violations"], other["violations"]
     has_margin = min(close_counts(count)) >= other_count and count >= max(close_counts(other_count))
     return Case(count < other_count, has_margin, (count_key(row), count_key(other)))
-
-
-def both(first: Case, second: Case) -> Case:
-    """Return the case that two cases are met."""
-    has_margin = any(not case.met and case.has_margin for case in (first, second))
-    return Case(first.met and second.met, has_margin, first.cells + second.cells)

@@ -6,15 +6,69 @@ from dataclasses import replace
 
 from replication.core.errors import InputError
 from replication.datasets.series import Fidelity
-from replication.runs.interface import SIMULATION
-from replication.storage.results import Part, Source
+from replication.render.text import listing
+from replication.storage.results import SIMULATION, Part, Source
 from replication.verdicts.alternatives import Alternative
-from replication.verdicts.causes import find_cause
-from replication.verdicts.cells import Cells, Key
-from replication.verdicts.comparison import ComparedCell, Comparison
+from replication.verdicts.cells import Cells, Key, Simulated, Value
+from replication.verdicts.compared import ComparedCell
+from replication.verdicts.comparison import Comparison
 from replication.verdicts.decisions import compare_decisions, decides, published_rejects
-from replication.verdicts.published import PrintedCell, Published
+from replication.verdicts.published import Cause, Evidence, GeneralCause, PrintedCell, Published, general_causes
 from replication.verdicts.rules import Verdict, as_decimal, judge_cell
+
+
+def _from_alternatives(fitting: Sequence[Alternative]) -> Cause:
+    if len(fitting) == 1:
+        (only,) = fitting
+        return Cause(only.wording.title, only.wording.text, evidence=Evidence.SHOWN)
+    several = general_causes()[GeneralCause.SEVERAL_ALTERNATIVES]
+    titles = listing(f"“{alternative.wording.title}”" for alternative in fitting)
+    return replace(several, text=several.text.format(titles=titles))
+
+
+def _reason(published: Published, cell: PrintedCell, value: Value, part: Part) -> Cause:
+    """Return a cause that no computation of this run shows."""
+    general = general_causes()
+    for cause in published.causes:
+        if cause.applies(cell.key):
+            return cause
+    if cell.reason:
+        return general[GeneralCause.CONTRADICTED]
+    if isinstance(value, Simulated):
+        return general[GeneralCause.OTHER_PATH]
+    if part.fidelity and part.fidelity not in (Fidelity.SAME_SERIES, Fidelity.LOCAL):
+        other_series = general[GeneralCause.OTHER_SERIES]
+        title = other_series.title.format(label=part.label, fidelity=part.fidelity)
+        return replace(other_series, title=title, text=part.note)
+    return general[GeneralCause.UNEXPLAINED]
+
+
+def _find_cause(
+    published: Published,
+    cell: PrintedCell,
+    value: Value,
+    part: Part,
+    has_same_count: bool,
+    alternatives: Sequence[Alternative],
+) -> Cause:
+    """Return the cause of a cell that differs, with its evidence. The first cause that applies is given.
+
+    Args:
+        published: The paper's numbers after the audit, and the reasons in its `paper.toml`.
+        cell: The published cell.
+        value: Our value for it.
+        part: The results that our value comes from.
+        has_same_count: Whether our number of violations in the cell's row is the one that the paper used.
+        alternatives: The alternatives that this run computed.
+    """
+    if cell.follows_from_count:
+        return general_causes()[GeneralCause.OTHER_DAYS if has_same_count else GeneralCause.OTHER_COUNT]
+    successful = [alternative for alternative in alternatives if alternative.succeeds]
+    if any(cell in alternative.gained for alternative in successful):
+        # Alternatives that give the row's count equally well are rivals, even if only one of them gives this cell.
+        keys = {cell.key, cell.key._replace(statistic="violations")}
+        return _from_alternatives([one for one in successful if any(gained.key in keys for gained in one.gained)])
+    return _reason(published, cell, value, part)
 
 
 def _has_same_count(key: Key, printed: Mapping[Key, PrintedCell], ours: Cells) -> bool:
@@ -35,7 +89,7 @@ def _part_of(published: Published, key: Key, parts: Mapping[str, Part]) -> Part:
     return replace(candidates[0], fidelity="")
 
 
-def _fidelities(parts: Mapping[str, Part]) -> dict[str, Fidelity | str]:
+def _fidelities(parts: Mapping[str, Part]) -> dict[str, str]:
     return {name: part.fidelity for name, part in parts.items() if part.is_series}
 
 
@@ -71,7 +125,7 @@ def compare(
     for cell in published.cells:
         if cell.key not in ours:
             raise InputError(
-                f"papers/{published.key}/published.csv has a row of table {cell.table} {_unmatched(cell.key, ours)}"
+                f"{published.folder / 'published.csv'} has a row of table {cell.table} {_unmatched(cell.key, ours)}"
             )
         printed.setdefault(cell.key, cell)  # A number may be printed twice; the first is used.
 
@@ -82,7 +136,7 @@ def compare(
         verdict = Verdict.INPUT if cell.key.statistic in published.inputs else judge_cell(cell, value)
         cause = None
         if verdict == Verdict.DIFFERS:
-            cause = find_cause(published, cell, value, part, _has_same_count(cell.key, printed, ours), alternatives)
+            cause = _find_cause(published, cell, value, part, _has_same_count(cell.key, printed, ours), alternatives)
         decision = None if verdict == Verdict.INPUT else compare_decisions(cell, printed, ours)
         rejects = published_rejects(cell, printed) if decision and decides(cell, printed) else None
         rows.append(ComparedCell(cell, value, verdict, cause, part.name, part.source, decision, rejects))

@@ -9,14 +9,15 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from replication.core.errors import InputError
 from replication.readers.decoding import decode
 from replication.storage.locations import TEMPLATES
 from replication.verdicts.cells import Key
 
-_DEFAULT_ORDER = 50  # after the papers that ship with the package, and before the page across papers
+_Rule = TypeVar("_Rule")
+_DEFAULT_ORDER = 50  # after the papers that ship with the package
 _DECIMAL_COMMA = re.compile(r"^([<>]?-?\d+),(\d+)$")
 
 
@@ -99,7 +100,7 @@ class Claim:
         where: Where the paper states it.
         text: The claim, paraphrased.
         is_main: Whether it is one of the paper's main conclusions.
-        title: A few words that name it, or "".
+        title: A few words that name it.
     """
 
     id: str
@@ -107,6 +108,11 @@ class Claim:
     text: str
     is_main: bool = False
     title: str = ""
+
+    @property
+    def name(self) -> str:
+        """Its id as a table shows it."""
+        return f"{self.id} (main)" if self.is_main else self.id
 
 
 @dataclass(frozen=True)
@@ -126,10 +132,11 @@ class Wording:
 
 @dataclass(frozen=True)
 class Published:
-    """Everything in `papers/<key>/` but the record. `docs/new-paper.md` describes the files.
+    """What a paper says, from the files that `docs/new-paper.md` describes.
 
     Attributes:
-        key: The folder's name.
+        folder: The paper's folder.
+        key: Its name in addresses and result files.
         name: The paper's short name on the site.
         title: Its title.
         citation: Its full citation.
@@ -142,10 +149,11 @@ class Published:
         causes: Reasons why cells differ that no computation shows.
         conventions: The wording of each convention, by its name.
         alternatives: The wording of each alternative, by its variant.
-        cells: The published numbers.
+        cells: The published numbers. A study of our own has none.
         claims: The paper's claims.
     """
 
+    folder: Path
     key: str
     name: str
     title: str
@@ -161,6 +169,22 @@ class Published:
     alternatives: Mapping[str, Wording]
     cells: tuple[PrintedCell, ...]
     claims: tuple[Claim, ...]
+
+    def with_rules(self, rules: Mapping[str, _Rule]) -> list[tuple[Claim, _Rule]]:
+        """Return each claim with its rule."""
+        for claim in self.claims:
+            if claim.id not in rules:
+                raise InputError(
+                    f"{self.folder / 'claims.csv'} lists claim {claim.id}, but the paper's `claims` have no rule for "
+                    f"it; they have rules for {', '.join(rules) or 'none'}"
+                )
+        return [(claim, rules[claim.id]) for claim in self.claims]
+
+    def wording_of(self, convention: str) -> Wording:
+        """Return a convention in words."""
+        if convention not in self.conventions:
+            raise InputError(f"{self.folder / 'paper.toml'} needs an entry [conventions.{convention}]")
+        return self.conventions[convention]
 
 
 def _read_rows(path: Path) -> list[dict[str, str]]:
@@ -196,8 +220,8 @@ def _read_cells(folder: Path) -> tuple[PrintedCell, ...]:
         key = _key_of(row)
         implied, reason = errata.get((row["table"], key), ("", ""))
         cells.append(PrintedCell(row["table"], key, row["printed"], implied, reason))
-    if not cells:
-        raise ValueError("published.csv is missing or has no rows")
+    if not cells and (folder / "published.csv").exists():
+        raise ValueError("published.csv has no rows")
     return tuple(cells)
 
 
@@ -225,7 +249,9 @@ def _claim(row: Mapping[str, str]) -> Claim:
     is_main = row.get("main", "").lower()
     if is_main not in ("yes", "no", ""):
         raise ValueError(f"claims.csv has {row['main']!r} as `main` of {row['id']}; write yes, or leave it empty")
-    return Claim(row["id"], row["where"], row["claim"], is_main == "yes", row.get("title", ""))
+    return Claim(
+        row["id"], row["where"], row["claim"], is_main == "yes", row.get("title") or row["claim"].removesuffix(".")
+    )
 
 
 def read_published(folder: Path, key: str) -> Published:
@@ -237,10 +263,11 @@ def read_published(folder: Path, key: str) -> Published:
     try:
         about = tomllib.loads((folder / "paper.toml").read_text(encoding="utf-8-sig"))
         return Published(
+            folder=folder,
             key=key,
             name=about["name"],
             title=about["title"],
-            citation=about["citation"],
+            citation=about["citation"] if (folder / "published.csv").exists() else "",
             question=about.get("question", ""),
             order=about.get("order", _DEFAULT_ORDER),
             inputs=frozenset(about.get("inputs", ())),

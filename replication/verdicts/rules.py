@@ -11,7 +11,7 @@ from replication.verdicts.published import PrintedCell
 class Verdict(StrEnum):
     """How our value compares with a published one. The first that applies is given.
 
-    `templates/macros.j2` states the rules for the site's readers.
+    `templates/rules.j2` states the rules for the site's readers.
     """
 
     INPUT = "input"  # The cell only restates the design, or our simulated band excludes no value.
@@ -23,15 +23,6 @@ class Verdict(StrEnum):
     DIFFERS = "differs"
 
 
-MARKS = {
-    Verdict.INPUT: "◇",
-    Verdict.NO_DATA: "∅",
-    Verdict.CONSISTENT: "○",
-    Verdict.EXACT: "=",
-    Verdict.ERRATUM: "†",
-    Verdict.CLOSE: "≈",
-    Verdict.DIFFERS: "≠",
-}
 MATCHING = (Verdict.EXACT, Verdict.CLOSE, Verdict.CONSISTENT)  # Ours matches the number as it is printed.
 AGREEING = (Verdict.EXACT, Verdict.CLOSE, Verdict.ERRATUM, Verdict.CONSISTENT)
 SCORED = (*AGREEING, Verdict.DIFFERS)

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from replication.render.text import MISSING
-from replication.verdicts.comparison import ComparedCell, Comparison
+from replication.verdicts.compared import ComparedCell
+from replication.verdicts.comparison import Comparison
 from replication.verdicts.decisions import P_VALUE_OF, Decision, is_test
 from replication.verdicts.published import Evidence
 from replication.verdicts.rules import AGREEING, FIXED_SCALES, SCORED, Verdict

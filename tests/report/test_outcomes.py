@@ -9,7 +9,7 @@ from replication.core import backtests
 from replication.verdicts import margins
 from replication.verdicts.cells import ClaimOutcome, Key
 from replication.verdicts.comparison import ComparedCell, Comparison
-from replication.verdicts.outcomes import Case, combined, exceeds, outcome_of, simulated
+from replication.verdicts.claims import Case, combined, exceeds, outcome_of, simulated
 from replication.verdicts.published import Cause, Evidence, PrintedCell
 
 HOLDS, AS_PUBLISHED, FAILS, INCONCLUSIVE, NOT_REPRODUCED, UNTESTABLE = ClaimOutcome

@@ -9,9 +9,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from replication.render.entries import Entry, Single, Tone
+from replication.render.entries import MARKS, Entry, Single, Tone
 from replication.render.tables.layout import LONGEST_UNWRAPPED, Column, ColumnKind, Heading, Row, Table, heading_rows
-from replication.verdicts.rules import MARKS
 
 PAGE_CHARACTERS = 168  # About this many characters fill the width of a page at 7 points.
 _PROSE_PAGE_CHARACTERS = 125  # Prose is set larger.
@@ -112,7 +111,7 @@ def _two_lines(entry: Entry, slots: int) -> tuple[list[Cell], list[Cell]]:
         upper[slot] = Cell(pair.printed, shade=shade)
         lower[slot] = Cell(
             pair.ours,
-            mark=MARKS[pair.cell.verdict],
+            mark=MARKS[pair.verdict],
             raised=pair.cause_number,
             shade=shade,
             is_bold=pair.shade == "differs",

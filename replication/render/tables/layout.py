@@ -10,10 +10,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from replication.core.backtests.decision import SIGNIFICANCE
-from replication.render.entries import REJECTS, Entry, Pair, Single, format_entry
+from replication.render.entries import MARKS, REJECTS, Entry, Pair, Single, format_entry
 from replication.render.text import level, number
-from replication.verdicts.published import Cause
-from replication.verdicts.rules import MARKS
 
 Formats = Mapping[str, str | int] | str | int
 LONGEST_UNWRAPPED = 44  # characters
@@ -86,7 +84,7 @@ class Table:
     @property
     def legend(self) -> str:
         """The meaning of each mark on the table's pairs, or "" if it has none."""
-        verdicts = {pair.cell.verdict for pair in self.pairs}
+        verdicts = {pair.verdict for pair in self.pairs}
         meanings = [f"{mark}\u00a0{verdict}" for verdict, mark in MARKS.items() if verdict in verdicts]
         if any(pair.cause_number for pair in self.pairs):
             meanings.append("a raised number names the cause")
@@ -144,7 +142,6 @@ def lay_out(
     note: str = "",
     source: str = "",
     bands: bool = False,
-    causes: Sequence[Cause] = (),
 ) -> Table:
     """Arrange a frame as a table.
 
@@ -157,7 +154,6 @@ def lay_out(
         note: The text under the table.
         source: The line under the caption that says what is computed and what is recorded.
         bands: Whether the first level of the index is shown as heading rows across the table, and not as a column.
-        causes: The page's causes, in the order in which it numbers them.
     """
     index = frame.index
     index_only_numbers_rows = index.nlevels == 1 and index.name is None and index.dtype.kind == "i"
@@ -169,7 +165,7 @@ def lay_out(
         band = levels[0] if bands else ""
         labels = levels[first_level:]
         entries = tuple(
-            format_entry(value, _format_of(formats, levels, heading), causes)
+            format_entry(value, _format_of(formats, levels, heading))
             for heading, value in zip(headings, values, strict=True)
         )
         repeats = _repeats(band, labels, above=rows[-1] if rows else None)

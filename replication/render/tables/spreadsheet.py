@@ -4,7 +4,7 @@ from numbers import Real
 
 import pandas as pd
 
-from replication.render.entries import Pair, Single
+from replication.render.entries import Single
 from replication.render.tables.layout import Table
 from replication.render.text import MISSING, number
 from replication.storage.writing import excel_text
@@ -17,14 +17,6 @@ def _value(single: Single) -> object:
         return value
     text = number(value)
     return None if text == MISSING else text.replace("−", "-")
-
-
-def _pair_fields(pair: Pair) -> dict[str, object]:
-    row = pair.cell.as_row()
-    fields = {"published": row["printed"], "ours": row["computed"]}
-    if pair.cell.is_simulated:
-        fields |= {"ours low": row["low"], "ours high": row["high"]}
-    return fields | {"verdict": row["verdict"]}
 
 
 def csv_table(table: Table) -> str:
@@ -46,8 +38,8 @@ def csv_table(table: Table) -> str:
             entry = row.entries[at]
             if isinstance(entry, tuple):
                 for slot, pair in enumerate(entry):
-                    part = f"{name} ({pair.cell.printed.key.statistic})" if slot else name
-                    for field, value in _pair_fields(pair).items():
+                    part = f"{name} ({pair.statistic})" if slot else name
+                    for field, value in pair.values.items():
                         put(f"{part}: {field}", position, value)
             elif entry.text:
                 put(name, position, _value(entry))

@@ -2,10 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
-from replication.render.entries import Entry, Pair, Single, Tone
+from replication.render.entries import MARKS, Entry, Pair, Single, Tone
 from replication.render.tables.layout import LONGEST_UNWRAPPED, ColumnKind, Row, Table, heading_rows
 from replication.render.text import escape
-from replication.verdicts.rules import MARKS
 
 _LONGEST_SHORT_ENTRY = 14  # Even among prose, an entry of this many characters is not wrapped.
 # Beside each row of pairs, these words name its lines. A view shows one or two of them.
@@ -21,18 +20,11 @@ def _data(attributes: Mapping[str, object]) -> str:
 
 def _pair(pair: Pair) -> str:
     """A pair links to itself, so that it can be cited. Its data are what its explanation shows."""
-    cell = pair.cell
-    classes = ["pair", cell.verdict, cell.evidence, "recorded" if pair.is_recorded else None]
-    data = {
-        "verdict": cell.verdict,
-        "decision": cell.decision,
-        "cause": pair.cause_number,
-        "contradiction": cell.printed.reason,
-        "implied": cell.printed.implied,
-    }
-    mark = f'<span class="sign" role="img" aria-label="{cell.verdict}">{MARKS[cell.verdict]}'
+    classes = ["pair", pair.verdict, pair.evidence, "recorded" if pair.is_recorded else None]
+    data = {"verdict": pair.verdict, "cause": pair.cause_number, **pair.explanation}
+    mark = f'<span class="sign" role="img" aria-label="{pair.verdict}">{MARKS[pair.verdict]}'
     mark += f"<sup>{pair.cause_number}</sup></span>" if pair.cause_number else "</span>"
-    anchor = escape(cell.anchor)
+    anchor = escape(pair.anchor)
     return (
         f'<a class="{" ".join(filter(None, classes))}" id="{anchor}" href="#{anchor}"{_data(data)}>'
         f'<span class="printed">{escape(pair.printed)}</span>'

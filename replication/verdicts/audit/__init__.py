@@ -4,7 +4,6 @@
 - `backtests` recomputes each row of backtests from its count, and finds the count or the test length that fits best.
 - `relations` holds the formulas that tie one published number to others.
 - `rules` applies them all, and `templates/audit.j2` puts each contradiction into words.
-- `listing` makes the file and the table of the contradicted cells.
 """
 
 from replication.verdicts.audit.numbers import Checks, Contradiction, Number

@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from replication.render.labels import label
-from replication.render.pages import render_macro
 from replication.verdicts.audit.backtests import check_backtests
 from replication.verdicts.audit.numbers import Checks, Contradiction, Number, keys_that_cover, numbers_of
 from replication.verdicts.audit.relations import ORDERED, RELATIONS, Relation
@@ -13,9 +12,10 @@ from replication.verdicts.cells import Key
 from replication.verdicts.coverage import Formulas
 from replication.verdicts.published import Published
 from replication.verdicts.rules import COUNTS, FLOAT_MARGIN, is_close, is_exact, is_p_value
+from replication.verdicts.wording import FINDINGS, templates
 
 OwnRule = Callable[[Sequence[Number]], Checks]
-"""A rule of one paper. It gets all published numbers, and its macros are in `templates/<paper>.findings.j2`."""
+"""A rule of one paper. It gets all published numbers, and its macros are in the paper's `findings.j2`."""
 
 _NEVER_NEGATIVE = {*COUNTS, "sd", "gpd-scale", "ks-d", "ks-critical", "lr-uc", "lr-ind", "lr-cc", "jarque-bera"}
 
@@ -137,9 +137,8 @@ def audit(published: Published, formulas: Formulas, own_rules: Sequence[Relation
             cell = replace(cell, follows_from_count=is_exact(*sample) or is_close(*sample))
         found = checks.get(number)
         if found and not cell.reason:
-            template = f"{published.key}.findings.j2" if own.get(number) else "audit.j2"
-            names = {} if own.get(number) else {"name": name}
-            reason = render_macro(template, found.macro, {**found.arguments, **names})
+            template = FINDINGS if own.get(number) else "audit.j2"
+            reason = templates(published.folder).say(template, found.macro, {"name": name, **found.arguments})
             cell = replace(cell, implied="" if found.implied is None else number.written(found.implied), reason=reason)
         audited[number.cell] = cell
     return replace(published, cells=tuple(audited.get(cell, cell) for cell in published.cells))

@@ -1,4 +1,4 @@
-"""How much of the record a run confirms, for the first page and for `replication verify`."""
+"""How much of the record a run confirms, for the first page and the page on reproducibility."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,67 +6,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from replication.render.text import listing
-from replication.runs.agreement import Difference, compare_with_record, count_numbers
-from replication.runs.interface import SIMULATION, Settings, Tables
-from replication.runs.record import Record, read_record
-from replication.runs.tolerances import Tolerances, read_tolerances
-from replication.storage.results import Part, Results, Source
-
-
-@dataclass(frozen=True)
-class RecordCheck:
-    """How one page's results compare with its record.
-
-    Attributes:
-        recorded_numbers: How many numbers the record has; 0 if there is none.
-        recomputed: How many of them this run computed again, with the record's settings.
-        simulated: How many of the recorded numbers need no prices, and so are recomputed by any run.
-        differences: The results that differ from the record.
-        other_prices: The series that were computed from other prices than the record's.
-        edited: The record's tables that were changed by hand.
-        record_versions: The name and version of Python and of each library that made the record.
-    """
-
-    recorded_numbers: int = 0
-    recomputed: int = 0
-    simulated: int = 0
-    differences: tuple[Difference, ...] = ()
-    other_prices: tuple[str, ...] = ()
-    edited: tuple[str, ...] = ()
-    record_versions: tuple[tuple[str, str], ...] = ()
-
-
-def _has_other_prices(part: Part, record: Record) -> bool:
-    """A dependency's copy is known to differ from the pinned files, and does not count."""
-    recorded = record.results.parts.get(part.name)
-    return recorded is not None and part.checksum != recorded.checksum and not part.is_packaged_copy
-
-
-def check_record(results: Results, conclusions: Tables) -> RecordCheck:
-    """Compare a page's results, and the tables of what follows from them, with its record if it has one."""
-    record = read_record(results.name)
-    if record is None:
-        return RecordCheck()
-    agreement = compare_with_record(results, conclusions, record)
-    numbers = {name: count_numbers(part) for name, part in record.results.parts.items()}
-    return RecordCheck(
-        recorded_numbers=sum(numbers.values()),
-        recomputed=agreement.compared,
-        simulated=numbers.get(SIMULATION, 0),
-        differences=tuple(agreement.differences),
-        other_prices=tuple(part.label for part in results.computed if _has_other_prices(part, record)),
-        edited=record.edited,
-        record_versions=tuple(record.results.versions.items()),
-    )
-
-
-@dataclass(frozen=True)
-class CheckedPage:
-    """A page's title and results, and how they compare with its record."""
-
-    title: str
-    results: Results
-    check: RecordCheck
+from replication.runs.tolerances import PACKAGED_COPY, SAME_PRICES, Override, read_overrides
+from replication.site.paper_page import PaperPage
+from replication.storage.results import Part, Results, Settings
 
 
 def _part_names(parts: Sequence[Part], results: Results) -> str | None:
@@ -79,7 +21,9 @@ def _part_names(parts: Sequence[Part], results: Results) -> str | None:
 class Confirmation:
     """How much of the record a run confirms, summed over its pages. See `RecordCheck` for the counts."""
 
-    pages: Sequence[CheckedPage]
+    pages: Sequence[PaperPage]
+    same_prices = SAME_PRICES
+    packaged_copy = PACKAGED_COPY
 
     @property
     def settings(self) -> Settings:
@@ -96,11 +40,6 @@ class Confirmation:
     @property
     def uses_record(self) -> bool:
         return any(page.results.recorded for page in self.pages)
-
-    @property
-    def sources(self) -> dict[str, Source]:
-        """The source of each page's main results, by the page's name."""
-        return {page.results.name: page.results.source_of(page.results.main_parts) for page in self.pages}
 
     @property
     def recorded_numbers(self) -> int:
@@ -150,14 +89,16 @@ class Confirmation:
         return {name: version for page in self.pages for name, version in page.check.record_versions}
 
     @property
-    def tolerances(self) -> Tolerances:
-        return read_tolerances()
+    def overrides(self) -> list[Override]:
+        """The papers' other tolerances, each reason once."""
+        overrides = {one.about: one for page in self.pages for one in read_overrides(page.published.folder)}
+        return list(overrides.values())
 
     @property
     def table(self) -> pd.DataFrame:
         """A row for each page, with where its results come from and how much of its record was confirmed."""
         rows = {
-            page.title: {
+            page.published.name: {
                 "Computed in this run": _part_names(page.results.computed, page.results),
                 "Recorded": _part_names(page.results.recorded, page.results),
                 "Numbers in the record": page.check.recorded_numbers,

@@ -3,19 +3,16 @@
 It runs the same methods, without any paper's mistakes, on every real series.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
 from replication.core import backtests
-from replication.core.rolling import METHODS, Forecast, roll
-from replication.datasets.manifest import Manifest
-from replication.datasets.series import PriceSeries
-from replication.runs.interface import Computation, Output, Settings, tidy
+from replication.core.rolling import METHODS, Forecast, Method, roll
+from replication.papers import Output, PriceSeries, Settings, dated, tidy
 
-NAME = "across"
-WINDOW = 1000
 QUICK_DAYS = 1000  # the number of forecasts in a quick build
-LEVELS = (0.95, 0.99, 0.995)
 RANKED_LEVEL = 0.99  # the level at which the model confidence set is computed
 # For each method with a GARCH filter, the method that estimates the tail in the same way without one.
 UNFILTERED = {"conditional-evt": "unconditional-evt", "filtered-historical": "historical"}
@@ -27,6 +24,18 @@ MODELS = (
     "conditional-normal",
     "conditional-t",
 )
+
+
+@dataclass(frozen=True)
+class Design:
+    """The one design that all methods get."""
+
+    window: int = 1000
+    levels: tuple[float, ...] = (0.95, 0.99, 0.995)
+
+    @property
+    def methods(self) -> dict[str, Method]:
+        return {name: METHODS[name] for name in MODELS}
 
 
 def _backtests(forecasts: dict[str, Forecast], level: float, seed: int) -> pd.DataFrame:
@@ -54,7 +63,7 @@ def _backtests(forecasts: dict[str, Forecast], level: float, seed: int) -> pd.Da
     return table.assign(level=level)
 
 
-def compare_methods(series: PriceSeries, settings: Settings) -> Output:
+def compare_methods(series: PriceSeries, design: Design, settings: Settings) -> Output:
     """Backtest every method on one series, up to its last price.
 
     Returns:
@@ -62,14 +71,10 @@ def compare_methods(series: PriceSeries, settings: Settings) -> Output:
     """
     losses = series.all_losses
     if settings.quick:
-        losses = losses.iloc[-(WINDOW + QUICK_DAYS) :]
-    forecasts = roll(losses.to_numpy(), {name: METHODS[name] for name in MODELS}, levels=LEVELS, window=WINDOW)
-    tests = pd.concat([_backtests(forecasts, level, settings.seed) for level in LEVELS])
-    days = losses.index[WINDOW:]
+        losses = losses.iloc[-(design.window + QUICK_DAYS) :]
+    forecasts = roll(losses.to_numpy(), design.methods, levels=design.levels, window=design.window)
+    tests = pd.concat([_backtests(forecasts, level, settings.seed) for level in design.levels])
+    days = losses.index[design.window :]
     period = {"days": len(days), "first": f"{days[0]:%Y-%m-%d}", "last": f"{days[-1]:%Y-%m-%d}"}
-    return Output({"backtests": tests.rename_axis("model").set_index("level", append=True), "periods": tidy([period])})
-
-
-def computation(manifest: Manifest) -> Computation:
-    """Return the computation, on every series of the manifest."""
-    return Computation(manifest.keys, for_series=compare_methods)
+    tables = {"backtests": tests.rename_axis("model").set_index("level", append=True), "periods": tidy([period])}
+    return Output(tables, forecasts=dated(forecasts, losses))

@@ -1,6 +1,5 @@
 """The page that compares the papers' methods with one another."""
 
-from dataclasses import dataclass
 from enum import StrEnum
 
 import pandas as pd
@@ -8,18 +7,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from replication.core.backtests import MCS_SIGNIFICANCE, PAPERS_P_VALUE, in_confidence_set, rejects
+from replication.papers import Results
 from replication.render import figures, text
 from replication.render.entries import Marked, Tone
 from replication.render.labels import label
-from replication.render.pages import Files, fill, render_macro
-from replication.runs.confirmation import RecordCheck, check_record
-from replication.runs.interface import Tables
-from replication.site import across
-from replication.site.across import MODELS, RANKED_LEVEL, UNFILTERED
-from replication.site.page_cache import page_cache_entry
-from replication.storage.results import Results
-from replication.storage.writing import csv_text
-from replication.verdicts.cells import Numbers, numbers_table
+from replication.verdicts import Comparison, Numbers
+
+from .study import MODELS, RANKED_LEVEL, UNFILTERED
 
 
 class _Winner(StrEnum):
@@ -28,15 +22,6 @@ class _Winner(StrEnum):
     FILTER = "filter"
     RAW = "raw"
     NEITHER = "neither"
-
-
-@dataclass(frozen=True)
-class AcrossPage:
-    """The page's files, its main finding in a few sentences, and how its results compare with the record."""
-
-    files: Files
-    headline: str
-    check: RecordCheck
 
 
 def _backtests(results: Results) -> pd.DataFrame:
@@ -79,7 +64,7 @@ def _filter_gains(tests: pd.DataFrame, filtered: str) -> pd.DataFrame:
     return pd.DataFrame({"gain": gain, "p": with_filter["dm-p"]})
 
 
-def headline(results: Results) -> Numbers:
+def headline(results: Results, comparison: Comparison) -> Numbers:
     """Compare EVT with a filter and EVT without one, over all pairs of a series and a level.
 
     Returns:
@@ -110,11 +95,6 @@ def headline(results: Results) -> Numbers:
     }
 
 
-def conclusion_tables(results: Results) -> Tables:
-    """Return the headline's numbers in the form in which the record keeps them."""
-    return {"figures": numbers_table({"headline": headline(results)})}
-
-
 def _series_by_model(tests: pd.DataFrame, column: str, spec: str, highlight: pd.Series, tone: Tone) -> pd.DataFrame:
     """Arrange one column with a row for each series and a column for each model, giving `tone` to some entries."""
     entries = [
@@ -142,40 +122,18 @@ def _gain_chart(tests: pd.DataFrame) -> Figure:
     return figure
 
 
-def _download(results: Results) -> str:
-    """Return `downloads/across.csv`. It has no column for the source, so it holds no recorded value."""
-    tests = _backtests(results).drop(columns="fz0-mcs-p")  # The file keeps the columns of version 0.1.
-    last_columns = ["series", "level", "days", "first", "last", "mcs-p"]
-    is_computed = tests.series.isin([part.label for part in results.computed])
-    return csv_text(tests.loc[is_computed, [*tests.columns.drop(last_columns), *last_columns]])
-
-
-def _build_page(results: Results) -> AcrossPage:
+def page(results: Results, comparison: Comparison) -> dict[str, object]:
+    """Return the variables of the page's template."""
     tests = _backtests(results)
-    numbers = headline(results)
-    finding = render_macro("across.findings.j2", "headline", numbers)
     ranked = tests[tests.level == RANKED_LEVEL].assign(ratio=tests.violations / tests.expected)
     periods = ranked.groupby("series", sort=False)[["days", "first", "last"]].first().rename_axis(None)
     periods.insert(0, "Fidelity", [part.fidelity for part in results.parts.values()])
-    context = {
-        "design": across,
-        "results": results,
-        "headline": finding,
-        "findings": numbers,
-        "cases": len(periods) * len(across.LEVELS),
+    return {
+        "ranked_level": RANKED_LEVEL,
         "confidence_level": 1 - MCS_SIGNIFICANCE,
         "periods": periods.rename(columns={"days": "Forecasts", "first": "From", "last": "To"}),
-        "summary": _summary(tests),
+        "totals": _summary(tests),
         "coverage": _series_by_model(ranked, "ratio", ".2f", PAPERS_P_VALUE.rejects(ranked, "lr-cc"), Tone.REJECTED),
         "confidence": _series_by_model(ranked, "mcs-p", "p", in_confidence_set(ranked["mcs-p"]), Tone.IN_SET),
         "chart": _gain_chart(tests),
     }
-    files = fill("across.qmd.j2", across.NAME, context, results=results)
-    files["downloads/across.csv"] = _download(results)
-    return AcrossPage(files, finding, check_record(results, conclusion_tables(results)))
-
-
-def across_page(results: Results) -> AcrossPage:
-    """Return the page across papers, from the cache if its results, code and templates are unchanged."""
-    entry = page_cache_entry(results)
-    return entry.read() or entry.write(_build_page(results))

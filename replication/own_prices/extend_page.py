@@ -1,0 +1,130 @@
+"""The page of `replication extend`. `templates/extend.qmd.j2` holds what all papers share."""
+
+import re
+from collections.abc import Sequence
+
+import pandas as pd
+from markupsafe import Markup
+
+from replication.own_prices.cases import MIN_EXPECTED_VIOLATIONS
+from replication.own_prices.extend_runs import OWN_MACROS, CarriedClaim, SeriesRun
+from replication.papers.adapting import MOST_PLOTTED, Request
+from replication.papers.design import conventions
+from replication.papers.exhibits import labelled
+from replication.papers.folder import Folder
+from replication.render import text
+from replication.render.assets import bibliography
+from replication.render.entries import Marked
+from replication.render.pages import fill
+from replication.storage.results import Results
+from replication.storage.writing import Files
+from replication.verdicts.claims import ClaimOutcome
+from replication.verdicts.wording import templates
+
+_OWN_PAGE = "extended.qmd.j2"
+PAGE = "report"
+_ESCAPED_OPTION = re.compile(re.escape(text.escape("--")) + "([a-z]+(?:-[a-z]+)*)")
+_SCHEDULE_COLUMNS = {
+    "window": "Window",
+    "window-start": "First window from",
+    "test-length": "Tested periods",
+    "test-start": "Test from",
+    "test-end": "Test to",
+}
+
+
+def _with_options_as_code(line: str) -> Markup:
+    """Escape a message, and set the options that it names as code. A PDF would join their hyphens into a dash."""
+    return Markup(_ESCAPED_OPTION.sub(r"`--\1`", text.escape(line)))
+
+
+def _claims_table(folder: Folder, claims: Sequence[CarriedClaim], context: dict[str, object]) -> pd.DataFrame:
+    """Return a row for each claim. A macro of its name may say what is asked of a user's series, or why nothing is."""
+    words = templates(folder.path)
+    rows = []
+    for carried in claims:
+        claim, overall = carried.claim, carried.overall
+        asked = words.say(OWN_MACROS, claim.id, context) if words.has_macro(OWN_MACROS, claim.id) else claim.text
+        met = f"{overall.met} of {overall.cases}" if overall.cases else text.MISSING
+        rows.append((claim.name, asked, Marked(overall.outcome, overall.outcome.tone), met))
+    return pd.DataFrame(rows, columns=["Claim", "What is asked of your series", "Outcome", "Cases met"])
+
+
+def _series_table(claims: Sequence[CarriedClaim]) -> pd.DataFrame:
+    """Return a row for each series, with the claims that have each outcome on it."""
+    rows: dict[str, dict[str, list[str]]] = {}
+    for carried in claims:
+        for name, judgement in carried.by_series.items():
+            if carried.has_rule:
+                rows.setdefault(name, {}).setdefault(judgement.outcome, []).append(carried.claim.id)
+    outcomes = [outcome for outcome in ClaimOutcome if any(outcome in row for row in rows.values())]
+    table = {
+        name: {outcome.capitalize(): ", ".join(row.get(outcome, [])) or text.MISSING for outcome in outcomes}
+        for name, row in rows.items()
+    }
+    return pd.DataFrame.from_dict(table, orient="index")
+
+
+def _schedule_table(results: Results) -> pd.DataFrame | None:
+    if "schedule" not in results.table_names:
+        return None
+    return labelled(results.table("schedule"), results, _SCHEDULE_COLUMNS)
+
+
+def _published_tables(folder: Folder, cells: pd.DataFrame, results: Results) -> dict[str, pd.DataFrame]:
+    """Return each of the paper's tables with the user's values, and with a column for each statistic."""
+    tables = {}
+    for table, rows in cells[cells.table.isin([cell.table for cell in folder.published.cells])].groupby("table"):
+        keys = [key for key in ("series", "horizon", "model", "level") if rows[key].replace("", None).notna().any()]
+        wide = rows.groupby([*keys, "statistic"], sort=False, dropna=False).computed.first().unstack(sort=False)
+        tables[str(table)] = labelled(wide.rename_axis(columns=None).reset_index(), results, folder.published.labels)
+    return tables
+
+
+def _departures(runs: Sequence[SeriesRun]) -> dict[str, list[str]]:
+    """Return the names of the series that each departure applies to."""
+    names: dict[str, list[str]] = {}
+    for run in runs:
+        for departure in run.departures:
+            names.setdefault(departure, []).append(run.name)
+    return names
+
+
+def report_page(
+    folder: Folder,
+    results: Results,
+    cells: pd.DataFrame,
+    request: Request,
+    runs: Sequence[SeriesRun],
+    claims: Sequence[CarriedClaim],
+) -> Files:
+    """Return the Quarto page and the files of its exhibits. `results` and `cells` are of the requested variant."""
+    paper, published = folder.paper, folder.published
+    own = dict(paper.extended_page(results)) if paper.extended_page else {}
+    tests = results.table("backtests") if "backtests" in results.table_names else pd.DataFrame()
+    expected = tests.get("expected", pd.Series(dtype=float))
+    context = {
+        "design": paper.design,
+        "tables": {} if folder.has(_OWN_PAGE) else _published_tables(folder, cells, results),
+        **own,
+        "published": published,
+        "request": request,
+        "runs": runs,
+        "message": _with_options_as_code,
+        "names": list(results.labels.values()),
+        "most_plotted": MOST_PLOTTED,
+        "claims_by_outcome": {
+            outcome: [carried for carried in claims if carried.overall.outcome == outcome] for outcome in ClaimOutcome
+        },
+        "claims_table": _claims_table(folder, claims, own),
+        "series_table": _series_table(claims),
+        "schedule": _schedule_table(results),
+        "departures": _departures(runs),
+        "mistakes": [published.wording_of(one.name) for one in conventions(paper.design) if one.is_mistake],
+        "warnings": sum(len(run.warnings) for run in runs),
+        "weak_tests": int((expected < MIN_EXPECTED_VIOLATIONS).sum()),
+        "all_tests": len(expected),
+        "min_expected_violations": MIN_EXPECTED_VIOLATIONS,
+    }
+    template = _OWN_PAGE if folder.has(_OWN_PAGE) else "extend.qmd.j2"
+    return fill(template, PAGE, context, templates=templates(folder.path)) | bibliography([folder.path])

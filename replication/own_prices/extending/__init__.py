@@ -1,1 +1,0 @@
-"""Running a paper's whole design on a user's series, through the paper's own code."""

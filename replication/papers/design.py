@@ -1,0 +1,138 @@
+"""A paper's design: a frozen dataclass whose defaults are the paper as published.
+
+A field made by `choice`, `convention` or `mistake` also says what else it could be. Each such value gives a variant,
+which is the same design with that one field replaced.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, SupportsIndex, TypeVar
+
+from replication.core.errors import InputError
+from replication.storage.tables import AS_PUBLISHED, CORRECTED, Convention
+
+Value = TypeVar("Value")
+Design = TypeVar("Design", bound=Any)
+
+
+@dataclass(frozen=True)
+class _Options:
+    """What else a field could be: its alternatives by name, and its value when its convention is switched off."""
+
+    tried: Mapping[str, Any]
+    convention: Convention | None = None
+    otherwise: Any = None
+
+
+def choice(published: Value, *, tried: Mapping[str, Value]) -> Value:
+    """Return a field for which we tried alternatives against the published numbers.
+
+    Args:
+        published: The paper's value.
+        tried: Other values that the authors might have used, each under the name of its variant.
+    """
+    return field(default=published, metadata={_Options: _Options(tried)})
+
+
+def convention(
+    published: Value,
+    *,
+    otherwise: Value,
+    name: str = "",
+    inferred: bool = False,
+    searched: bool = False,
+    tried: Mapping[str, Value] | None = None,
+) -> Value:
+    """Return a field for a free choice that a reader could not take for granted. The page shows what it explains.
+
+    Args:
+        published: The paper's value.
+        otherwise: The value when the convention is switched off.
+        name: Its key under `[conventions]` in `paper.toml`. The default is the field's name, with hyphens.
+        inferred: Whether only the paper's numbers suggest it, and its text does not state it.
+        searched: Whether it was found by trying variants against the published numbers.
+        tried: As in `choice`.
+    """
+    options = _Options(tried or {}, Convention(name, False, inferred, searched), otherwise)
+    return field(default=published, metadata={_Options: options})
+
+
+def mistake(
+    published: Value,
+    *,
+    corrected: Value,
+    name: str = "",
+    inferred: bool = False,
+    searched: bool = False,
+    tried: Mapping[str, Value] | None = None,
+) -> Value:
+    """Return a field for a convention that is wrong. The claims are judged with the value `corrected`.
+
+    The other arguments are those of `convention`.
+    """
+    options = _Options(tried or {}, Convention(name, True, inferred, searched), corrected)
+    return field(default=published, metadata={_Options: options})
+
+
+def _options(design: Any) -> Iterator[tuple[str, _Options]]:
+    """Yield the name and the options of each field that has any, with its convention's name filled in."""
+    for one in fields(design):
+        options = one.metadata.get(_Options)
+        if options and options.convention and not options.convention.name:
+            options = replace(options, convention=replace(options.convention, name=one.name.replace("_", "-")))
+        if options:
+            yield one.name, options
+
+
+def conventions(design: Any) -> list[Convention]:
+    """Return the conventions of a design, mistakes included, in the order of its fields."""
+    return [options.convention for _, options in _options(design) if options.convention]
+
+
+def corrected(design: Design) -> Design:
+    """Return a design with all its mistakes corrected."""
+    mistakes = {name: one.otherwise for name, one in _options(design) if one.convention and one.convention.is_mistake}
+    return replace(design, **mistakes)
+
+
+def variants(design: Design) -> dict[str, Design]:
+    """Return a design as published, corrected, without each convention and with each alternative, by variant.
+
+    Raises:
+        InputError: If two variants have the same name.
+    """
+    found = {AS_PUBLISHED: design, CORRECTED: corrected(design)}
+    for name, options in _options(design):
+        switched_off = [(options.convention.switched_off, options.otherwise)] if options.convention else []
+        for variant, value in [*switched_off, *options.tried.items()]:
+            if variant in found:
+                raise InputError(f"the design's field {name} gives a second variant {variant!r}; rename one")
+            found[variant] = replace(design, **{name: value})
+    return found
+
+
+def watched(design: Design) -> tuple[Design, set[str]]:
+    """Return a copy of a design, and a set that collects the names of the fields that are read from it.
+
+    A function that reads none of the fields in which two designs differ gives the same result for both, so it need not
+    run twice. Whatever takes the design as a whole, as a worker process does, counts as reading every field.
+    """
+    values = {one.name: getattr(design, one.name) for one in fields(design)}
+    read: set[str] = set()
+
+    class Watched(type(design)):  # type: ignore[misc]
+        def __getattribute__(self, name: str) -> Any:
+            read.update(values if name == "__dict__" else {name} & values.keys())
+            return super().__getattribute__(name)
+
+        def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+            read.update(values)
+            return _itself, (design,)
+
+    copy = Watched(**values)
+    read.clear()  # Checking its values in `__post_init__` is no use of them.
+    return copy, read
+
+
+def _itself(design: Design) -> Design:
+    return design
