@@ -11,8 +11,7 @@ import pandas as pd
 from benchmarks._series import packaged_series
 from papers.jalal2004.design import PURE_JUMPS
 from replication.core.arrays import Floats
-from replication.core.lanes.refit import cold_starts, refit_daily, specification_of
-from replication.core.lanes.tracking import RestartPlan
+from replication.core.lanes.refit import RestartPlan, cold_starts, refit_daily, specification_of
 from replication.core.models import VARIANCES, Model, fit
 from replication.core.models.estimation import cold_values
 from replication.core.rolling import Method, Parametric, roll_one

@@ -8,8 +8,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 from scipy.stats import norm
 
-from replication.core.cache_location import cache_folder
-from replication.core.compile_note import NOTE
+from replication.core.cache import NOTE, cache_folder
 
 pytest.register_assert_rewrite("tests.pages")
 

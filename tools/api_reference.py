@@ -19,7 +19,7 @@ BUILT_BY_USERS = {"Model"}  # The other classes are results, so the page leaves 
 # These members serve the subpackages. Listing them would promise that they stay as they are.
 INTERNAL = {
     "Fit": {"extend"},
-    "Model": {"bounds", "cap", "dist", "equation", "law", "links", "rescale", "special_cases"},
+    "Model": {"bounds", "cap", "dist", "equation", "links", "rescale", "special_cases"},
 }
 
 INTRODUCTION = """\

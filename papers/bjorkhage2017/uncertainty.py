@@ -27,13 +27,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from replication.core import backtests, lanes, models
+from replication.core import backtests, models
 from replication.core.arrays import Floats
-from replication.core.models.simulation import returns_from_innovations
+from replication.core.models import returns_from_innovations
 from replication.core.parallel import parallel_map
-from replication.core.tails.largest import largest_of_rows
-from replication.core.tails.pareto import pareto_survival, pareto_var
-from replication.core.tails.profile import fit_rows
+from replication.core.rolling import refit_from_fgarch_start
+from replication.core.tails import fit_rows, largest_of_rows, pareto_survival, pareto_var
 from replication.runs.interface import Settings, tidy
 
 from .design import LEVELS, NORMAL_FILTER, TAIL, WINDOW
@@ -97,7 +96,7 @@ def _tails(samples: Floats) -> tuple[Floats, Floats, Floats]:
 
 def _fit(returns: Floats) -> tuple[dict[str, float], Floats]:
     """Return the estimates and the standardised residuals of the thesis's normal filter."""
-    refits = lanes.refit_from_fgarch_start(returns, NORMAL_FILTER, len(returns))
+    refits = refit_from_fgarch_start(returns, NORMAL_FILTER, len(returns))
     (residuals,), _ = refits.filtered(slice(0, 1))
     return {name: float(value) for name, (value,) in refits.parameters.items()}, residuals
 

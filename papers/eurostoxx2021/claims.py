@@ -7,8 +7,7 @@ from math import sqrt
 
 import pandas as pd
 
-from replication.core.backtests import CRITICAL_Z, MCS_SIGNIFICANCE, SIGNIFICANCE
-from replication.core.backtests.ranking import BOOTSTRAP_DRAWS
+from replication.core.backtests import BOOTSTRAP_DRAWS, CRITICAL_Z, MCS_SIGNIFICANCE, SIGNIFICANCE
 from replication.storage.results import Results
 from replication.verdicts.cells import Finding, Numbers
 from replication.verdicts.comparison import Comparison

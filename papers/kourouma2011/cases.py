@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 
 from replication.core import backtests as tests
-from replication.core.backtests import SIGNIFICANCE
-from replication.core.backtests.basel import BASEL_DAYS
+from replication.core.backtests import BASEL_DAYS, SIGNIFICANCE
 from replication.storage.results import Results
 from replication.verdicts import margins
 from replication.verdicts.cells import Key

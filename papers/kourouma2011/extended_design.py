@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from replication.core.arrays import Floats
-from replication.core.backtests.basel import BASEL_DAYS
+from replication.core.backtests import BASEL_DAYS
 from replication.core.rolling import aggregate
 from replication.papers._periods import Period, choose_period, common_departures
 from replication.papers._request import Departure, Request

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from replication.core.backtests.basel import BASEL_DAYS
+from replication.core.backtests import BASEL_DAYS
 from replication.core.position import Position, Side
 from replication.papers._extension import MOST_PLOTTED, only
 from replication.papers._request import Request

@@ -8,7 +8,7 @@ from scipy import stats
 
 from replication.core import backtests
 from replication.core.arrays import Floats
-from replication.core.backtests.basel import BASEL_DAYS
+from replication.core.backtests import BASEL_DAYS
 from replication.core.rolling import Forecast, Method
 from replication.papers.checks import roll_by_variant
 from replication.runs.conventions import Switches, variants

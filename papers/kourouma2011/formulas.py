@@ -6,10 +6,8 @@ import numpy as np
 from scipy.special import xlogy
 
 from replication.core.arrays import Floats
-from replication.core.backtests.markov import Counts, bernoulli_loglik
-from replication.core.rolling import Empirical, Forecast
-from replication.core.rolling.estimators import Standardised
-from replication.core.rolling.filters import Batch
+from replication.core.backtests import Counts, bernoulli_loglik
+from replication.core.rolling import Batch, Empirical, Forecast, Standardised
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,7 @@ from scipy import stats
 
 from replication.core.arrays import Floats
 from replication.core.backtests import SIGNIFICANCE
-from replication.core.tails import Tail, fit_tail, kolmogorov_smirnov
-from replication.core.tails.pareto import pareto_survival
+from replication.core.tails import Tail, fit_tail, kolmogorov_smirnov, pareto_survival
 from replication.runs.conventions import variants
 from replication.runs.interface import tidy
 

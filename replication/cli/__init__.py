@@ -13,7 +13,7 @@ from collections.abc import Sequence
 import typer
 
 from replication.cli import _failures, _streams
-from replication.core.compile_note import compilation_noted
+from replication.core.cache import compilation_noted
 
 _FAILED = 2  # `verify` and `compare` use 1 to report a difference.
 _INTERRUPTED = 130  # the shell's status for Ctrl-C

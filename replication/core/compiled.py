@@ -13,8 +13,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from replication.core.cache_location import cache_folder
-from replication.core.compile_note import note_compilation
+from replication.core.cache import cache_folder, note_compilation
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

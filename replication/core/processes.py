@@ -21,7 +21,7 @@ BURN_IN = 1000
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class SimulatedPath:
     """One simulated path.
 
     Attributes:
@@ -44,7 +44,7 @@ class Process(Protocol):
     def variance(self) -> float:
         """The stationary variance."""
 
-    def sample(self, days: int, rng: np.random.Generator) -> Sample:
+    def sample(self, days: int, rng: np.random.Generator) -> SimulatedPath:
         """Draw a stationary path."""
 
 
@@ -100,7 +100,7 @@ class Garch:
         """The stationary variance, omega / ((1 - alpha - beta) (1 - ar1^2))."""
         return self._shock_variance / (1 - self.ar1**2)
 
-    def sample(self, days: int, rng: np.random.Generator) -> Sample:
+    def sample(self, days: int, rng: np.random.Generator) -> SimulatedPath:
         """Draw a path."""
         burn = 0 if self.first_variance else BURN_IN
         z = rng.standard_normal(burn + days)
@@ -114,7 +114,7 @@ class Garch:
             first_variance=float(self.first_variance or self._shock_variance),
         )
         mean = values - sigma * z
-        return Sample(values[burn:], mean[burn:], sigma[burn:], events=np.zeros(days, bool))
+        return SimulatedPath(values[burn:], mean[burn:], sigma[burn:], events=np.zeros(days, bool))
 
 
 @dataclass(frozen=True)
@@ -151,7 +151,7 @@ class Switching:
         """The stationary variance: the two states' variances, weighted by their probabilities."""
         return self.turbulent_share * self.turbulent_sigma**2 + (1 - self.turbulent_share) * self.calm_sigma**2
 
-    def sample(self, days: int, rng: np.random.Generator) -> Sample:
+    def sample(self, days: int, rng: np.random.Generator) -> SimulatedPath:
         """Draw a path, whose first state is drawn from the stationary distribution."""
         z = rng.standard_normal(days)
         is_turbulent = np.empty(days, bool)
@@ -160,7 +160,7 @@ class Switching:
             is_turbulent[day] = uniform < probability
             probability = self.stay_turbulent if is_turbulent[day] else 1 - self.stay_calm
         sigma = np.where(is_turbulent, self.turbulent_sigma, self.calm_sigma)
-        return Sample(self.mean + sigma * z, np.full(days, self.mean), sigma, events=is_turbulent)
+        return SimulatedPath(self.mean + sigma * z, np.full(days, self.mean), sigma, events=is_turbulent)
 
 
 @dataclass(frozen=True)
@@ -202,7 +202,7 @@ class Jumps:
         """The stationary variance: that of the diffusion plus that of J Z."""
         return self.diffusion_variance + self._mean_squared_jump - (self.probability * self.jump_mean) ** 2
 
-    def sample(self, days: int, rng: np.random.Generator) -> Sample:
+    def sample(self, days: int, rng: np.random.Generator) -> SimulatedPath:
         """Draw a path."""
         z, standard_sizes = rng.standard_normal((2, BURN_IN + days))
         arrivals = rng.random(BURN_IN + days) < self.probability
@@ -216,4 +216,4 @@ class Jumps:
             beta=float(self.beta),
             first_variance=self.diffusion_variance,
         )
-        return Sample(values[BURN_IN:], np.zeros(days), sigma[BURN_IN:], events=arrivals[BURN_IN:])
+        return SimulatedPath(values[BURN_IN:], np.zeros(days), sigma[BURN_IN:], events=arrivals[BURN_IN:])

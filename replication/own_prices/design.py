@@ -10,7 +10,7 @@ from replication.core.models import Model
 from replication.core.models.inputs import check_whole_number
 from replication.core.position import Position, Side
 from replication.core.rolling import METHODS, Method, OwnFunction, Parametric, Scaling, SeveralDays
-from replication.core.rolling.cost import seconds_per_day
+from replication.core.rolling.engine import seconds_per_day
 from replication.own_prices.model_choice import (
     MODELS,
     GivenModels,

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from replication.core.cache_location import cache_folder as cache_folder
+from replication.core.cache import cache_folder as cache_folder
 
 PACKAGE = Path(__file__).resolve().parent.parent
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 from replication.core.models import DISTRIBUTIONS
-from replication.core.models.distribution_base import Distribution
+from replication.core.models.distributions import Distribution
 
 
 def xi(hansen_lambda):

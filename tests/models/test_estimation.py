@@ -10,10 +10,10 @@ from scipy import stats
 
 from replication.core.errors import InputError
 from replication.core.models import DISTRIBUTIONS, VARIANCES, Model, filter_at, fit, optimiser, simulate
-from replication.core.models.distribution_base import Distribution
+from replication.core.models.distributions import Distribution
 from replication.core.models.likelihood import Likelihood
 from replication.core.models.recursions import Coefficients
-from replication.core.models.variance_base import Variance
+from replication.core.models.variances import Variance
 
 GARCH = {"omega": 0.05, "alpha": 0.1, "beta": 0.85}
 TRUTHS = {
@@ -269,10 +269,3 @@ def test_kinks_leave_the_standard_errors_of_the_mean_as_they_are(variance, distr
             for name in ("garch", variance)
         )
         assert (kinked["mu"], kinked["ar1"]) == pytest.approx((smooth["mu"], smooth["ar1"]), rel=0.2)
-
-
-def test_the_names_of_version_0_1_give_the_fitted_distribution():
-    fitted = fit(100 * np.diff(np.log(nasdaq.load()["Adj Close"])), Model(distribution="t"))
-    nu = fitted.parameters["shape"]
-    expected = stats.t.ppf(0.01, nu) * np.sqrt((nu - 2) / nu)
-    assert fitted.model.law.ppf(0.01, *fitted.extend([]).law_parameters) == pytest.approx(expected)

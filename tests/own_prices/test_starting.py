@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from replication.core.compile_note import NOTE
+from replication.core.cache import NOTE
 from replication.core.parallel import parallel_map, workers, workers_if_worthwhile
 
 BACKTEST = """

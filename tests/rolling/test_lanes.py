@@ -6,8 +6,7 @@ import pytest
 from papers.jalal2004.design import PROCESSES
 from replication.core import lanes
 from replication.core.lanes import layout
-from replication.core.lanes.derivatives import compute_gradient, compute_hessian
-from replication.core.lanes.likelihood import compute_loglik
+from replication.core.lanes.likelihood import compute_gradient, compute_hessian, compute_loglik
 from replication.core.lanes.refit import specification_of
 from replication.core.models import Model, filter_at, fit
 from replication.core.rolling import Method, Parametric, roll_one

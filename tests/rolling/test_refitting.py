@@ -9,11 +9,9 @@ from scipy.optimize import approx_fprime
 
 from replication.core.arch_adapter import fit_with_arch
 from replication.core.models import DISTRIBUTIONS, VARIANCES, Model, filter_at, fit
-from replication.core.models.coordinates import COORDINATES
 from replication.core.models.estimation import cold_values
-from replication.core.models.quasi_newton import evaluate
-from replication.core.models.refitting import Refitter
-from replication.core.models.search_space import SearchSpace
+from replication.core.models.quasi_newton import COORDINATES, evaluate
+from replication.core.models.refitting import Refitter, SearchSpace
 from replication.core.rolling import Method, Parametric, roll_one
 from replication.datasets.library import Library
 

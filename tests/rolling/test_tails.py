@@ -7,7 +7,7 @@ from scipy import stats
 
 from replication import InputError, fit_tail
 from replication.core.tails import kolmogorov_smirnov, mean_excess, pareto_es, pareto_var, qq_points
-from replication.core.tails.largest import largest_of_rows
+from replication.core.tails.profile import largest_of_rows
 
 
 def grid(count):

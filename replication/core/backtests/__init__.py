@@ -5,22 +5,29 @@ loss is strictly above its VaR. A single test gives its textbook p-value. Most a
 exact or simulated one. `battery` runs all tests with both, and `decision` says which one decides.
 """
 
-from replication.core.backtests.basel import Zone, basel_multiplier, capital_charge, traffic_light
+from replication.core.backtests.basel import BASEL_DAYS, Zone, basel_multiplier, capital_charge, traffic_light
 from replication.core.backtests.counts import binomial, binomial_beyond, expected_violations, kupiec, wald
-from replication.core.backtests.cumulative import du_escanciano
 from replication.core.backtests.decision import (
     CRITICAL_Z,
     DEFAULT_P_VALUE,
     PAPERS_P_VALUE,
     SIGNIFICANCE,
     PValue,
+    TestResult,
     passes,
     rejects,
 )
 from replication.core.backtests.durations import between_failures, duration, first_failure
-from replication.core.backtests.markov import conditional_coverage, independence, markov_statistic, transitions
-from replication.core.backtests.overlap import overlapping_battery
+from replication.core.backtests.markov import (
+    Counts,
+    bernoulli_loglik,
+    conditional_coverage,
+    independence,
+    markov_statistic,
+    transitions,
+)
 from replication.core.backtests.ranking import (
+    BOOTSTRAP_DRAWS,
     MCS_SIGNIFICANCE,
     confidence_set,
     diebold_mariano,
@@ -30,23 +37,33 @@ from replication.core.backtests.ranking import (
     rank,
 )
 from replication.core.backtests.regression import dynamic_quantile
-from replication.core.backtests.result import TestResult
-from replication.core.backtests.shortfall import acerbi_szekely, mcneil_frey, shortfall_v
-from replication.core.backtests.suite import TITLES, battery, coverage_cells, coverage_row, outcome_cells
+from replication.core.backtests.shortfall import acerbi_szekely, du_escanciano, mcneil_frey, shortfall_v
+from replication.core.backtests.suite import (
+    TITLES,
+    battery,
+    coverage_cells,
+    coverage_row,
+    outcome_cells,
+    overlapping_battery,
+)
 
 __all__ = [
+    "BASEL_DAYS",
+    "BOOTSTRAP_DRAWS",
     "CRITICAL_Z",
     "DEFAULT_P_VALUE",
     "MCS_SIGNIFICANCE",
     "PAPERS_P_VALUE",
     "SIGNIFICANCE",
     "TITLES",
+    "Counts",
     "PValue",
     "TestResult",
     "Zone",
     "acerbi_szekely",
     "basel_multiplier",
     "battery",
+    "bernoulli_loglik",
     "between_failures",
     "binomial",
     "binomial_beyond",

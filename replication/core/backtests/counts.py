@@ -18,8 +18,8 @@ from numpy.typing import ArrayLike
 from scipy.special import bdtrc, betaln, ndtr, rel_entr
 
 from replication.core.arrays import Floats
+from replication.core.backtests.decision import TestResult, chi_squared_result
 from replication.core.backtests.inputs import check_count, tail_rate
-from replication.core.backtests.result import TestResult, chi_squared_result
 from replication.core.backtests.simulation import exact_p
 
 

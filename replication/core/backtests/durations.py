@@ -20,8 +20,8 @@ from scipy.special import chdtrc
 
 from replication.core.arrays import Flags, Floats, Integers
 from replication.core.backtests.counts import kupiec_statistic
+from replication.core.backtests.decision import NO_VIOLATION, TestResult, chi_squared_result, undefined
 from replication.core.backtests.inputs import as_hits, tail_rate
-from replication.core.backtests.result import NO_VIOLATION, TestResult, chi_squared_result, undefined
 from replication.core.backtests.simulation import DRAWS, as_extreme, batch_sizes, null_hit_days, simulated_p
 
 _WEIBULL_SHAPES = (0.001, 10.0)  # rugarch's bounds

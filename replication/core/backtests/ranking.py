@@ -22,8 +22,8 @@ from scipy.special import ndtr
 from statsmodels.stats.sandwich_covariance import S_hac_simple
 
 from replication.core.arrays import Floats
+from replication.core.backtests.decision import TestResult, undefined
 from replication.core.backtests.inputs import same_days, tail_rate
-from replication.core.backtests.result import TestResult, undefined
 
 MCS_SIGNIFICANCE = 0.10
 """A model is in the confidence set if its p-value exceeds this."""
@@ -108,9 +108,7 @@ def in_confidence_set(p: Any) -> Any:
     return p > MCS_SIGNIFICANCE
 
 
-def confidence_set(
-    losses: pd.DataFrame, size: float = MCS_SIGNIFICANCE, seed: int = 0, block: int | None = None
-) -> pd.Series:
+def confidence_set(losses: pd.DataFrame, seed: int = 0, block: int | None = None) -> pd.Series:
     """Compute the p-values of the model confidence set of Hansen, Lunde and Nason (2011), with `arch`.
 
     The procedure tests that all remaining models have the same mean score, by the largest t statistic between any two
@@ -119,7 +117,6 @@ def confidence_set(
 
     Args:
         losses: A column of daily scores for each model.
-        size: The set is the models whose p-value exceeds this. The p-values themselves do not depend on it.
         seed: The seed of the bootstrap.
         block: Its mean block length in days. For n days the default is floor(sqrt(n)).
 
@@ -149,7 +146,7 @@ def confidence_set(
 
     p_values[distinct] = 1.0
     if len(distinct) > 1:
-        procedure = MCS(scores[distinct].T, size, reps=BOOTSTRAP_DRAWS, block_size=block, seed=seed)
+        procedure = MCS(scores[distinct].T, MCS_SIGNIFICANCE, reps=BOOTSTRAP_DRAWS, block_size=block, seed=seed)
         procedure.compute()
         p_values[distinct] = procedure.pvalues["Pvalue"].sort_index()
     for model, original in duplicate_of.items():

@@ -15,8 +15,8 @@ from scipy.linalg import orth
 from scipy.sparse import csr_array
 
 from replication.core.arrays import Floats, Integers
+from replication.core.backtests.decision import NO_VIOLATION, TestResult, chi_squared_result, undefined
 from replication.core.backtests.inputs import as_hits, same_days, tail_rate
-from replication.core.backtests.result import NO_VIOLATION, TestResult, chi_squared_result, undefined
 from replication.core.backtests.simulation import MANY_VIOLATIONS, hits_per_series, null_hits, simulated_p
 from replication.core.errors import InputError
 

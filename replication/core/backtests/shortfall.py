@@ -1,7 +1,9 @@
-"""Tests of Expected Shortfall from the sizes of the violations.
+"""Tests of Expected Shortfall from the sizes of the violations or from how deep in the tail they lay.
 
 References:
     Acerbi, C. and Szekely, B. (2014). Back-testing expected shortfall. Risk 27(11), 76-81.
+    Du, Z. and Escanciano, J. C. (2017). Backtesting expected shortfall: accounting for tail risk. Management Science
+    63, 940-958.
     Kourouma, L., Dupré, D., Sanfilippo, G. and Taramasco, O. (2011). Extreme Value at Risk and Expected Shortfall
     during financial crisis. CERAG, Cahier de recherche 2011-03 E2.
     McNeil, A. J. and Frey, R. (2000). Estimation of tail-related risk measures for heteroscedastic financial time
@@ -17,8 +19,15 @@ from scipy.sparse import csr_array
 from scipy.special import ndtr
 
 from replication.core.arrays import Floats
+from replication.core.backtests.decision import (
+    NO_VIOLATION,
+    ResultPair,
+    TestResult,
+    both_undefined,
+    chi_squared_result,
+    undefined,
+)
 from replication.core.backtests.inputs import same_days, tail_rate
-from replication.core.backtests.result import NO_VIOLATION, ResultPair, TestResult, both_undefined, undefined
 from replication.core.backtests.simulation import (
     DRAWS,
     MANY_VIOLATIONS,
@@ -27,12 +36,14 @@ from replication.core.backtests.simulation import (
     null_hits,
     simulated_p,
 )
+from replication.core.errors import InputError
 
 # With two violations, a quarter of all resamples are as extreme as can be, and nothing is ever rejected.
 _FEWEST_FOR_BOOTSTRAP = 3
 # The generalised Pareto excess with mean 1 that Acerbi and Szekely's p-values assume here.
 _EXCESS_SHAPE = 0.1
 _EXCESS_VARIANCE = 1 / (1 - 2 * _EXCESS_SHAPE)
+_PIT_LAGS = 5  # the autocorrelations in Du and Escanciano's conditional test
 
 
 def shortfall_v(loss: ArrayLike, var: ArrayLike, es: ArrayLike) -> float:
@@ -176,3 +187,77 @@ def _null_excesses(days: int, rate: float, seed: int) -> csr_array:
     exponential = np.random.default_rng([seed, 1]).standard_exponential(excesses.nnz)
     excesses.data = np.expm1(_EXCESS_SHAPE * exponential) * (1 - _EXCESS_SHAPE) / _EXCESS_SHAPE
     return excesses
+
+
+def du_escanciano(pit: ArrayLike, level: float, *, finite: bool = False, seed: int = 0) -> ResultPair:
+    """Test the mean and the autocorrelations of the cumulative violations (Du and Escanciano 2017).
+
+    With a = 1 - level, the cumulative violation H[t] = max(pit[t] - level, 0) / a says how deep in the tail a loss lay.
+    If the forecasts are right, the H[t] of the n days are independent, with mean a / 2 and variance a (1/3 - a/4). Then
+
+        U = sqrt(n) (mean(H) - a / 2) / sqrt(a (1/3 - a/4))    and    C = n (r[1]^2 + ... + r[m]^2)
+
+    are asymptotically standard normal, and chi-squared with m = 5 degrees of freedom. The autocorrelation r[j] is
+    centred at a / 2, and its covariance has the divisor n - j.
+
+    Args:
+        pit: For each day, the forecast probability of a loss no larger than the realised one.
+        level: The confidence level of the ES, such as 0.975.
+        finite: Whether to add Monte Carlo p-values. They are left out beyond `MANY_VIOLATIONS` expected violations.
+        seed: The seed of that simulation.
+
+    Returns:
+        U as the unconditional test, which is two-sided, and C as the conditional one. C is undefined without a
+        violation.
+    """
+    (pit,) = same_days(pit=pit)
+    rate = tail_rate(level)
+    if ((pit < 0) | (pit > 1)).any():
+        raise InputError("pit must hold probabilities from 0 to 1")
+    if np.isnan(pit).any():
+        return both_undefined("the forecast distribution is missing on some days")
+    if pit.size <= _PIT_LAGS:
+        return both_undefined(f"it needs {_PIT_LAGS + 1} days and has {pit.size}")
+
+    violations = csr_array(np.maximum(pit - level, 0)[None] / rate)
+    u = _mean_statistics(violations, rate).item()
+    c = _autocorrelation_statistics(violations, rate).item()
+    u_finite_p = c_finite_p = nan
+    if finite and pit.size * rate <= MANY_VIOLATIONS:
+        absolute_u_draws, c_draws = _null_cumulative_statistics(pit.size, rate, seed)
+        u_finite_p = simulated_p(absolute_u_draws, abs(u))
+        c_finite_p = simulated_p(c_draws, c)
+    unconditional = TestResult(u, float(2 * ndtr(-abs(u))), u_finite_p)
+    if violations.nnz == 0:
+        return ResultPair(unconditional, undefined(NO_VIOLATION))
+    return ResultPair(unconditional, chi_squared_result(c, df=_PIT_LAGS, finite_p=c_finite_p))
+
+
+def _mean_statistics(violations: csr_array, rate: float) -> Floats:
+    """Return U for each row of cumulative violations."""
+    days = violations.shape[1]
+    return (violations.sum(axis=1) / days - rate / 2) * sqrt(days / (rate * (1 / 3 - rate / 4)))
+
+
+def _autocorrelation_statistics(violations: csr_array, rate: float) -> Floats:
+    """Return C for each row of cumulative violations."""
+    days = violations.shape[1]
+    centre = rate / 2
+    covariances = []
+    for lag in range(_PIT_LAGS + 1):
+        later, earlier = violations[:, lag:], violations[:, : days - lag]
+        # (H[t] - centre) (H[t - lag] - centre) is multiplied out, so that the matrices stay sparse.
+        sums = later.multiply(earlier).sum(axis=1) - centre * (later.sum(axis=1) + earlier.sum(axis=1))
+        covariances.append(sums / (days - lag) + centre**2)
+    variance, *lagged = covariances
+    correlations = np.array(lagged) / np.maximum(variance, 1e-300)
+    return days * np.square(correlations).sum(axis=0)
+
+
+@lru_cache(maxsize=64)
+def _null_cumulative_statistics(days: int, rate: float, seed: int) -> tuple[Floats, Floats]:
+    """Draw |U|, and C for the series that have a violation. On such a day, H is uniform."""
+    violations = null_hits(days, rate, seed).copy()
+    violations.data = np.random.default_rng([seed, 2]).random(violations.nnz)
+    c = _autocorrelation_statistics(violations, rate)
+    return np.abs(_mean_statistics(violations, rate)), c[hits_per_series(violations) > 0]

@@ -8,9 +8,8 @@ registers.
 To read it in order:
 
 - `layout` gives the order of the parameters, and the arrays that the kernels share.
-- `likelihood` states the model, and `derivatives` derives its gradient and Hessian.
-- `newton` finds a local maximum, and `tracking` keeps the highest one from window to window.
-- `refit` is the Python interface.
+- `likelihood` states the model, and derives its gradient and Hessian.
+- `newton` finds a local maximum, and `refit` keeps the highest one from window to window.
 - `vector` defines the type that holds one number for each lane. Formulas on it read like those on floats.
 """
 

@@ -52,7 +52,7 @@ class Windows(NamedTuple):
         moments: The rows YY to SD.
         shocks: e[t].
         variances: h[t], followed by the forecast for the next day.
-        adjoints: a[t] of `derivatives.py`, followed by a zero.
+        adjoints: a[t] of `likelihood.py`, followed by a zero.
         loglik: One row, the log-likelihood.
         gradient: A row for each parameter.
         hessian: The upper triangle. Entry (i, j), for i <= j, is in row i * PARAMETERS + j.

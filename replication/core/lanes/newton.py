@@ -9,9 +9,8 @@ import math
 
 from replication.core.arrays import Floats
 from replication.core.compiled import kernel
-from replication.core.lanes.derivatives import compute_gradient, compute_hessian
 from replication.core.lanes.layout import HESSIAN_ENTRIES, PARAMETERS, Search, Specification, Windows
-from replication.core.lanes.likelihood import compute_loglik
+from replication.core.lanes.likelihood import compute_gradient, compute_hessian, compute_loglik
 from replication.core.lanes.vector import WIDTH
 
 # The status of a lane's search.

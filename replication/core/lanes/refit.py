@@ -1,42 +1,76 @@
-"""The Python interface of the daily refit."""
+"""The daily refit, which tracks the highest maximum of the likelihood from window to window.
 
+A GARCH likelihood often has several local maxima, and the lead passes between them as the window moves. So up to
+`TRACKED` maxima near the top are kept in a pool, and each is updated from day to day. Restarts from cold starting
+values look for new ones: at intervals, and whenever one day has made a fit jump. A window's result depends on the
+windows before it, and on no later one.
+"""
+
+import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from replication.core.arrays import Flags, Floats
+from replication.core.compiled import kernel
 from replication.core.lanes.layout import (
     ALPHA,
     ALPHA_FALL,
     AR1,
     BETA,
+    HESSIAN_ENTRIES,
     INVERSE_NU,
     MU,
     OMEGA,
     PARAMETERS,
+    SD,
+    Search,
     Specification,
+    Windows,
+    load_windows,
     new_search,
     new_windows,
 )
-from replication.core.lanes.tracking import (
-    HAS_CONVERGED,
-    HESSIAN,
-    LOGLIK,
-    OPTIMUM_COLUMNS,
-    TRACKED,
-    RestartPlan,
-    filter_at_optima,
-    search_from_one_start,
-    track_maximum,
-)
-from replication.core.lanes.vector import WIDTH
+from replication.core.lanes.likelihood import compute_loglik
+from replication.core.lanes.newton import CONVERGED, maximise
+from replication.core.lanes.vector import WIDTH, load, sqrt, store
 from replication.core.models import Model
+
+# An optimum is a row of floats. It has the parameters and the log-likelihood in the units of the data, then 1 if its
+# search converged and 0 if not, the gain of that search, and from HESSIAN on the Hessian for the scaled returns.
+LOGLIK, HAS_CONVERGED, TOTAL_GAIN, HESSIAN = range(PARAMETERS, PARAMETERS + 4)
+OPTIMUM_COLUMNS = HESSIAN + HESSIAN_ENTRIES
+TRACKED = 4
+
+# Two optima are the same if their alpha, alpha_fall and beta, and their log-likelihoods, are this close.
+_SAME_PARAMETERS = 1e-2
+_SAME_LOGLIK = 1e-4
 
 # The alpha and beta of each cold start. A routine restart tries the first four.
 _STARTS = ((0.015, 0.9), (0.1, 0.0), (0.0, 0.9995), (0.015, 0.6), (0.04, 0.0), (0.015, 0.98), (0.3, 0.6), (0.003, 0.98))
 _STARTING_NU = 6
 _FGARCH_START = (0.1, 0.8)
 _FGARCH_STARTING_NU = 4
+
+
+class RestartPlan(NamedTuple):
+    """Where and when to restart.
+
+    Attributes:
+        starts: A row of parameters for each cold start, for a window of unit variance, in a multiple of WIDTH rows. A
+            routine restart tries the first WIDTH, and one after a jump or a failure tries all.
+        shortest_interval: The days between routine restarts while there are rival maxima.
+        longest_interval: The limit up to which that interval doubles each time that no rival is found.
+        jump: A fit has jumped if one day changes the gain of its search by more than this.
+        margin: A maximum that falls further than this below the highest is dropped.
+    """
+
+    starts: Floats
+    shortest_interval: int
+    longest_interval: int
+    jump: float
+    margin: float
 
 
 def supports(model: Model) -> bool:
@@ -53,7 +87,7 @@ class Refits:
         returns: The series, with its padding.
         window: The number of days in a window.
         spec: The model.
-        optima: A row for each window, as `tracking.py` lays it out. A window without any estimate has NaN.
+        optima: The optimum of each window, without its Hessian. A window without any estimate has NaN.
         retried: For each window, whether the search from the day before failed.
     """
 
@@ -173,3 +207,222 @@ def cold_starts(spec: Specification, pairs: tuple[tuple[float, float], ...], nu:
     starts[:, BETA] = beta
     starts[:, INVERSE_NU] = 1 / nu
     return np.clip(starts, spec.lower, spec.upper)
+
+
+@kernel()
+def track_maximum(
+    returns: Floats,
+    spec: Specification,
+    plan: RestartPlan,
+    windows: Windows,
+    search: Search,
+    pool: Floats,
+    updated: Floats,
+    best: Floats,
+    retried: Flags,
+) -> None:
+    """Find the highest maximum of each window in turn.
+
+    Args:
+        returns: The series, followed by WIDTH - 1 days of padding.
+        spec: The model.
+        plan: Where and when to restart.
+        windows: Working memory, whose length is that of a window.
+        search: Working memory.
+        pool: Working memory for TRACKED + 1 optima: the current maxima, highest first.
+        updated: Working memory for TRACKED by WIDTH optima: each maximum on each of the next WIDTH windows.
+        best: Row d receives the highest optimum of the window that begins on day d, without its Hessian. The row is
+            left as it was if that window has none.
+        retried: Entry d is set if updating yesterday's maxima did not give a converged best one.
+    """
+    first = 0  # the first window that has no result yet
+    pooled = 0
+    last_restart = 0
+    interval = plan.shortest_interval
+    while first < len(best):
+        # Update each maximum on the next WIDTH windows at once.
+        tracked = pooled
+        load_windows(windows, spec, returns, first, True)
+        for row in range(tracked):
+            for lane in range(WIDTH):
+                _start_from(pool[row], windows, spec, search, lane)
+            maximise(windows, spec, search, True)
+            for lane in range(WIDTH):
+                _save_optimum(updated[row, lane], windows, search, lane)
+
+        for lane in range(min(WIDTH, len(best) - first)):
+            day = first
+            first += 1
+            pooled = 0
+            jumped = False
+            for row in range(tracked):
+                pooled = _add_to_pool(pool, pooled, updated[row, lane], plan.margin)
+                # All lanes began at the same point, so this day's part of the gain is the difference between two.
+                earlier_gain = updated[row, lane - 1, TOTAL_GAIN] if lane > 0 else 0.0
+                jumped |= abs(updated[row, lane, TOTAL_GAIN] - earlier_gain) > plan.jump
+            retried[day] = tracked > 0 and not (pooled > 0 and pool[0, HAS_CONVERGED] == 1)
+
+            try_all_starts = jumped or retried[day] or tracked == 0
+            restarting = try_all_starts or day - last_restart >= interval
+            if restarting:
+                last_restart = day
+                load_windows(windows, spec, returns, day, False)
+                starts = len(plan.starts) if try_all_starts else WIDTH
+                pooled = _restart(windows, spec, plan, starts, search, pool, pooled, updated[0])
+                interval = plan.shortest_interval if pooled > 1 else min(2 * interval, plan.longest_interval)
+            if pooled > 0:
+                for column in range(HESSIAN):
+                    best[day, column] = pool[0, column]
+            if restarting:
+                break  # The later lanes did not start from what the restart found, so they are done again.
+
+
+@kernel()
+def search_from_one_start(
+    returns: Floats, spec: Specification, start: Floats, windows: Windows, search: Search, optima: Floats
+) -> None:
+    """Search each window once from the same starting point, and keep whichever maximum that leads to.
+
+    Args:
+        returns: The series, followed by WIDTH - 1 days of padding.
+        spec: The model.
+        start: The starting parameters, for a window of unit variance.
+        windows: Working memory, whose length is that of a window.
+        search: Working memory.
+        optima: Row d receives the optimum of the window that begins on day d, with its Hessian.
+    """
+    for first in range(0, len(optima), WIDTH):
+        load_windows(windows, spec, returns, first, True)
+        for lane in range(WIDTH):
+            for i in range(PARAMETERS):
+                search.trial[i, lane] = start[i]
+        maximise(windows, spec, search, False)
+        for lane in range(min(WIDTH, len(optima) - first)):
+            if math.isfinite(search.loglik[lane]):
+                _save_optimum(optima[first + lane], windows, search, lane)
+
+
+@kernel(inline="always")
+def _restart(
+    windows: Windows,
+    spec: Specification,
+    plan: RestartPlan,
+    starts: int,
+    search: Search,
+    pool: Floats,
+    pooled: int,
+    found: Floats,
+) -> int:
+    """Search one window, which all lanes hold, from the plan's first `starts`. Return the pool's new length."""
+    for batch in range(0, starts, WIDTH):
+        for lane in range(WIDTH):
+            for i in range(PARAMETERS):
+                search.trial[i, lane] = plan.starts[batch + lane, i]
+        maximise(windows, spec, search, False)
+        for lane in range(WIDTH):
+            _save_optimum(found[lane], windows, search, lane)
+            pooled = _add_to_pool(pool, pooled, found[lane], plan.margin)
+    return pooled
+
+
+@kernel()
+def _add_to_pool(pool: Floats, pooled: int, optimum: Floats, margin: float) -> int:
+    """Add an optimum to the first `pooled` rows, and return their new number.
+
+    The rows stay distinct, sorted with the highest first, and within `margin` of it.
+    """
+    if not math.isfinite(optimum[LOGLIK]):
+        return pooled
+    for row in range(pooled):
+        distance = (
+            abs(pool[row, ALPHA] - optimum[ALPHA])
+            + abs(pool[row, BETA] - optimum[BETA])
+            + abs(pool[row, ALPHA_FALL] - optimum[ALPHA_FALL])
+        )
+        is_same = distance < _SAME_PARAMETERS and abs(pool[row, LOGLIK] - optimum[LOGLIK]) < _SAME_LOGLIK
+        if is_same and pool[row, HAS_CONVERGED] >= optimum[HAS_CONVERGED]:
+            return pooled
+
+    row = pooled
+    while row > 0:
+        # A near tie goes to the one that converged.
+        bonus = _SAME_LOGLIK if optimum[HAS_CONVERGED] > pool[row - 1, HAS_CONVERGED] else 0.0
+        if pool[row - 1, LOGLIK] >= optimum[LOGLIK] + bonus:
+            break
+        for column in range(OPTIMUM_COLUMNS):
+            pool[row, column] = pool[row - 1, column]
+        row -= 1
+    for column in range(OPTIMUM_COLUMNS):
+        pool[row, column] = optimum[column]
+
+    pooled = min(pooled + 1, TRACKED)
+    while pool[pooled - 1, LOGLIK] < pool[0, LOGLIK] - margin:
+        pooled -= 1
+    return pooled
+
+
+@kernel(forceinline=True)
+def _unit(parameter: int, sd: float) -> float:
+    """Return the factor from a parameter for the scaled returns to the one for the data."""
+    if parameter == MU:
+        return sd
+    return sd * sd if parameter == OMEGA else 1.0
+
+
+@kernel()
+def _start_from(optimum: Floats, windows: Windows, spec: Specification, search: Search, lane: int) -> None:
+    """Make an optimum the lane's trial, with its Hessian if the row holds one."""
+    for i in range(PARAMETERS):
+        value = optimum[i] / _unit(i, windows.moments[SD, lane])
+        search.trial[i, lane] = min(max(value, spec.lower[i]), spec.upper[i])
+    for entry in range(len(optimum) - HESSIAN):
+        search.hessian[entry, lane] = optimum[HESSIAN + entry]
+
+
+@kernel()
+def _save_optimum(optimum: Floats, windows: Windows, search: Search, lane: int) -> None:
+    """Write the result of the lane's search to the row `optimum`."""
+    sd = windows.moments[SD, lane]
+    for i in range(PARAMETERS):
+        optimum[i] = search.point[i, lane] * _unit(i, sd)
+    optimum[LOGLIK] = search.loglik[lane] - len(windows.shocks) * math.log(sd)
+    optimum[HAS_CONVERGED] = 1.0 if search.status[lane] == CONVERGED else 0.0
+    optimum[TOTAL_GAIN] = search.total_gain[lane]
+    for entry in range(HESSIAN_ENTRIES):
+        optimum[HESSIAN + entry] = search.hessian[entry, lane]
+
+
+@kernel()
+def filter_at_optima(
+    returns: Floats,
+    spec: Specification,
+    windows: Windows,
+    search: Search,
+    optima: Floats,
+    residuals: Floats,
+    next_sigma: Floats,
+) -> None:
+    """Filter consecutive windows, each at its own optimum.
+
+    Args:
+        returns: The series from the first window's first day on, followed by WIDTH - 1 days of padding.
+        spec: The model.
+        windows: Working memory.
+        search: Working memory.
+        optima: A row for each window.
+        residuals: Receives a row of standardised residuals for each window.
+        next_sigma: Receives the volatility of the day after each window.
+    """
+    last = len(optima) - 1
+    days = len(windows.shocks)
+    for first in range(0, len(optima), WIDTH):
+        load_windows(windows, spec, returns, first, True)
+        for lane in range(WIDTH):
+            _start_from(optima[min(first + lane, last)], windows, spec, search, lane)
+        compute_loglik(windows, spec, search.trial)
+        for day in range(days):
+            store(windows.shocks, day, load(windows.shocks, day) / sqrt(load(windows.variances, day)))
+        for lane in range(min(WIDTH, len(optima) - first)):
+            next_sigma[first + lane] = math.sqrt(windows.variances[days, lane]) * windows.moments[SD, lane]
+            for day in range(days):
+                residuals[first + lane, day] = windows.shocks[day, lane]

@@ -76,6 +76,36 @@ def filter_at(returns: ArrayLike, model: Model, parameters: Mapping[str, float])
     return Fit(model, values, likelihood.unscaled_loglik(loglik), sample, index=index_of(returns))
 
 
+def fit_nested(returns: ArrayLike, models: Iterable[Model]) -> dict[Model, Fit]:
+    """Fit each model, after its special cases.
+
+    A model that does not converge from its own starts, or ends below a special case, is fitted again from their
+    estimates. So no model ends below one of its `special_cases()`. APARCH lists none, because its presample start-up is
+    its own, and the t does not list the normal, because its degrees of freedom are at most 100.
+
+    Args:
+        returns: The window.
+        models: The models.
+
+    Returns:
+        The fit of each model, and of every special case of one.
+    """
+    fits: dict[Model, Fit] = {}
+
+    def fitted(model: Model) -> Fit:
+        if model not in fits:
+            cases = [fitted(case) for case in model.special_cases()]
+            best = fit(returns, model, starts=cases if model.dynamic else ())
+            if any(best.loglik < case.loglik or not best.converged for case in cases):
+                best = max(best, fit(returns, model, starts=cases), key=fit_quality)
+            fits[model] = best
+        return fits[model]
+
+    for model in models:
+        fitted(model)
+    return fits
+
+
 def fit_quality(candidate: Fit) -> float:
     """Return a key for choosing between fits: the log-likelihood, with near ties going to one that converged."""
     return candidate.loglik + (1e-4 if candidate.converged else 0.0)

@@ -41,11 +41,6 @@ class FilterOutput(NamedTuple):
     residuals: Floats
     dist_parameters: tuple[Numeric, ...]
 
-    @property
-    def law_parameters(self) -> tuple[Numeric, ...]:
-        """The name of `dist_parameters` in version 0.1."""
-        return self.dist_parameters
-
 
 class LinearConstraints(NamedTuple):
     """The condition matrix @ x >= lower."""

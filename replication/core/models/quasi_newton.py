@@ -7,13 +7,23 @@ gradient falls by y, corrects the matrix by the BFGS formula (Nocedal and Wright
     B <- B + y y' / (y's) - B s s' B / (s'B s).
 
 The first B is the outer product of the scores. A refit passes on the B of the window before instead, and so needs
-only a few passes over its window. The likelihood is that of `likelihood.py`, in the coordinates of `coordinates.py`.
+only a few passes over its window. The likelihood is that of `likelihood.py`.
+
+The search runs in coordinates in which every constraint of a model is a bound on one of them. A point has the same ten
+coordinates for every model, and a model holds those fixed that it does not have:
+
+    mu, ar1;    omega, alpha, gamma, beta, delta;    lambda, p, 1 / (p q).
+
+The middle five are the parameters of the variance equation, with the two exceptions that `Form` names. The last three
+describe the distribution as a skewed generalised t, in the symbols of `densities.py`. For a t with nu degrees of
+freedom the last is 1 / nu, in which the likelihood is closer to quadratic than in nu.
 
 References:
     Nocedal, J. and Wright, S. J. (2006). Numerical Optimization, second edition. Springer.
 """
 
 import math
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -21,9 +31,15 @@ import numpy as np
 from replication.core.arrays import Flags, Floats
 from replication.core.compiled import kernel
 from replication.core.models import densities, recursions
-from replication.core.models.coordinates import COORDINATES, INPUTS, LAM, inputs_and_jacobian
 from replication.core.models.densities import D_PARAMETERS, D_Z, SGT_PARAMETERS, VALUE, log_density
 from replication.core.models.recursions import COEFFICIENTS, DERIVATIVE_ROWS, SHOCK_BY_AR1, SHOCK_BY_MU, run_filter
+
+COORDINATES = 10
+MU, AR1, OMEGA, ALPHA, GAMMA, BETA, DELTA, LAM, P, TAIL = range(COORDINATES)
+INPUTS = COEFFICIENTS + SGT_PARAMETERS
+"""The likelihood's inputs are the coefficients of `run_filter`, and then the parameters of `log_density`."""
+
+_DIFFERENCE_STEP = 1e-6
 
 _LARGEST = 1e100  # A log-likelihood or a gradient beyond this has overflowed.
 _NEARBY_LOSS = 1.0  # A trial that loses more log-likelihood is too far away to say anything about the Hessian.
@@ -42,7 +58,63 @@ _LASTING_UPDATES = 2
 """Only a search's first updates of B are passed on. Its later steps are so short that they measure kinks."""
 
 
-class Problem(NamedTuple):
+class Form(IntEnum):
+    """How the coordinates give the coefficients of `recursions.py`. Kernels take its integer value."""
+
+    POWER = 0  # rise = alpha (1 - gamma)^delta and fall = alpha (1 + gamma)^delta
+    INTEGRATED = 1  # rise = fall = alpha, and beta = 1 - alpha
+    SHIFTED = 2  # rise = fall = alpha, and shift = gamma
+    THRESHOLD = 3  # rise = alpha and fall = gamma: the coordinate gamma is GJR's alpha + gamma
+    EXPONENTIAL = 4  # rise and fall = gamma ± alpha: the coordinate omega is EGARCH's omega - gamma E|z|
+
+
+@kernel()
+def _inputs(point: Floats, form: int) -> tuple[float, ...]:
+    alpha, gamma, delta = point[ALPHA], point[GAMMA], point[DELTA]
+    rise = fall = alpha
+    if form == Form.POWER:
+        rise = alpha * (1.0 - gamma) ** delta
+        fall = alpha * (1.0 + gamma) ** delta
+    elif form == Form.THRESHOLD:
+        fall = gamma
+    elif form == Form.EXPONENTIAL:
+        rise = gamma + alpha
+        fall = gamma - alpha
+    beta = 1.0 - alpha if form == Form.INTEGRATED else point[BETA]
+    shift = gamma if form == Form.SHIFTED else 0.0
+    inverse_q = point[P] * point[TAIL]
+    return point[MU], point[AR1], point[OMEGA], rise, fall, beta, shift, delta, point[LAM], point[P], inverse_q
+
+
+@kernel()
+def inputs_and_jacobian(point: Floats, form: int) -> tuple[Floats, Floats]:
+    """Return the likelihood's inputs, and their derivatives by central differences.
+
+    Args:
+        point: The coordinates. They are changed during the call, and restored.
+        form: A value of `Form`.
+
+    Returns:
+        The inputs, and a matrix with a row for each coordinate and a column for each input.
+    """
+    inputs = np.empty(INPUTS)
+    jacobian = np.empty((COORDINATES, INPUTS))
+    at_point = _inputs(point, form)
+    for j in range(INPUTS):
+        inputs[j] = at_point[j]
+    for i in range(COORDINATES):
+        centre = point[i]
+        point[i] = centre + _DIFFERENCE_STEP
+        above = _inputs(point, form)
+        point[i] = centre - _DIFFERENCE_STEP
+        below = _inputs(point, form)
+        point[i] = centre
+        for j in range(INPUTS):
+            jacobian[i, j] = (above[j] - below[j]) / (2.0 * _DIFFERENCE_STEP)
+    return inputs, jacobian
+
+
+class SearchProblem(NamedTuple):
     """What the search needs to know of a model. The last three attributes are arguments of `run_filter`."""
 
     lower: Floats
@@ -84,7 +156,7 @@ def _sum_of_logs(sigmas: Floats) -> float:
 
 @kernel()
 def evaluate(
-    returns: Floats, problem: Problem, first_sigma: float, point: Floats, gradient: Floats, information: Floats
+    returns: Floats, problem: SearchProblem, first_sigma: float, point: Floats, gradient: Floats, information: Floats
 ) -> tuple[float, Floats, Floats]:
     """Make one pass over a window.
 
@@ -164,7 +236,7 @@ def _solve(matrix: Floats, is_free: Flags, vector: Floats) -> None:
 
 
 @kernel()
-def _bounded_step(problem: Problem, point: Floats, gradient: Floats, information: Floats, step: Floats) -> float:
+def _bounded_step(problem: SearchProblem, point: Floats, gradient: Floats, information: Floats, step: Floats) -> float:
     """Write Newton's step to `step`, and return its predicted gain.
 
     A coordinate that meets a bound stays there, and the others go on to their new maximum.
@@ -230,7 +302,7 @@ def _copy(source: Floats, target: Floats) -> None:
 
 
 @kernel()
-def _add_ridge(information: Floats, problem: Problem) -> None:
+def _add_ridge(information: Floats, problem: SearchProblem) -> None:
     """Keep the matrix invertible, and a step of one standard error within a quarter of a coordinate's range."""
     for i in range(len(information)):
         span = min(problem.upper[i] - problem.lower[i], 100.0)
@@ -239,7 +311,7 @@ def _add_ridge(information: Floats, problem: Problem) -> None:
 
 @kernel()
 def search(
-    returns: Floats, problem: Problem, first_sigma: float, point: Floats, information: Floats, max_passes: int
+    returns: Floats, problem: SearchProblem, first_sigma: float, point: Floats, information: Floats, max_passes: int
 ) -> tuple[float, float, bool, Floats, Floats]:
     """Move a point to a local maximum.
 

@@ -78,7 +78,7 @@ class Volatility(NamedTuple):
     log_sigma: float
 
 
-class Step(NamedTuple):
+class VarianceStep(NamedTuple):
     """Tomorrow's volatility, and the partial derivatives of its ln sigma."""
 
     tomorrow: Volatility
@@ -111,7 +111,7 @@ def _volatility(recursion: int, c: Coefficients, sigma: float) -> Volatility:
 
 
 @kernel(forceinline=True)
-def _power_step(c: Coefficients, today: Volatility, shock: float, free_power: bool) -> Step:
+def _power_step(c: Coefficients, today: Volatility, shock: float, free_power: bool) -> VarianceStep:
     news = shock - c.shift * today.sigma if c.shift != 0.0 else shock  # Without a shift, it need not wait for sigma.
     is_rise = 1.0 if news > 0.0 else 0.0  # The sign is unpredictable, so a product is faster than a branch.
     weight = is_rise * c.rise + (1.0 - is_rise) * c.fall
@@ -137,21 +137,21 @@ def _power_step(c: Coefficients, today: Volatility, shock: float, free_power: bo
     d_shift = -d_shock * today.sigma
     d_power = c.beta * d_beta * today.log_sigma + d_omega * (weight * impact * log_news - powered * tomorrow.log_sigma)
     d_log_sigma = c.beta * c.power * d_beta + c.shift * d_shift
-    return Step(tomorrow, d_log_sigma, d_shock, (d_omega, d_rise, d_fall, d_beta, d_shift, d_power))
+    return VarianceStep(tomorrow, d_log_sigma, d_shock, (d_omega, d_rise, d_fall, d_beta, d_shift, d_power))
 
 
 @kernel(forceinline=True)
-def _logarithmic_step(c: Coefficients, today: Volatility, shock: float) -> Step:
+def _logarithmic_step(c: Coefficients, today: Volatility, shock: float) -> VarianceStep:
     z = shock / today.sigma
     response = 0.5 * (c.rise if shock > 0.0 else -c.fall)  # The halves turn ln sigma^2 into ln sigma.
     log_sigma = 0.5 * c.omega + response * z + c.beta * today.log_sigma
     tomorrow = Volatility(math.exp(log_sigma), 0.0, log_sigma)
     d_coefficients = (0.5, 0.25 * (abs(z) + z), 0.25 * (abs(z) - z), today.log_sigma, 0.0, 0.0)
-    return Step(tomorrow, c.beta - response * z, response / today.sigma, d_coefficients)
+    return VarianceStep(tomorrow, c.beta - response * z, response / today.sigma, d_coefficients)
 
 
 @kernel(forceinline=True)
-def _step(recursion: int, coefficients: Coefficients, today: Volatility, shock: float) -> Step:
+def _step(recursion: int, coefficients: Coefficients, today: Volatility, shock: float) -> VarianceStep:
     if recursion == Recursion.LOGARITHMIC:
         return _logarithmic_step(coefficients, today, shock)
     return _power_step(coefficients, today, shock, recursion == Recursion.FREE_POWER)

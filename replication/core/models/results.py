@@ -19,9 +19,8 @@ from scipy.special import ndtr
 
 from replication.core.arrays import Floats
 from replication.core.errors import InputError
-from replication.core.models import covariance, moments
-from replication.core.models.forward import Paths, draw_innovations, run_forward
-from replication.core.models.inputs import check_whole_number, checked_returns
+from replication.core.models import covariance, forward
+from replication.core.models.inputs import check_whole_number, checked_returns, dates_of
 from replication.core.models.likelihood import FilterOutput, Likelihood, filter_coefficients
 from replication.core.models.recursions import OMEGA, Coefficients, next_sigma
 from replication.core.models.specification import Model
@@ -30,6 +29,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _SIGMA_BOUND = 10  # A simulated EGARCH's sigma stays below this multiple of the sample's highest.
+_BAND = 2  # of the plot, in standard deviations
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -165,15 +165,15 @@ class Fit:
             variances. Journal of Econometrics 52, 91-113.
         """
         _check_simulation(days, paths, seed)
-        means = moments.expected_returns(self.parameters, self.next_mean, days)
-        variances = moments.exact_variances(self.model, self.parameters, self.next_sigma, days)
+        means = forward.expected_returns(self.parameters, self.next_mean, days)
+        variances = forward.exact_variances(self.model, self.parameters, self.next_sigma, days)
         if variances is None:
             variances = np.mean(self._paths(days, paths, seed).sigma ** 2, axis=1)
         columns = {
             "mean": means,
             "volatility": np.sqrt(variances),
             "sum_mean": np.cumsum(means),
-            "sum_volatility": np.sqrt(moments.variances_of_sums(self.parameters, variances)),
+            "sum_volatility": np.sqrt(forward.variances_of_sums(self.parameters, variances)),
         }
         return pd.DataFrame(columns, index=_horizons(days))
 
@@ -210,9 +210,7 @@ class Fit:
             A Matplotlib figure. A notebook or a `.qmd` shows it if it is a cell's last value. In a script, call its
             `savefig`.
         """
-        from replication.core.models.plot import plot_fit  # Matplotlib loads slowly.
-
-        return plot_fit(self.model, pd.Series(self.returns, index=self.index), self._in_sample)
+        return _plot_fit(self.model, pd.Series(self.returns, index=self.index), self._in_sample)
 
     def news_impact(self, shocks: ArrayLike, sigma: float) -> Floats:
         """Return the news impact curve of Engle and Ng (1993): tomorrow's variance as a function of today's shock.
@@ -242,13 +240,13 @@ class Fit:
         likelihood = self._likelihood()
         return likelihood.filter(likelihood.scaled_vector(self.parameters), checked_returns(later_returns, 0))
 
-    def _paths(self, days: int, paths: int, seed: int) -> Paths:
+    def _paths(self, days: int, paths: int, seed: int) -> forward.Paths:
         # A parameter that moves has a value for each day, and the last is tomorrow's.
         tomorrow = [float(np.ravel(parameter)[-1]) for parameter in self._in_sample.dist_parameters]
         first = dict(zip(self.model.dist.names, tomorrow, strict=True))
-        z = draw_innovations(self.model, self.parameters, first, days, paths, np.random.default_rng(seed))
+        z = forward.draw_innovations(self.model, self.parameters, first, days, paths, np.random.default_rng(seed))
         highest_sigma = _SIGMA_BOUND * self._in_sample.sigma.max() if self.model.variance == "egarch" else math.inf
-        return run_forward(self.model, self.parameters, self.next_mean, self.next_sigma, z, highest_sigma)
+        return forward.run_forward(self.model, self.parameters, self.next_mean, self.next_sigma, z, highest_sigma)
 
     def _likelihood(self) -> Likelihood:
         return Likelihood(self.returns, self.model, self.parameters)
@@ -278,3 +276,37 @@ def _check_simulation(days: int, paths: int, seed: int) -> None:
 
 def _horizons(days: int) -> pd.Index:
     return pd.RangeIndex(1, days + 1, name="horizon")
+
+
+def _plot_fit(model: Model, returns: pd.Series, filtered: FilterOutput) -> "Figure":
+    """Draw the returns in a band around their conditional mean, and a QQ plot of the standardised residuals."""
+    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter  # Matplotlib loads slowly.
+
+    from replication.core.plotting import new_figure
+
+    figure, (over_time, quantiles) = new_figure(columns=2)
+    grid = over_time.get_gridspec()
+    assert grid is not None
+    grid.set_width_ratios([2, 1])
+
+    dates = dates_of(returns.index)
+    days = np.arange(len(returns)) if dates is None else dates
+    mean = filtered.mean[:-1]
+    half_width = _BAND * filtered.sigma[:-1]
+    over_time.plot(days, returns.to_numpy(), color="0.6", linewidth=0.5, label="Return")
+    over_time.plot(days, mean + half_width, color="C0", linewidth=0.9, label=f"Mean ± {_BAND} sigma")
+    over_time.plot(days, mean - half_width, color="C0", linewidth=0.9)
+    over_time.set(title=model.label, ylabel="Return", xlabel="Day" if dates is None else "")
+    over_time.legend(frameon=False, ncols=2)
+    if dates is not None:
+        locator = AutoDateLocator(minticks=3, maxticks=8)
+        over_time.xaxis.set_major_locator(locator)
+        over_time.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+
+    # If skew and shape move, the residuals are set against the distribution at their medians.
+    dist_parameters = [float(np.median(parameter)) for parameter in filtered.dist_parameters]
+    positions = np.arange(1, len(returns) + 1) / (len(returns) + 1)
+    quantiles.plot(model.dist.ppf(positions, *dist_parameters), np.sort(filtered.residuals), "o", markersize=2.5)
+    quantiles.axline((0, 0), slope=1, color="C1", linestyle="--", linewidth=0.9)
+    quantiles.set(title="Standardised residuals", xlabel="Fitted quantile", ylabel="Observed")
+    return figure

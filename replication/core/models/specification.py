@@ -7,12 +7,10 @@ from numbers import Real
 from typing import Any, cast
 
 from replication.core.errors import InputError
-from replication.core.models.distribution_base import Distribution
-from replication.core.models.distributions import DISTRIBUTIONS
+from replication.core.models.distributions import DISTRIBUTIONS, Distribution
 from replication.core.models.dynamics import Link, ShapeLink, term_names
 from replication.core.models.parameters import BELOW_ONE, Values
-from replication.core.models.variance_base import Variance
-from replication.core.models.variances import VARIANCES
+from replication.core.models.variances import VARIANCES, Variance
 
 MEANS = {"zero": (), "constant": ("mu",), "ar1": ("mu", "ar1"), "ar1-no-intercept": ("ar1",)}
 STARTUPS = ("presample", "sample")
@@ -108,11 +106,6 @@ class Model:
     def dist(self) -> Distribution:
         """The distribution that `distribution` names, with its `pdf`, `cdf`, `ppf` and `tail_mean`."""
         return DISTRIBUTIONS[self.distribution]
-
-    @property
-    def law(self) -> Distribution:
-        """The name of `dist` in version 0.1."""
-        return self.dist
 
     @property
     def links(self) -> Mapping[str, Link]:

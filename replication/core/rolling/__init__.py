@@ -5,18 +5,26 @@ of standardised residuals, with a mean and a sigma for the next day. An estimato
 ES of that sample. Then VaR = mean + sigma VaR(z), and likewise for ES. A `Method` is one of each, and `roll` runs it.
 """
 
+from replication.core.lanes import refit_from_fgarch_start
 from replication.core.rolling.engine import roll, roll_one
-from replication.core.rolling.estimators import BelowThreshold, Empirical, Parametric, Pareto, TailCount
-from replication.core.rolling.ewma import Ewma
+from replication.core.rolling.estimators import (
+    BelowThreshold,
+    Empirical,
+    OwnFunction,
+    Parametric,
+    Pareto,
+    Standardised,
+    TailCount,
+)
+from replication.core.rolling.filters import Batch, Ewma
 from replication.core.rolling.forecast import Forecast
-from replication.core.rolling.horizons import aggregate
 from replication.core.rolling.methods import METHODS, Method
-from replication.core.rolling.own_function import OwnFunction
 from replication.core.rolling.plausibility import Implausible
-from replication.core.rolling.several_days import Scaling, SeveralDays
+from replication.core.rolling.several_days import Scaling, SeveralDays, aggregate
 
 __all__ = [
     "METHODS",
+    "Batch",
     "BelowThreshold",
     "Empirical",
     "Ewma",
@@ -28,8 +36,10 @@ __all__ = [
     "Pareto",
     "Scaling",
     "SeveralDays",
+    "Standardised",
     "TailCount",
     "aggregate",
+    "refit_from_fgarch_start",
     "roll",
     "roll_one",
 ]

@@ -1,18 +1,19 @@
-"""The one rolling loop."""
+"""The one rolling loop, and a rough estimate of the time that it takes."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from replication.core import lanes
 from replication.core.arrays import Floats
 from replication.core.errors import InputError
 from replication.core.models import Fit, Model
 from replication.core.parallel import parallel_map
-from replication.core.rolling.ewma import Ewma
-from replication.core.rolling.filters import Batch, batches
+from replication.core.rolling.estimators import OwnFunction
+from replication.core.rolling.filters import Batch, Ewma, batches
 from replication.core.rolling.forecast import Forecast, join
 from replication.core.rolling.methods import Method
 from replication.core.rolling.several_days import SeveralDays, by_simulation, by_square_root
@@ -22,6 +23,14 @@ from replication.core.tails.profile import MINIMUM_EXCEEDANCES
 _CHUNK_DAYS = 1024  # Each chunk starts cold, so its length must not depend on the workers or on the data.
 _SHORTEST_WINDOW = 10
 _SHORTEST_FILTERED_WINDOW = 100
+
+# Seconds on one core, for a window of 1,000 days.
+_PER_FORECAST = 2e-5  # of one model at one level, with its tests
+_PER_SIMULATION = 3e-3
+_PER_DAILY_FIT_IN_LANES = 2e-5
+_PER_DAILY_FIT = 4e-4
+_PER_OTHER_FIT = 3e-3
+_PER_ACD_FIT = 0.2
 
 
 @dataclass(frozen=True)
@@ -140,11 +149,9 @@ def roll_one(
     fgarch_start: bool = False,
 ) -> Forecast:
     """Return the rolling forecast of one method. The arguments are those of `roll`."""
-    name = "the method"
-    methods = {name: method}
-    return roll(losses, methods, levels=levels, window=window, refit=refit, start=start, fgarch_start=fgarch_start)[
-        name
-    ]
+    methods = {"the method": method}
+    forecasts = roll(losses, methods, levels=levels, window=window, refit=refit, start=start, fgarch_start=fgarch_start)
+    return forecasts["the method"]
 
 
 def _roll_chunk(chunk: _Chunk) -> dict[str, Forecast]:
@@ -228,3 +235,24 @@ def _refuse_if_empty(name: str, forecast: Forecast) -> None:
             f"exceedances of the threshold, and a tail fit needs at least {MINIMUM_EXCEEDANCES}"
         )
     raise InputError(f"{name} has no forecast for any day: the losses do not vary enough within a window")
+
+
+def seconds_per_day(
+    methods: Collection[Method], levels: int, window: int, refit: int, horizon: SeveralDays | None
+) -> float:
+    """Estimate roughly how long `roll` takes for one day on one core. A user's own function makes it infinite."""
+    if any(isinstance(method.tail, OwnFunction) for method in methods):
+        return math.inf
+    seconds = len(methods) * levels * _PER_FORECAST
+    seconds += _PER_SIMULATION * sum(horizon.simulates(method) for method in methods if horizon)
+    for model in {method.model for method in methods if method.model}:
+        seconds += _seconds_per_fit(model, refit) * window / 1000 / refit
+    return seconds
+
+
+def _seconds_per_fit(model: Model, refit: int) -> float:
+    if model.dynamic:
+        return _PER_ACD_FIT
+    if refit > 1:
+        return _PER_OTHER_FIT
+    return _PER_DAILY_FIT_IN_LANES if lanes.supports(model) else _PER_DAILY_FIT

@@ -2,11 +2,14 @@
 
 Each estimator has three methods. `check` refuses options that cannot work. `estimate` takes a batch, the realised
 standardised loss of each of its days, and the confidence levels. `draw` gives standardised losses for a simulation that
-starts on one day of a batch, with a row for each of its days and a column for each path.
+starts on one day of a batch, with a row for each of its days and a column for each path. `OwnFunction` puts a
+user's function in their place, and cannot draw.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import Any
 
 import numpy as np
 
@@ -16,9 +19,8 @@ from replication.core.errors import InputError
 from replication.core.models.forward import draw_innovations
 from replication.core.rolling.filters import Batch
 from replication.core.tails.fitting import check_tail_size
-from replication.core.tails.largest import largest_of_rows
 from replication.core.tails.pareto import pareto_es, pareto_survival, pareto_var
-from replication.core.tails.profile import fit_rows
+from replication.core.tails.profile import fit_rows, largest_of_rows
 
 
 @dataclass(frozen=True)
@@ -265,3 +267,33 @@ def _count_above(batch: Batch, realised: Floats) -> Floats:
         np.sort(sample).searchsorted(values, "right") for sample, values in zip(batch.samples, by_sample, strict=True)
     ]
     return batch.samples.shape[1] - np.concatenate(not_above)
+
+
+@dataclass(frozen=True)
+class OwnFunction:
+    """An estimator that calls `function(losses, level)` on each window, and gets a VaR and an ES.
+
+    Attributes:
+        function: It gets a copy of the window's losses, oldest first. NaN in its result means no forecast.
+    """
+
+    function: Callable[[Floats, float], Any]
+
+    def check(self, model: models.Model | None, window: int) -> None:
+        """Accept any design."""
+
+    def estimate(self, batch: Batch, realised: Floats, levels: Floats) -> Standardised:
+        """Return the forecasts for a batch. They have no PIT."""
+        pairs = np.array([[self._call(sample, level) for level in levels.tolist()] for sample in batch.samples])
+        var, es = batch.daily(pairs[..., 0]), batch.daily(pairs[..., 1])
+        return Standardised(var=var, es=es, pit=np.full(batch.days, np.nan))
+
+    def _call(self, sample: Floats, level: float) -> tuple[float, float]:
+        result = self.function(sample.copy(), level)
+        try:
+            var, es = result
+            return float(var), float(es)
+        except (TypeError, ValueError):
+            raise InputError(
+                f"a model's function returned {repr(result)[:60]}; it must return two numbers, the VaR and the ES"
+            ) from None

@@ -14,12 +14,47 @@ from numpy.lib.stride_tricks import sliding_window_view
 from replication.core import lanes, models
 from replication.core.arrays import Flags, Floats
 from replication.core.errors import InputError
-from replication.core.models.refitting import COLD_START_EVERY, Refitter, WindowFits
-from replication.core.models.search_space import has_search_space
+from replication.core.models.refitting import COLD_START_EVERY, Refitter, WindowFits, has_search_space
 from replication.core.rolling.egarch_bounds import extend_within_bounds, next_sigma_within_bounds
-from replication.core.rolling.ewma import Ewma
 
 _BATCH_VALUES = 128_000  # The samples of one batch fit in the processor's cache, whatever the window.
+_BACKCAST_DAYS = 75
+_BACKCAST_DECAY = 0.94
+
+
+@dataclass(frozen=True)
+class Ewma:
+    """The exponentially weighted moving average (EWMA) of RiskMetrics, as a filter in which nothing is estimated.
+
+    Returns are normal, with mean 0 and the variance sigma[t+1]^2 = decay sigma[t]^2 + (1 - decay) r[t]^2.
+    As in `arch`, a window's first variance is the mean of its first 75 squared returns, weighted by 0.94^t.
+
+    References:
+        J.P. Morgan and Reuters (1996). RiskMetrics: Technical Document, fourth edition.
+    """
+
+    decay: float = 0.94
+
+    @property
+    def model(self) -> models.Model:
+        """The model of which this is a special case."""
+        return models.Model(mean="zero", variance="igarch")
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The parameters of that model."""
+        return {"omega": 0.0, "alpha": 1 - self.decay}
+
+    def sigmas(self, windows: Floats) -> Floats:
+        """Return sigma for each day of each row of returns, and for the day after. It is NaN until a price moves."""
+        from scipy.signal import lfilter  # Importing it takes longer than the forecasts of a usual backtest.
+
+        squares = windows**2
+        weights = _BACKCAST_DECAY ** np.arange(min(_BACKCAST_DAYS, squares.shape[1]))
+        first = squares[:, : len(weights)] @ weights[:, None] / weights.sum()
+        later, _ = lfilter([1 - self.decay], [1, -self.decay], squares, axis=1, zi=self.decay * first)
+        variances = np.hstack([first, later])
+        return np.sqrt(np.where(variances > 0, variances, np.nan))
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,8 @@ References:
 from dataclasses import dataclass
 
 from replication.core.models import Model
-from replication.core.rolling.estimators import Empirical, Parametric, Pareto
-from replication.core.rolling.ewma import Ewma
-from replication.core.rolling.own_function import OwnFunction
+from replication.core.rolling.estimators import Empirical, OwnFunction, Parametric, Pareto
+from replication.core.rolling.filters import Ewma
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Forecasting the loss over several days from a model of daily losses, by simulation or by the square-root rule.
+"""The loss over several days: summed in blocks, or forecast from a daily model by simulation or the square-root rule.
 
 Simulation follows McNeil and Frey (2000). It runs the fitted filter forward on many paths, with innovations that are
 drawn as the method's estimator describes them, and sums each path's losses. VaR and ES are then the quantile and the
@@ -12,17 +12,21 @@ References:
 import math
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from typing import TypeVar
 
 import numpy as np
+import pandas as pd
 
 from replication.core.arrays import Floats
 from replication.core.errors import InputError
 from replication.core.models.forward import run_forward
 from replication.core.models.recursions import Recursion
+from replication.core.rolling.estimators import OwnFunction
 from replication.core.rolling.filters import Batch
 from replication.core.rolling.forecast import Forecast
 from replication.core.rolling.methods import Method
-from replication.core.rolling.own_function import OwnFunction
+
+Losses = TypeVar("Losses", Floats, pd.Series)
 
 MAX_DAYS = 250
 _MIN_PATHS = 10_000
@@ -33,7 +37,7 @@ _MAX_PATHS = 100_000
 class Scaling(StrEnum):
     """How a loss over several days is forecast. The values are those of `--scaling`."""
 
-    BLOCKS = "blocks"  # by a model of the sums over blocks, as `horizons.aggregate` makes them
+    BLOCKS = "blocks"  # by a model of the sums over blocks, as `aggregate` makes them
     SIMULATION = "simulation"
     SQRT = "sqrt"  # by the daily VaR and ES times the square root of the number of days
 
@@ -140,3 +144,22 @@ def _simulated_losses(batch: Batch, day: int, z: Floats) -> Floats:
         batch.model, batch.parameters_of(day), -batch.mean[day], batch.sigma[day], -z, highest_sigma
     )
     return -returns
+
+
+def aggregate(losses: Losses, horizon: int) -> Losses:
+    """Sum daily log losses over blocks of days that do not overlap.
+
+    Args:
+        losses: The daily losses. The first block begins on the first day.
+        horizon: The number of days in a block.
+
+    Returns:
+        The loss of each whole block. In a Series, it is dated by the block's last day.
+    """
+    if not isinstance(horizon, int | np.integer) or not 1 <= horizon <= len(losses):
+        raise InputError(f"horizon={horizon}: give a whole number of days from 1 to the {len(losses)} that there are")
+    used = len(losses) // horizon * horizon
+    sums = np.asarray(losses, dtype=np.float64)[:used].reshape(-1, horizon).sum(axis=1)
+    if isinstance(losses, pd.Series):
+        return pd.Series(sums, index=losses.index[horizon - 1 : used : horizon], name=losses.name)
+    return sums

@@ -1,4 +1,4 @@
-"""The generalised Pareto tail of one sample."""
+"""The generalised Pareto tail of one sample, with checks on the choice of a threshold and on the fit above it."""
 
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
@@ -8,12 +8,13 @@ from numpy.typing import ArrayLike
 
 from replication.core.arrays import Floats
 from replication.core.errors import InputError
-from replication.core.tails.largest import largest_of_rows
-from replication.core.tails.pareto import pareto_es, pareto_var
-from replication.core.tails.profile import MINIMUM_EXCEEDANCES, fit_rows
+from replication.core.tails.pareto import pareto_es, pareto_survival, pareto_var
+from replication.core.tails.profile import MINIMUM_EXCEEDANCES, fit_rows, largest_of_rows
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_CURVE_POINTS = 200
 
 
 @dataclass(frozen=True)
@@ -94,9 +95,28 @@ class Tail:
             A Matplotlib figure. A notebook or a `.qmd` shows it if it is a cell's last value. In a script, call its
             `savefig`.
         """
-        from replication.core.tails.plot import plot_tail  # Matplotlib loads slowly.
+        from replication.core.plotting import new_figure  # Matplotlib loads slowly.
 
-        return plot_tail(self)
+        figure, (survival, quantiles) = new_figure(columns=2)
+        share = self.exceedances / self.observations
+        losses = self.threshold + self.excesses
+
+        ranks = np.arange(self.exceedances, 0, -1)  # The largest loss has rank 1.
+        survival.plot(losses, share * ranks / (self.exceedances + 1), "o", markersize=3, label="Observed")
+        excesses = np.linspace(0, self.excesses[-1], _CURVE_POINTS)
+        fitted = share * pareto_survival(excesses, self.shape, self.scale)
+        survival.plot(self.threshold + excesses, fitted, color="C1", label=f"Fitted, with shape {self.shape:.2f}")
+        survival.set_yscale("log", nonpositive="mask")
+        survival.set(
+            title=f"The {self.exceedances:,} largest losses", xlabel="Loss", ylabel="Probability of a larger loss"
+        )
+        survival.legend(frameon=False)
+
+        fitted_excesses, _ = qq_points(self)
+        quantiles.plot(self.threshold + fitted_excesses, losses, "o", markersize=3)
+        quantiles.axline((self.threshold, self.threshold), slope=1, color="C1", linestyle="--", linewidth=0.9)
+        quantiles.set(title="Quantiles", xlabel="Fitted quantile", ylabel="Observed loss")
+        return figure
 
     def _checked_share(self, level: float) -> float:
         """Return k / n, provided that the tail reaches down to `level`."""
@@ -205,3 +225,43 @@ def _standard_errors(y: Floats, shape: float) -> tuple[float, float]:
     if determinant <= 0 or scale_scale <= 0:
         return np.nan, np.nan
     return float(np.sqrt(scale_scale / determinant)), float(np.sqrt(shape_shape / determinant))
+
+
+def mean_excess(losses: ArrayLike, fewest: int = 3) -> tuple[Floats, Floats]:
+    """Compute the sample mean excess function e(u) = mean(x - u | x > u).
+
+    Where the tail is generalised Pareto, it is a straight line with the slope xi / (1 - xi).
+
+    Args:
+        losses: The sample.
+        fewest: How many losses must exceed a threshold.
+
+    Returns:
+        The thresholds, which are the distinct losses in ascending order, and the mean excess over each.
+    """
+    ordered = np.sort(finite_losses(losses))
+    thresholds = np.unique(ordered)
+    exceedances = len(ordered) - np.searchsorted(ordered, thresholds, side="right")
+    has_enough = exceedances >= max(fewest, 1)
+    thresholds, exceedances = thresholds[has_enough], exceedances[has_enough]
+    sums_of_largest = np.cumsum(ordered[::-1])
+    return thresholds, sums_of_largest[exceedances - 1] / exceedances - thresholds
+
+
+def qq_points(tail: Tail) -> tuple[Floats, Floats]:
+    """Return the points of a QQ plot: the fitted quantiles of the k excesses at i / (k + 1), and the observed ones."""
+    positions = np.arange(1, tail.exceedances + 1) / (tail.exceedances + 1)
+    return pareto_var(threshold=0.0, shape=tail.shape, scale=tail.scale, share=1.0, level=positions), tail.excesses
+
+
+def kolmogorov_smirnov(tail: Tail) -> tuple[float, float]:
+    """Test the fit by D, the largest gap between the empirical and the fitted distribution function of the excesses.
+
+    Returns:
+        D and its p-value. That is the textbook one for a known distribution. This one was fitted to the same excesses,
+        so the p-value is too large.
+    """
+    from scipy.stats import kstest  # Importing scipy.stats is slow, and a backtest needs nothing else of it.
+
+    result = kstest(1 - pareto_survival(tail.excesses, tail.shape, tail.scale), "uniform")
+    return float(result.statistic), float(result.pvalue)

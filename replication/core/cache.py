@@ -1,4 +1,7 @@
-"""Telling the user of a command that it is compiling: once, however many of its processes do."""
+"""Where the cache is, and telling the user once that a command is compiling kernels into it.
+
+Kernels share the cache with the downloads and results that `storage` keeps. This module does not import numba.
+"""
 
 import os
 import sys
@@ -8,10 +11,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from platformdirs import user_cache_path
+
 NOTE = "replication: compiling the numerical code that this run needs; later runs reuse it"
 
 # The variable names a file that does not exist yet. Workers inherit it, and the process that creates the file speaks.
 _MARKER = "REPLICATION_COMPILE_MARKER"
+
+
+def cache_folder() -> Path:
+    """Return `REPLICATION_CACHE` if it is set, and else the user's cache folder."""
+    return Path(os.environ.get("REPLICATION_CACHE") or user_cache_path("replication"))
 
 
 @contextmanager
