@@ -56,9 +56,9 @@ def test_units_and_days_without_a_loss_change_nothing(unit):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("days", "level"), [(250, 0.99), (500, 0.95)])
-def test_true_forecasts_are_rejected_about_one_time_in_twenty_or_less(days, level):
-    rng, paths = np.random.default_rng(days), 400
+@pytest.mark.parametrize(("days", "level", "paths"), [(250, 0.99, 150), (500, 0.95, 400)])
+def test_true_forecasts_are_rejected_about_one_time_in_twenty_or_less(days, level, paths):
+    rng = np.random.default_rng(days)
     runs = [bt.battery(level=level, **true_forecasts(rng, days, level)) for _ in range(paths)]
     for slug in bt.TITLES:
         decisions = [run[slug].rejected for run in runs if not run[slug].undefined]

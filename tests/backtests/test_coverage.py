@@ -133,5 +133,6 @@ def test_bad_input_is_named(call, cause):
 
 @pytest.mark.parametrize(("days", "rate"), [(1, 0.5), (250, 0.01), (100_000, 0.05)])
 def test_the_probabilities_of_the_counts_are_scipys(days, rate):
-    assert count_probabilities(days, rate) == pytest.approx(stats.binom.pmf(range(days + 1), days, rate), rel=1e-8)
+    expected = stats.binom.pmf(np.arange(days + 1), days, rate)
+    np.testing.assert_allclose(count_probabilities(days, rate), expected, rtol=1e-8, atol=1e-12)
     assert bt.wald(0, days, 1 - rate, finite=True).finite_p == 1

@@ -17,7 +17,13 @@ from replication.render.figures import panels, vector_chart
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs a POSIX shell and signals")
 
-LIST = [sys.executable, "-m", "replication", "assignment", "list"]
+HELP = [sys.executable, "-m", "replication", "--help"]
+# A command whose work is to print. A real one would spend most of its time on imports.
+PRINTING = [
+    sys.executable,
+    "-c",
+    "from replication import cli; cli._run = lambda arguments: print('a result'); raise SystemExit(cli.main())",
+]
 RELEASED = Path(__file__).parents[1] / "assignments/format-1"
 UNUSABLE_OUTS = {"in a file": "file/a/out", "long": "x" * 300, "long below": "new/" + "x" * 300, "loop": "loop/out"}
 
@@ -83,16 +89,18 @@ def test_an_interrupt_during_a_callback_from_c_is_not_lost(failing):
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
-@pytest.mark.parametrize("redirection", ["> /dev/full", ">&-", "--help > /dev/full"])
-def test_a_full_or_closed_stdout_is_one_line(redirection):
-    done = subprocess.run(["sh", "-c", f'"$@" {redirection}', "sh", *LIST], capture_output=True, text=True)
+@pytest.mark.parametrize(
+    ("command", "redirection"), [(PRINTING, "> /dev/full"), (PRINTING, ">&-"), (HELP, "> /dev/full")]
+)
+def test_a_full_or_closed_stdout_is_one_line(command, redirection):
+    done = subprocess.run(["sh", "-c", f'"$@" {redirection}', "sh", *command], capture_output=True, text=True)
     assert (done.returncode, done.stderr.count("\n")) == (2, 1) and "cannot write the output" in done.stderr
 
 
 def test_a_pipe_whose_reader_has_left_is_one_line():
     reader, writer = os.pipe()
     os.close(reader)
-    done = subprocess.run(LIST, stdout=writer, stderr=subprocess.PIPE, text=True)
+    done = subprocess.run(PRINTING, stdout=writer, stderr=subprocess.PIPE, text=True)
     os.close(writer)
     assert (done.returncode, done.stderr) == (2, "replication: cannot write the output: Broken pipe\n")
 

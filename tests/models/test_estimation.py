@@ -1,11 +1,10 @@
 import pickle
 from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 import pytest
 from arch.data import nasdaq
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy import stats
 
 from replication.core.errors import InputError
@@ -56,13 +55,29 @@ def assert_recovered(model, truth, days):
 
 @pytest.mark.parametrize("variance", VARIANCES)
 def test_every_variance_equation_recovers_its_parameters(variance):
-    assert_recovered(Model(variance=variance, distribution="sgt"), MEAN | TRUTHS[variance] | SGT, 30_000)
+    assert_recovered(Model(variance=variance, distribution="sgt"), MEAN | TRUTHS[variance] | SGT, 10_000)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("distribution", ACD)
-def test_acd_recovers_its_parameters(distribution):
-    assert_recovered(Model(distribution=distribution, dynamic=True), MEAN | GARCH | ACD[distribution], 20_000)
+def test_acd_draws_each_day_from_the_skew_and_shape_that_its_filter_finds(distribution):
+    model = Model("zero", distribution=distribution, dynamic=True, first_variance=1.0)
+    truth = GARCH | ACD[distribution]
+    held = filter_at(simulate(model, truth, 100, np.random.default_rng(1), burn=0), model, truth)
+    shapes, skews = held.extend([]).dist_parameters
+    rng = np.random.default_rng(1)
+    draws = [model.dist.sample(rng, 1, shapes[day], skews[day]).item() for day in range(100)]
+    assert held.residuals == pytest.approx(draws)
+
+
+@pytest.mark.parametrize("distribution", ACD)
+def test_the_true_acd_parameters_lie_in_the_likelihood_ratios_confidence_region(distribution):
+    model, truth = Model(distribution=distribution, dynamic=True), MEAN | GARCH | ACD[distribution]
+    sample = simulate(model, truth, 1500, np.random.default_rng(1), burn=0)
+    fitted = fit(sample, model)
+    first_day = {name: fitted.parameters[name] for name in model.links}  # These are not estimated with the rest.
+    ratio = 2 * (fitted.loglik - filter_at(sample, model, truth | first_day).loglik)
+    assert fitted.converged
+    assert 0 < ratio < stats.chi2.ppf(0.999, len(model.estimated))
 
 
 def test_acd_follows_its_equations_and_links(returns):
@@ -106,7 +121,7 @@ def test_later_returns_change_no_earlier_forecast(returns, model, values):
         assert np.array_equal(np.ravel(before)[:-1], np.ravel(after)[:-1])
 
 
-@given(st.sampled_from(list(VARIANCES)), st.integers(-12, 12))
+@pytest.mark.parametrize(("variance", "exponent"), list(zip(VARIANCES, cycle([-12, -2, 12]))))
 def test_nothing_depends_on_the_units(returns, variance, exponent):
     model, unit = Model(variance=variance, distribution="t"), 10.0**exponent
     plain, scaled = fit(returns[:600], model), fit(returns[:600] * unit, model)

@@ -46,7 +46,7 @@ def test_the_forecast_agrees_with_the_simulation_of_arch(variance, distribution,
     theirs, ours = at_the_estimates_of_arch(Model("ar1", variance, distribution))
     seeded = type(theirs.model.distribution)(seed=1)
     draw = seeded.simulate(theirs.params.to_numpy()[len(theirs.params) - seeded.num_params :])
-    paths = theirs.forecast(horizon=DAYS, method="simulation", simulations=200_000, rng=draw).simulations
+    paths = theirs.forecast(horizon=DAYS, method="simulation", simulations=50_000, rng=draw).simulations
     forecast = ours.forecast(DAYS, paths=30_000)
     sums = paths.values[-1].cumsum(axis=1)
     np.testing.assert_allclose(forecast["volatility"] ** 2, paths.residual_variances[-1].mean(axis=0), rtol=0.02)

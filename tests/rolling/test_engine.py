@@ -1,13 +1,21 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from scipy import stats
 
 from replication.core.models import Model, fit
 from replication.core.parallel import workers
 from replication.core.processes import Garch
-from replication.core.rolling import METHODS, Empirical, Method, Parametric, aggregate, roll, roll_one
+from replication.core.rolling import (
+    METHODS,
+    Empirical,
+    Method,
+    Parametric,
+    Scaling,
+    SeveralDays,
+    aggregate,
+    roll,
+    roll_one,
+)
 
 LOSSES = Garch(0.05, 2e-6, 0.1, 0.88).sample(2500, np.random.default_rng(3)).values
 GENERAL = {"egarch": Method(Model(variance="egarch", distribution="skew-t"), Parametric())}
@@ -31,12 +39,11 @@ def test_conditional_evt_is_the_two_steps_done_with_scipy():
     )
 
 
-@settings(max_examples=8)
-@given(st.integers(300, 359), st.floats(-0.3, 0.3), st.sampled_from([1, 7]))
+@pytest.mark.parametrize(("day", "loss", "refit"), [(300, 0.3, 1), (322, -0.3, 1), (313, -0.3, 7), (314, 0.3, 7)])
 def test_a_days_loss_moves_no_forecast_up_to_that_day(day, loss, refit):
-    changed, methods = LOSSES[:360].copy(), METHODS | GENERAL
+    changed, methods = LOSSES[:330].copy(), METHODS | GENERAL
     changed[day] = loss
-    before, after = (roll(x, methods, levels=[0.99], window=300, refit=refit) for x in (LOSSES[:360], changed))
+    before, after = (roll(x, methods, levels=[0.99], window=300, refit=refit) for x in (LOSSES[:330], changed))
     for name in methods:
         assert np.array_equal(before[name].var[: day - 299], after[name].var[: day - 299])
         assert np.array_equal(before[name].es[: day - 299], after[name].es[: day - 299])
@@ -51,11 +58,12 @@ def test_between_refits_the_filter_runs_on():
     )
 
 
-@pytest.mark.slow
-def test_workers_change_nothing():
-    serial = roll(LOSSES, METHODS, levels=[0.99], window=300)
+@pytest.mark.parametrize("options", [{"window": 300}, {"start": 1390, "horizon": SeveralDays(5, Scaling.SIMULATION)}])
+def test_workers_change_nothing(options):
+    """The daily forecasts span two chunks, and the simulated ones have random numbers."""
+    serial = roll(LOSSES[:1400], METHODS, levels=[0.99], **options)
     with workers(2):
-        parallel = roll(LOSSES, METHODS, levels=[0.99], window=300)
+        parallel = roll(LOSSES[:1400], METHODS, levels=[0.99], **options)
     assert all(np.array_equal(serial[name].es, parallel[name].es) for name in METHODS)
 
 

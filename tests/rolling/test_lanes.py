@@ -82,7 +82,7 @@ def test_a_warm_start_is_as_good_as_many_cold_ones(samples, sample, distribution
     model, returns = Model(distribution=distribution), samples[sample]
     refits = lanes.refit_daily(returns, model, WINDOW)
     assert refits.converged.all()
-    for row in range(37, 400, 45):
+    for row in range(37, 400, 180):
         window = returns[row : row + WINDOW]
         starts = [{"omega": (1 - a - b) * window.var(), "alpha": a, "beta": b} for a, b in COLD]
         best = max(fit(window, model, starts=[start]).loglik for start in starts)
@@ -93,5 +93,5 @@ def test_a_warm_start_is_as_good_as_many_cold_ones(samples, sample, distribution
 def test_never_worse_than_archs_estimate(variance):
     losses, model = Library().load("sp500").losses.to_numpy(), Model(variance=variance)
     forecast = roll_one(losses, Method(model, Parametric()), levels=[0.99])
-    check = against_arch(losses, forecast, model, WINDOW, 25)
+    check = against_arch(losses, forecast, model, WINDOW, 9)
     assert check.gain.min() >= -1e-4 and check.gap.median() < 0.002

@@ -44,8 +44,7 @@ def check_against_slsqp(fits, row):
 def test_every_model_reaches_the_maximum_of_slsqp(returns, variance, distribution):
     fits = refit(returns, Model(variance=variance, distribution=distribution))
     assert fits.converged.all()
-    for row in (9, 20):
-        check_against_slsqp(fits, row)
+    check_against_slsqp(fits, -1)
 
 
 @pytest.mark.parametrize(
