@@ -1,21 +1,28 @@
-"""The design of Kourouma et al., as sections 2 to 5 state it. `conventions` holds what the text leaves open."""
+"""The design of Kourouma et al.: what sections 2 to 5 state, what we infer from the numbers, and what else we tried.
 
-from dataclasses import dataclass
+`paper.toml` puts each convention and alternative into words.
+"""
+
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+
+import pandas as pd
 
 from replication.core.models import Model
+from replication.core.rolling import BelowThreshold, Empirical, Method, Pareto, TailCount, aggregate
+from replication.papers import InputError, PriceSeries, choice, convention, mistake
+
+from .formulas import KthLargest, Shortfall
 
 SERIES = ("cac40", "sp500", "wheat", "crude-oil")
-LEVELS = (0.95, 0.99, 0.995)
 BASEL_LEVEL = 0.99
-ESTIMATION_DAYS = 5216  # The days of 1988 to 2007, which Table 1 describes.
-
-FILTER = Model(variance="gjr")  # The AR(1)-GJR-GARCH(1,1) of equations 8 to 10.
 COVERAGE_TESTS = ("lr-uc", "lr-cc")  # Equations 19 and 21. A model passes if neither rejects.
+TEXTBOOK_QUANTILE = Empirical("inverted_cdf")  # With the ES of equation 24, the mean of the losses beyond the VaR.
 
 
 @dataclass(frozen=True)
 class Horizon:
-    """The design at one forecast horizon. A period is a block of `days` returns, and blocks do not overlap.
+    """The periods at one forecast horizon. A period is a block of `days` returns, and blocks do not overlap.
 
     Attributes:
         days: The horizon in days.
@@ -23,8 +30,9 @@ class Horizon:
         test_start: The position of the first period that is forecast, counted from 0.
         test_length: The number of periods that are forecast (section 4.3).
         threshold: The threshold u of the unconditional tail (Table 2).
-        levels: The confidence levels that Tables 4 and 5 report.
-        estimation_days: The number of days before the crisis, which Table 1 describes.
+        estimation_days: The number of days before the crisis, from 1988 to 2007, which Table 1 describes.
+        first_day: The position in the series of the day on which the first period begins.
+        end_day: The position after the last day of the sample, if the series goes on.
     """
 
     days: int
@@ -32,8 +40,9 @@ class Horizon:
     test_start: int
     test_length: int
     threshold: float
-    levels: tuple[float, ...]
-    estimation_days: int = ESTIMATION_DAYS
+    estimation_days: int = 5216
+    first_day: int = 0
+    end_day: int | None = None
 
     @property
     def test_end(self) -> int:
@@ -42,11 +51,147 @@ class Horizon:
 
     @property
     def estimation_periods(self) -> int:
-        """The number of whole periods before the crisis, which in the paper are those from 1988 to 2007."""
+        """The number of whole periods before the crisis."""
         return self.estimation_days // self.days
 
+    def losses(self, series: PriceSeries) -> pd.Series:
+        """Return the loss of each period, dated by its last day."""
+        return aggregate(series.losses.iloc[self.first_day : self.end_day], self.days)
 
-ONE_DAY = Horizon(days=1, window=5216, test_start=5216, test_length=250, threshold=0.02, levels=LEVELS)
-FIVE_DAYS = Horizon(days=5, window=1042, test_start=1043, test_length=157, threshold=0.025, levels=(0.99,))
-TEN_DAYS = Horizon(days=10, window=499, test_start=500, test_length=100, threshold=0.03, levels=(0.99,))
-HORIZONS = (ONE_DAY, FIVE_DAYS, TEN_DAYS)
+
+ONE_DAY = Horizon(days=1, window=5216, test_start=5216, test_length=250, threshold=0.02)
+FIVE_DAYS = Horizon(days=5, window=1042, test_start=1043, test_length=157, threshold=0.025)
+TEN_DAYS = Horizon(days=10, window=499, test_start=500, test_length=100, threshold=0.03)
+
+
+class Sample(Enum):
+    """The periods whose excesses Table 3 tests."""
+
+    WHOLE = auto()
+    LAST_WINDOW = auto()
+    TO_2007 = auto()
+
+
+class Rescaling(Enum):
+    """What turns the quantile of filtered simulation's residuals into a loss."""
+
+    FORECAST = auto()  # the forecasts of the mean and the volatility
+    NO_MEAN = auto()
+    PREVIOUS_VOLATILITY = auto()
+
+
+class Wheat(Enum):
+    """Where wheat's 1-day filtered simulation comes from. Its published row is unlike any other."""
+
+    OWN = auto()
+    FROZEN_VOLATILITY = auto()
+    CAC40_VOLATILITY = auto()
+    CAC40_FORECAST = auto()
+
+
+@dataclass(frozen=True)
+class Design:
+    """The paper as published."""
+
+    window: int = ONE_DAY.window  # In days. The windows at the longer horizons span no more than this.
+    levels: tuple[float, ...] = (0.95, 0.99, 0.995)
+    longer_levels: tuple[float, ...] = (BASEL_LEVEL,)  # at 5 and 10 days
+    periods: tuple[Horizon, ...] = (ONE_DAY, FIVE_DAYS, TEN_DAYS)
+    value: float | None = None  # The value of a position, for amounts of money.
+
+    # The filter is the AR(1)-GJR-GARCH(1,1) of equations 8 to 10.
+    mean: str = choice("ar1", tried={"constant-mean": "constant"})
+    variance: str = choice("gjr", tried={"symmetric-filter": "garch"})
+    distribution: str = choice("normal", tried={"t-filter": "t"})
+
+    # Tables 4 and 5.
+    count: TailCount = mistake(TailCount.LOSSES, corrected=TailCount.ALL, name="left-tail-n")  # The N of equation 6.
+    shortfall: Shortfall = mistake(
+        Shortfall.MIXED_UNITS,
+        corrected=Shortfall.OF_RESIDUALS,
+        name="mixed-units",
+        inferred=True,
+        searched=True,
+        tried={
+            "equation-11-returns": Shortfall.EQUATION_11_IN_RETURNS,
+            "equation-11-residuals": Shortfall.EQUATION_11_IN_RESIDUALS,
+        },
+    )
+    extra_periods: bool = mistake(True, corrected=False, inferred=True, searched=True)
+    beyond_the_count: bool = mistake(True, corrected=False, inferred=True, searched=True)
+    quantile: Empirical = convention(
+        KthLargest(),
+        otherwise=TEXTBOOK_QUANTILE,
+        name="kth-largest",
+        inferred=True,
+        searched=True,
+        tried={"midpoint-quantile": Empirical("hazen"), "linear-quantile": Empirical("linear")},
+    )
+    tail_share: float = convention(  # The share of the residuals in their tail. Section 3.2 cites 10% and 5%.
+        0.10, otherwise=0.05, name="top-tenth", inferred=True, searched=True, tried={"top-fifth": 0.20}
+    )
+    rescaling: Rescaling = choice(
+        Rescaling.FORECAST, tried={"no-mean": Rescaling.NO_MEAN, "previous-volatility": Rescaling.PREVIOUS_VOLATILITY}
+    )
+    wheat: Wheat = choice(
+        Wheat.OWN,
+        tried={
+            "frozen-volatility": Wheat.FROZEN_VOLATILITY,
+            "cac40-volatility": Wheat.CAC40_VOLATILITY,
+            "cac40-forecast": Wheat.CAC40_FORECAST,
+        },
+    )
+
+    # Tables 1 to 3.
+    unbiased_moments: bool = convention(True, otherwise=False, inferred=True, searched=True)
+    averaged_estimates: bool = convention(True, otherwise=False)
+    windows_from_2007: bool = convention(True, otherwise=False, inferred=True, searched=True)
+    tested_sample: Sample = convention(
+        Sample.WHOLE,
+        otherwise=Sample.LAST_WINDOW,
+        name="whole-sample-test",
+        inferred=True,
+        searched=True,
+        tried={"test-to-2007": Sample.TO_2007},
+    )
+    tested_oil_threshold: float = choice(ONE_DAY.threshold, tried={"higher-threshold": 0.05})  # at 1 day
+    upper_steps_only: bool = choice(False, tried={"upper-steps": True})
+
+    def __post_init__(self) -> None:
+        if self.window > self.periods[0].test_start:
+            raise InputError(f"window={self.window}: only {self.periods[0].test_start:,} days lie before the test")
+
+    @property
+    def horizons(self) -> dict[int, Horizon]:
+        """The periods at each horizon, by its days, with windows that span no more than `window`."""
+        return {one.days: replace(one, window=min(one.window, self.window // one.days)) for one in self.periods}
+
+    @property
+    def multi_day_windows(self) -> dict[int, int]:
+        """The number of periods in the window at each longer horizon."""
+        return {days: horizon.window for days, horizon in self.horizons.items() if days > 1}
+
+    def levels_at(self, horizon: Horizon) -> tuple[float, ...]:
+        """Return the confidence levels that Tables 4 and 5 report at a horizon."""
+        return self.levels if horizon.days == 1 else self.longer_levels
+
+    @property
+    def filter(self) -> Model:
+        """The model of both conditional methods."""
+        return Model(self.mean, self.variance, self.distribution)
+
+    @property
+    def methods(self) -> dict[str, Method]:
+        """The four models (Appendices A and B, and section 3.1), with both tails as a share of the window."""
+        tail = Pareto(share=self.tail_share, count=self.count)
+        return {
+            "historical": Method(None, self.quantile),
+            "filtered-historical": Method(self.filter, self.quantile),
+            "unconditional-evt": Method(None, tail),
+            "conditional-evt": Method(self.filter, tail),
+        }
+
+    def methods_above(self, threshold: float) -> dict[str, Method]:
+        """Return the four models as the paper runs them, with a threshold of Table 2 for the unconditional tail."""
+        raw_tail = Pareto(threshold=threshold, count=self.count, inside=BelowThreshold.EXTRAPOLATED)
+        return self.methods | {"unconditional-evt": Method(None, raw_tail)}

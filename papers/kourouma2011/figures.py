@@ -1,32 +1,27 @@
 """Figures 1 to 4 of the paper, each with a panel for every series, and the figure of our main finding."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from replication.core.backtests import expected_violations, kupiec, rejects
 from replication.core.tails import mean_excess
+from replication.papers import AS_PUBLISHED, CORRECTED, Results
 from replication.papers.exhibits import time_axis
 from replication.render import figures, text
-from replication.runs.conventions import AS_PUBLISHED, CORRECTED
-from replication.storage.results import Results
-from replication.verdicts.comparison import Comparison
+from replication.verdicts import Comparison
 
-from . import published_tables
-from .design import LEVELS, ONE_DAY
+from . import claims
 
-_VAR_COLUMNS = {
-    "Conditional EVT, as published": "published conditional-evt",
-    "Conditional EVT, corrected": "corrected conditional-evt",
-    "Historical simulation": "published historical",
-}
-_CAPITAL_COLUMNS = {
-    "Conditional EVT, as published": "published conditional-evt",
-    "Conditional EVT, corrected": "corrected conditional-evt",
-    "Filtered historical": "published filtered-historical",
-}
-_MARKED_LINES = {AS_PUBLISHED: "Conditional EVT, as published", CORRECTED: "Conditional EVT, corrected"}
+_EVT_LINES = {AS_PUBLISHED: "Conditional EVT, as published", CORRECTED: "Conditional EVT, corrected"}
+
+
+def _evt_lines(results: Results, table: str, series: str) -> dict[str, pd.Series]:
+    return {
+        line: results.under(variant).daily(table, series)["conditional-evt"] for variant, line in _EVT_LINES.items()
+    }
 
 
 def _series_panels(results: Results, height: float) -> tuple[Figure, list[Axes]]:
@@ -49,7 +44,7 @@ def mean_excesses(results: Results) -> Figure:
         is_loss = thresholds > 0
         axes.plot(thresholds[is_loss], means[is_loss], "o", markersize=1.5)
         tails = results.table("tails", series)
-        axes.axvline(tails.threshold[tails.horizon == ONE_DAY.days].iloc[0], color=figures.RED, linestyle="--")
+        axes.axvline(tails.threshold[tails.horizon == 1].iloc[0], color=figures.RED, linestyle="--")
         axes.set(title=name, xlabel="Threshold", ylabel="Mean excess")
     return figure
 
@@ -65,13 +60,13 @@ def quantiles(results: Results) -> Figure:
 
 
 @figures.chart
-def backtests(results: Results, marked: str = AS_PUBLISHED) -> Figure:
-    """Draw Figure 3, the daily losses of the test period against the 99% VaR, with a variant's violations."""
+def backtests(results: Results) -> Figure:
+    """Draw Figure 3, the daily losses of the test period against the 99% VaR, with the violations of one variant."""
     figure, panels = _series_panels(results, height=5.6)
     for axes, (series, name) in zip(panels, results.labels.items(), strict=True):
         days = results.daily("var", series)
-        lines = {line: days[column] for line, column in _VAR_COLUMNS.items()}
-        figures.plot_backtest(axes, days.loss, lines, mark=_MARKED_LINES[marked])
+        lines = _evt_lines(results, "var", series) | {"Historical simulation": days["historical"]}
+        figures.plot_backtest(axes, days.loss, lines, mark=_EVT_LINES[results.variant or AS_PUBLISHED])
         axes.set(title=name, ylim=(0, None))
     figures.legend_below(figure, panels[0], columns=3)
     return figure
@@ -83,8 +78,9 @@ def capital(results: Results) -> Figure:
     figure, panels = _series_panels(results, height=5.2)
     for axes, (series, name) in zip(panels, results.labels.items(), strict=True):
         charges = results.daily("capital", series)
-        for (line, column), dashes in zip(_CAPITAL_COLUMNS.items(), figures.DASHES, strict=False):
-            axes.plot(charges[column], linestyle=dashes, label=line)
+        lines = _evt_lines(results, "capital", series) | {"Filtered historical": charges["filtered-historical"]}
+        for (line, values), dashes in zip(lines.items(), figures.DASHES, strict=False):
+            axes.plot(values, linestyle=dashes, label=line)
         axes.set(title=name, ylim=(0, None))
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         time_axis(axes, charges.index)
@@ -95,13 +91,16 @@ def capital(results: Results) -> Figure:
 @figures.vector_chart
 def corrected_violations(results: Results, comparison: Comparison) -> Figure:
     """Draw the 1-day violations of conditional EVT: as the paper prints them, as we rerun them, and corrected."""
-    figure, panels = figures.panels(1, len(LEVELS), height=2.9, sharey=True)
+    tests = claims.backtests(results.under(AS_PUBLISHED), "conditional-evt", horizon=1)
+    levels = tests.level.unique()
+    days = tests.days.max()
+    figure, panels = figures.panels(1, len(levels), height=2.9, sharey=True)
     positions = np.arange(len(results.labels))
-    for axes, level in zip(panels, LEVELS, strict=True):
-        counts = range(ONE_DAY.test_length)
-        accepted = [count for count in counts if not rejects(kupiec(count, ONE_DAY.test_length, level).p)]
+    for axes, level in zip(panels, levels, strict=True):
+        counts = range(days)
+        accepted = [count for count in counts if not rejects(kupiec(count, days, level).p)]
         axes.axvspan(min(accepted) - 0.5, max(accepted) + 0.5, color="#eeeeee", label="Passes Kupiec's test")
-        axes.axvline(expected_violations(ONE_DAY.test_length, level), color="black", linewidth=0.8, label="Expected")
+        axes.axvline(expected_violations(days, level), color="black", linewidth=0.8, label="Expected")
         cells = comparison.counts(model="conditional-evt", horizon=1, level=level)
         printed = {cell.printed.key.series: float(cell.printed.text) for cell in cells}
         figures.plot_published(axes, [printed[series] for series in results.labels], positions)
@@ -109,7 +108,7 @@ def corrected_violations(results: Results, comparison: Comparison) -> Figure:
             (AS_PUBLISHED, "Ours, as published", "o", figures.BLUE),
             (CORRECTED, "Ours, corrected", "s", figures.RED),
         ):
-            rows = published_tables.backtests(results.under(variant), "conditional-evt", horizon=1)
+            rows = claims.backtests(results.under(variant), "conditional-evt", horizon=1)
             ours = rows[rows.level == level].set_index("series").violations[list(results.labels)]
             axes.plot(ours, positions, marker, color=colour, markersize=4.5, label=name)
         axes.set_yticks(positions, results.labels.values())

@@ -1,13 +1,16 @@
-"""The formulas that we infer from the numbers of Kourouma et al., where they are not the textbook's."""
+"""The formulas that we infer from the numbers of Kourouma et al., or try, where they are not the textbook's."""
 
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 
 import numpy as np
+from scipy import stats
 from scipy.special import xlogy
 
 from replication.core.arrays import Floats
 from replication.core.backtests import Counts, bernoulli_loglik
 from replication.core.rolling import Batch, Empirical, Forecast, Standardised
+from replication.core.tails import Tail, pareto_survival
 
 
 @dataclass(frozen=True)
@@ -26,27 +29,48 @@ class KthLargest(Empirical):
         return replace(super().estimate(batch, realised, levels), var=batch.daily(var), es=batch.daily(es))
 
 
-def tail_columns(forecast: Forecast) -> tuple[Floats, Floats, Floats]:
-    """Return the threshold, shape and scale of the residuals' tail as columns, which apply to every level."""
-    threshold, shape, scale = (forecast.tail[name][:, None] for name in ("threshold", "shape", "scale"))
-    return threshold, shape, scale
-
-
 def filter_columns(forecast: Forecast) -> tuple[Floats, Floats]:
     """Return the conditional mean and volatility as columns, which apply to every level."""
     assert forecast.sigma is not None
     return forecast.mean[:, None], forecast.sigma[:, None]
 
 
-def with_mixed_units(forecast: Forecast) -> Forecast:
-    """Return a conditional EVT forecast with the ES that the V statistics of Table 5 imply.
+def rescaled(forecast: Forecast, mean: Floats, sigma: Floats) -> Forecast:
+    """Return a conditional forecast with the same quantiles of the residuals, but another mean and volatility."""
+    own_mean, own_sigma = filter_columns(forecast)
+    var = mean + sigma * (forecast.var - own_mean) / own_sigma
+    es = mean + sigma * (forecast.es - own_mean) / own_sigma
+    return replace(forecast, var=var, es=es)
 
-    That is equation 7, ES = (VaR + scale - shape * u) / (1 - shape), with the VaR and the threshold u in returns but
-    the scale in standardised residuals. The right formula multiplies the scale by the volatility.
+
+class Shortfall(Enum):
+    """A formula for the ES of conditional EVT. The shape and the scale are those of the standardised residuals.
+
+    Equation 7 is ES = (VaR + scale - shape * u) / (1 - shape). It is right for the residuals, whose ES is then scaled
+    by the volatility. The V statistics of Table 5 come out if it is given the VaR and the threshold u in returns.
+
+    Equation 11 is printed as ES = u + sigma (VaR + scale - shape * u) / (1 - shape). The paper does not say whether its
+    u and VaR are returns or residuals, so both readings are tried.
     """
-    mean, sigma = filter_columns(forecast)
-    threshold, shape, scale = tail_columns(forecast)
-    return replace(forecast, es=(forecast.var + scale - shape * (mean + sigma * threshold)) / (1 - shape))
+
+    OF_RESIDUALS = auto()
+    MIXED_UNITS = auto()
+    EQUATION_11_IN_RETURNS = auto()
+    EQUATION_11_IN_RESIDUALS = auto()
+
+    def applied_to(self, forecast: Forecast) -> Forecast:
+        """Return a conditional EVT forecast with this ES."""
+        if self == Shortfall.OF_RESIDUALS:
+            return forecast
+        mean, sigma = filter_columns(forecast)
+        threshold, shape, scale = (forecast.tail[name][:, None] for name in ("threshold", "shape", "scale"))
+        if self == Shortfall.EQUATION_11_IN_RESIDUALS:
+            var = (forecast.var - mean) / sigma
+        else:
+            var = forecast.var
+            threshold = mean + sigma * threshold
+        equation_7 = (var + scale - shape * threshold) / (1 - shape)
+        return replace(forecast, es=equation_7 if self == Shortfall.MIXED_UNITS else threshold + sigma * equation_7)
 
 
 def independence_with_extra_periods(
@@ -66,3 +90,10 @@ def independence_with_extra_periods(
     rate = count / (days + count)
     markov = bernoulli_loglik(n00, n01) + bernoulli_loglik(n10, n11)
     return np.maximum(2 * (markov - xlogy(n00, 1 - rate) - xlogy(count, rate)), 0.0)
+
+
+def upper_steps_test(tail: Tail) -> tuple[float, float]:
+    """Measure the distance at the top of each step of the empirical distribution function only, and not at its foot."""
+    fitted = 1 - pareto_survival(tail.excesses, tail.shape, tail.scale)
+    distance = np.abs(np.arange(1, tail.exceedances + 1) / tail.exceedances - fitted).max()
+    return distance, stats.kstwo.sf(distance, tail.exceedances)

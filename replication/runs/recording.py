@@ -72,7 +72,7 @@ def record(names: Sequence[str], library: Library) -> list[Path]:
     """Rewrite the record. Everything is computed and drawn before the first file is written.
 
     Args:
-        names: The papers to record, by key or folder. If there are none, all are recorded and `constraints.txt` is rewritten too.
+        names: The papers to record, by key or folder. With none, all are, and `constraints.txt` is rewritten too.
         library: Where the prices come from. It must have every pinned or local file that these pages need.
 
     Returns:

@@ -1,6 +1,6 @@
 """The paper's design, fitted to a user's series: the periods, the window and the threshold at each horizon."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -8,32 +8,17 @@ import pandas as pd
 
 from replication.core.arrays import Floats
 from replication.core.backtests import BASEL_DAYS
-from replication.core.rolling import aggregate
-from replication.papers._periods import Period, choose_period, common_departures
-from replication.papers._request import Departure, Request
+from replication.papers import InputError
+from replication.papers.adapting import Adapted, Departure, OwnSeries, Period, Request, choose_period, common_departures
 
-from .conventions import TAIL_SHARE
-from .design import BASEL_LEVEL, HORIZONS, LEVELS, ONE_DAY, Horizon
+from . import study
+from .design import BASEL_LEVEL, ONE_DAY, Design, Horizon
 
-_SHORTEST_DEFAULT_WINDOW = 500  # days
 _FEWEST_WINDOW_PERIODS = 100  # A filter cannot be fitted to fewer.
 _FEWEST_TEST_PERIODS = 5
 _FEWEST_EXCEEDANCES = 30
 _PAPERS_YEAR = (date(2008, 1, 1), date(2008, 12, 31))
 _PAPERS_DAYS = pd.bdate_range("1988-01-04", "2010-12-31")  # The days of the paper's returns.
-
-
-@dataclass(frozen=True)
-class Plan:
-    """What to compute for one series.
-
-    Attributes:
-        losses: For the design at each horizon, the daily losses from which its periods are made.
-        departures: How the plan differs from the paper's design.
-    """
-
-    losses: dict[Horizon, pd.Series]
-    departures: list[Departure]
 
 
 def _is_the_papers(days: pd.Index, request: Request) -> bool:
@@ -44,28 +29,33 @@ def _is_the_papers(days: pd.Index, request: Request) -> bool:
     return request.window in (None, ONE_DAY.window) and days[: len(_PAPERS_DAYS)].equals(_PAPERS_DAYS)
 
 
-def _placed(horizon: Horizon, losses: pd.Series, period: Period, request: Request) -> tuple[Horizon, pd.Series]:
-    """Return a horizon whose test begins on the period's first day, and its losses from the first window on."""
+def _placed(horizon: Horizon, returns: int, period: Period, request: Request) -> Horizon:
+    """Return a horizon whose test begins on the period's first day, in a series with so many returns."""
     window = period.window // horizon.days
     if not request.window or request.window == ONE_DAY.window:
         window = min(window, horizon.window)
     if request.test_end:
         test_length = (period.end - period.start) // horizon.days
     else:
-        test_length = min((len(losses) - period.start) // horizon.days, horizon.test_length)
-    placed = replace(
-        horizon, window=window, test_start=window, test_length=test_length, estimation_days=window * horizon.days
+        test_length = min((returns - period.start) // horizon.days, horizon.test_length)
+    return replace(
+        horizon,
+        window=window,
+        test_start=window,
+        test_length=test_length,
+        estimation_days=window * horizon.days,
+        first_day=period.start - window * horizon.days,
+        end_day=period.start + test_length * horizon.days,
     )
-    return placed, losses.iloc[period.start - placed.estimation_days : period.start + test_length * horizon.days]
 
 
-def usable_threshold(losses: Floats, horizon: Horizon) -> float:
+def _usable_threshold(losses: Floats, horizon: Horizon, tail_share: float) -> float:
     """Return the paper's threshold if every window has enough losses above it, and otherwise a lower one.
 
     Enough is 30, or a tenth of the window if that is fewer. The lower threshold is the highest that leaves a tenth of
     every window above it, which is the share that conditional EVT takes of the residuals.
     """
-    tenth = int(TAIL_SHARE * horizon.window)
+    tenth = int(tail_share * horizon.window)
     ends = range(horizon.test_start, horizon.test_end + 1)
     windows = [losses[end - horizon.window : end] for end in ends]
     if min(np.count_nonzero(window > horizon.threshold) for window in windows) >= min(_FEWEST_EXCEEDANCES, tenth):
@@ -83,9 +73,8 @@ def _why_left_out(horizon: Horizon) -> Departure | None:
     return None
 
 
-def _length_departures(horizons: list[Horizon]) -> list[Departure]:
+def _length_departures(horizons: list[Horizon], papers: dict[int, Horizon]) -> list[Departure]:
     """Return the departures in the lengths of the tests, and of the windows at the longer horizons."""
-    papers = {horizon.days: horizon for horizon in HORIZONS}
     tests = [(one.days, one.test_length, papers[one.days].test_length) for one in horizons]
     windows = [(one.days, one.window, papers[one.days].window) for one in horizons if one.days > 1]
     departures = []
@@ -95,44 +84,65 @@ def _length_departures(horizons: list[Horizon]) -> list[Departure]:
     return departures
 
 
-def make_plan(losses: pd.Series, request: Request) -> Plan:
+def _why_it_fails(horizon: Horizon, series: OwnSeries, design: Design) -> Departure | None:
+    """Try the fits of a horizon, as only the 1-day one is indispensable. The steps share them, so this costs nothing."""
+    try:
+        study.forecast(series, design, horizon)
+        study.tail_row(series, design, horizon)
+    except InputError as error:
+        if horizon.days == 1:
+            raise
+        return Departure("horizon_failed", {"days": horizon.days, "reason": str(error)})
+    return None
+
+
+def _in_days(horizon: Horizon) -> Period:
+    start, end = (horizon.first_day + periods * horizon.days for periods in (horizon.test_start, horizon.test_end))
+    return Period(horizon.window * horizon.days, start, end)
+
+
+def adapt(series: OwnSeries, design: Design, request: Request) -> Adapted:
     """Return the design at each horizon for which the series is long enough.
 
     Raises:
-        InputError: If it is too short even at 1 day.
+        InputError: If the series is not daily, or too short even at 1 day.
     """
-    period = choose_period(
-        losses.index,
-        request,
-        papers_window=ONE_DAY.window,
-        shortest_default=_SHORTEST_DEFAULT_WINDOW,
-        test_days=ONE_DAY.test_length,
-    )
-    departures = common_departures(losses.index, request, period, ONE_DAY.window, LEVELS)
+    series.require_daily("the paper's horizons and Basel's rule count days")
+    days = series.losses.index
+    period = choose_period(days, request, papers_window=design.window, test_days=ONE_DAY.test_length)
+    departures = common_departures(days, request, period, design.window, design.levels)
+    adapted = replace(design, value=request.value)
     if request.levels:
+        levels = tuple(sorted({*request.levels, BASEL_LEVEL}))
+        adapted = replace(adapted, levels=levels, longer_levels=levels)
         departures.append(Departure("levels_at_every_horizon", {"is_added": BASEL_LEVEL not in request.levels}))
-    if _is_the_papers(losses.index, request):
-        placed = [(horizon, losses.iloc[: len(_PAPERS_DAYS)]) for horizon in HORIZONS]
+    if _is_the_papers(days, request):
+        placed = [replace(horizon, end_day=len(_PAPERS_DAYS)) for horizon in design.horizons.values()]
         weekdays = len(pd.bdate_range(*_PAPERS_YEAR))
         departures.append(Departure("papers_period", {"tested": ONE_DAY.test_length, "weekdays": weekdays}))
     else:
-        placed = [_placed(horizon, losses, period, request) for horizon in HORIZONS]
+        placed = [_placed(horizon, len(days), period, request) for horizon in design.horizons.values()]
         departures.append(Departure("aligned_blocks"))
 
-    planned = {}
-    for horizon, daily_losses in placed:
+    horizons = []
+    for horizon in placed:
         if reason := _why_left_out(horizon):
             departures.append(reason)
             continue
-        threshold = usable_threshold(aggregate(daily_losses.to_numpy(), horizon.days), horizon)
+        threshold = _usable_threshold(horizon.losses(series).to_numpy(), horizon, design.tail_share)
         if threshold != horizon.threshold:
             numbers = {"days": horizon.days, "threshold": threshold, "papers": horizon.threshold}
             departures.append(Departure("lower_threshold", numbers | {"fewest": _FEWEST_EXCEEDANCES}))
-        levels = tuple(sorted({*request.levels, BASEL_LEVEL})) if request.levels else horizon.levels
-        planned[replace(horizon, threshold=threshold, levels=levels)] = daily_losses
+        horizon = replace(horizon, threshold=threshold)
+        if reason := _why_it_fails(horizon, series, adapted):
+            departures.append(reason)
+        else:
+            horizons.append(horizon)
 
-    departures += _length_departures(list(planned))
-    tested_days = next(iter(planned)).test_length
-    if tested_days != BASEL_DAYS:
-        departures.append(Departure("basel_days", {"tested": tested_days, "basel": BASEL_DAYS}))
-    return Plan(planned, departures)
+    adapted = replace(adapted, window=period.window, periods=tuple(horizons))
+    departures += _length_departures(horizons, design.horizons)
+    if horizons[0].test_length != BASEL_DAYS:
+        departures.append(Departure("basel_days", {"tested": horizons[0].test_length, "basel": BASEL_DAYS}))
+    if 10 not in adapted.horizons:
+        departures.append(Departure("no_capital"))
+    return Adapted(series, adapted, {horizon.days: _in_days(horizon) for horizon in horizons}, departures)
