@@ -20,9 +20,8 @@ from replication.core.errors import InputError
 from replication.core.parallel import parallel_map
 from replication.render.pages import Files
 from replication.render.text import counted
-from replication.storage.locking import locked
 from replication.storage.messages import print_note, quoted_list
-from replication.storage.output_folder import check_output_folder, write_folder
+from replication.storage.output_folder import check_output_folder, locked, write_folder
 from replication.storage.writing import excel_text
 
 MIN_PRICES = DAYS + 1000  # A student gets DAYS returns, and the rest leaves room for the slices to differ.

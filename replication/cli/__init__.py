@@ -12,7 +12,7 @@ from collections.abc import Sequence
 
 import typer
 
-from replication.cli import _failures, _streams
+from replication.cli import _failures
 from replication.core.compile_note import compilation_noted
 
 _FAILED = 2  # `verify` and `compare` use 1 to report a difference.
@@ -63,18 +63,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         arguments = sys.argv[1:]
         _collect_garbage_rarely()
-    _streams.prepare()
+    _failures.prepare_streams()
     try:
         with _failures.interrupts_kept(), compilation_noted():
             status = _run(list(arguments) or ["--help"])
             sys.stdout.flush()
     except KeyboardInterrupt:
-        _streams.print_last_line("interrupted")
+        _failures.print_last_line("interrupted")
         return _INTERRUPTED
     except Exception as error:
         cause = _failures.describe(error)
         if cause is None:
             raise
-        _streams.print_last_line(cause)
+        _failures.print_last_line(cause)
         return _FAILED
     return status

@@ -1,15 +1,18 @@
-"""Telling why a command ended: bad input, a failure of the machine, or Ctrl-C."""
+"""Telling in one line why a command ended: bad input, a failure of the machine, a closed stream, or Ctrl-C."""
 
 import _thread
 import errno
+import io
+import os
 import signal
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from contextlib import contextmanager, suppress
+from typing import Any, TextIO
 
 from replication.core.errors import InputError
+from replication.storage.messages import print_note
 
 _WRITE_ERRORS = (errno.EPIPE, errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EBADF)
 _SECONDS_TO_REPEAT = 0.05
@@ -74,3 +77,30 @@ def interrupts_kept() -> Iterator[None]:
         signal.signal(signal.SIGINT, signal.default_int_handler)
     if pressed.is_set():
         raise KeyboardInterrupt
+
+
+def prepare_streams() -> None:
+    """Let both streams take any text, and replace one that was closed when the process started."""
+    if sys.stdout is None:  # Python would drop the results silently. Writing to a read-only file fails instead.
+        sys.stdout = os.fdopen(os.open(os.devnull, os.O_RDONLY), "w")
+    if sys.stderr is None:  # Python would print the notes among the results.
+        sys.stderr = os.fdopen(os.open(os.devnull, os.O_WRONLY), "w")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A name that the terminal cannot show must not end a finished run.
+            stream.reconfigure(errors="backslashreplace")
+
+
+def _flush_or_discard(stream: TextIO) -> None:
+    """Python flushes the stream again at exit, and would complain then about what cannot be written."""
+    try:
+        stream.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def print_last_line(cause: str) -> None:
+    """Say in one line why the command ends, if stderr still takes it."""
+    _flush_or_discard(sys.stdout)
+    with suppress(OSError):
+        print_note(" ".join(cause.splitlines()))
+    _flush_or_discard(sys.stderr)

@@ -1,5 +1,6 @@
-"""`replication backtest` and `evaluate`."""
+"""`replication backtest`, `evaluate` and `prices`."""
 
+import sys
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -122,6 +123,22 @@ def evaluate(
     print(write_evaluation(file, out, reading, options, to=None if no_render else Format(to)))
 
 
+@read.with_reading(read.OF_PRICES)
+def prices(
+    reading: "Reading",
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A text table or Excel workbook of dated prices.")],
+) -> None:
+    """Print a file's prices as date,close, oldest first. Notes and warnings go to stderr."""
+    from replication.readers.checks import history_remarks
+    from replication.readers.prices import read_history
+
+    history = read_history(file, reading)
+    print(*history_remarks(history), sep="\n", file=sys.stderr)
+    assert history.prices is not None
+    print(history.prices.to_csv(lineterminator="\n"), end="")
+
+
 def register(app: typer.Typer) -> None:
     app.command()(backtest)
     app.command()(evaluate)
+    app.command()(prices)

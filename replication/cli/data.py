@@ -13,12 +13,7 @@ def data(folder: Data = None, offline: Offline = False) -> None:
     from replication.datasets.library import Library
 
     library = Library(folder, offline or None)
-    table = catalogue(library)
-    rows = [list(table.columns), *table.to_numpy().tolist()]
-    widths = [max(len(cell) for cell in column) for column in zip(*rows, strict=True)]
-    for row in rows:
-        padded = [cell.ljust(width) for cell, width in zip(row, widths, strict=True)]
-        print("  ".join(padded).rstrip(), flush=True)
+    print(*catalogue(library), sep="\n", flush=True)
     for line in instructions(library):
         print(line, file=sys.stderr)
 

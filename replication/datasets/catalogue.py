@@ -1,27 +1,21 @@
 """What `replication data` prints: the series that are available, and how to fetch the rest by hand."""
 
-import pandas as pd
-
 from replication.datasets.finder import download_folder
 from replication.datasets.library import Library
 
 
-def catalogue(library: Library) -> pd.DataFrame:
-    """Return a row for each of the papers' series: its fidelity, whether it is available, its licences and sources."""
-    rows = []
+def catalogue(library: Library) -> list[str]:
+    """Return the lines of a table of the papers' series, with their fidelity, origin, licences and sources."""
+    rows = [("series", "fidelity", "available", "licence", "sources")]
     for key, recipe in library.manifest.series.items():
         sources = library.manifest.sources_of(key)
         series = library.load(key)
-        rows.append(
-            {
-                "series": key,
-                "fidelity": (series or recipe).fidelity,
-                "available": f"yes, from {series.origin}" if series else "no",
-                "licence": ", ".join(dict.fromkeys(source.licence for source in sources)),
-                "sources": ", ".join(dict.fromkeys(source.repository for source in sources)),
-            }
-        )
-    return pd.DataFrame(rows)
+        available = f"yes, from {series.origin}" if series else "no"
+        licences = ", ".join(dict.fromkeys(source.licence for source in sources))
+        repositories = ", ".join(dict.fromkeys(source.repository for source in sources))
+        rows.append((key, (series or recipe).fidelity, available, licences, repositories))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
 def instructions(library: Library) -> list[str]:

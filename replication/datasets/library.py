@@ -14,9 +14,8 @@ from replication.core.errors import InputError
 from replication.datasets.finder import Finder
 from replication.datasets.local import NAME, local_files, local_series, read_price_file
 from replication.datasets.manifest import Manifest, Recipe, SourceFile, read_manifest
-from replication.datasets.recipes import WEEKDAYS, apply_steps, join_parts
+from replication.datasets.recipes import WEEKDAYS, apply_steps, join_parts, read_columns
 from replication.datasets.series import Fidelity, PriceSeries, checksum
-from replication.datasets.sources import read_columns
 from replication.storage.cache import cached
 from replication.storage.digests import files_digest, library_versions
 from replication.storage.locations import PACKAGE, is_switched_on

@@ -157,7 +157,6 @@ def _packaged_series(fidelity: str = Fidelity.SAME_SERIES, **fields: Any) -> Pac
 
 
 def _recipe(parts: list[dict[str, Any]], fidelity: str, **fields: Any) -> Recipe:
-    fields.pop("stand_in", None)  # Entries that users wrote for version 0.1 have this field.
     return Recipe(parts=[RecipePart(**part) for part in parts], fidelity=parse_fidelity(fidelity), **fields)
 
 

@@ -1,9 +1,10 @@
-"""A case is one model's forecasts at one confidence level. This module tests cases and gives each its verdict."""
+"""A case is one model's forecasts at one level. This module tests cases, and gives their verdicts and warnings."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
+from itertools import groupby
 from math import ceil
 from typing import NamedTuple
 
@@ -14,9 +15,20 @@ from replication.core import backtests
 from replication.core.backtests import TestResult
 from replication.core.parallel import parallel_map
 from replication.core.rolling import Implausible
+from replication.readers.history import format_day
+from replication.render import text
 
 MIN_EXPECTED_VIOLATIONS = 2  # With fewer, the tests have so little power that no VaR is said to pass.
 _ZONE_NUMBERS = {"green": 0, "yellow": 1, "red": 2}
+
+_MAX_LISTED_SPELLS = 8
+_REASONS = {
+    Implausible.NEGATIVE: "the VaR is negative",
+    Implausible.TOO_LOW: "the VaR is too low for the losses seen",
+    Implausible.TOO_HIGH: "the VaR is too high for the losses seen",
+    Implausible.ES_TOO_HIGH: "the ES is infinite, or too high for the losses seen",
+    Implausible.AT_BOUND: "the EGARCH volatility ran away, and was held at its bound",
+}
 
 
 class VarVerdict(StrEnum):
@@ -30,7 +42,7 @@ class VarVerdict(StrEnum):
     TOO_FEW_DAYS = "too few days to tell"
 
 
-class Alternative(NamedTuple):
+class OtherForecast(NamedTuple):
     """Another forecast for the next period, which the data allow just as well."""
 
     var: float
@@ -61,7 +73,7 @@ class Case:
     failed_fits: int = 0
     overlap: int = 1
     one_day_hits: pd.Series | None = None
-    alternatives: Mapping[str, Alternative] = field(default_factory=dict)
+    alternatives: Mapping[str, OtherForecast] = field(default_factory=dict)
     tests: Mapping[str, TestResult] = field(default_factory=dict)
     series: str = ""
 
@@ -175,3 +187,33 @@ def _test_results(case: Case) -> dict[str, TestResult]:
     numbers = case.days.drop(columns="implausible")
     filled_columns = {name: values for name, values in numbers.items() if case.tested_days[name].notna().any()}
     return backtests.overlapping_battery(level=case.level, overlap=case.overlap, **filled_columns)
+
+
+def implausible_warnings(cases: Sequence[Case]) -> Iterator[str]:
+    """Yield a warning for each model and reason, and one for a model whose VaR is negative for a good reason."""
+    for model in dict.fromkeys(case.model for case in cases):
+        own_cases = [case for case in cases if case.model == model]
+        for fault, reason in _REASONS.items():
+            flags = {case.level: case.days["implausible"] == fault for case in own_cases}
+            if found := _describe_days(flags):
+                yield f"{model}: implausible {found}: {reason}."
+        flags = {case.level: (case.days["var"] < 0) & ~case.is_implausible for case in own_cases}
+        if found := _describe_days(flags):
+            yield f"{model}: negative VaR {found}. It forecasts a gain, which may be right, as losses were rare."
+
+
+def _describe_days(flags_by_level: dict[float, pd.Series]) -> str:
+    """Return a phrase such as "at 99% on 3 days (2020-02-19 to 2020-02-21)", or an empty one if no day is flagged."""
+    flagged = {level: flags for level, flags in flags_by_level.items() if flags.any()}
+    if not flagged:
+        return ""
+    at_any_level = pd.concat(flagged.values()).groupby(level=0).any()
+    spells = []
+    for is_flagged, run in groupby(at_any_level.items(), key=lambda day_and_flag: day_and_flag[1]):
+        days = [format_day(day) for day, _ in run]
+        if is_flagged:
+            spells.append(days[0] if len(days) == 1 else f"{days[0]} to {days[-1]}")
+    if len(spells) > _MAX_LISTED_SPELLS:
+        spells = [*spells[: _MAX_LISTED_SPELLS - 1], "...", spells[-1]]
+    levels = text.listing(text.level(level) for level in flagged)
+    return f"at {levels} on {text.counted(int(at_any_level.sum()), 'day')} ({', '.join(spells)})"

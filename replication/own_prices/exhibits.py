@@ -1,18 +1,23 @@
-"""The tables of a user's report."""
+"""The tables of a user's report, and its diagnostics of the losses before and after a GARCH filter."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
-from replication.core import backtests
-from replication.core.backtests import TestResult
+from replication.core import backtests, models
+from replication.core.backtests import TestResult, rejects
+from replication.core.describe import describe, ljung_box
+from replication.core.errors import InputError
 from replication.core.position import Position
 from replication.core.rolling import Empirical, Ewma, Method, OwnFunction, Pareto
 from replication.own_prices.cases import VarVerdict
 from replication.own_prices.design import Design
 from replication.own_prices.results import Backtest, cases_of
-from replication.render import text
+from replication.render import figures, text
 from replication.render.entries import Marked, Tone, starred
 from replication.render.labels import label
 
@@ -24,6 +29,13 @@ _TONES: dict[str, Tone] = {
 }
 _UNDEFINED = Marked("undefined", Tone.UNTESTED, href="#undefined")
 IMPLAUSIBLE = Marked("implausible", Tone.WARN)
+
+_LJUNG_BOX_LAGS = 10
+_PLOTTED_LAGS = 20
+_MOMENTS = ("mean", "sd", "max", "skewness", "kurtosis")
+_NORMALITY = "Normality, p"
+_NO_AUTOCORRELATION = "No autocorrelation, p"
+_NO_CLUSTERING = "No volatility clustering, p"
 
 
 def verdict_tone(verdict: str) -> Tone:
@@ -163,3 +175,55 @@ def _describe_tail(method: Method, window: int) -> str:
     if tail.threshold is None:
         return f"generalised Pareto, on the {tail.size(window)} largest"
     return f"generalised Pareto, on losses above {tail.threshold:g}"
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """Moments and tests of the losses, and of their standardised residuals if a filter can be fitted.
+
+    Attributes:
+        samples: The series "Losses", and perhaps "Residuals".
+        table: A column of moments and p-values for each sample.
+    """
+
+    samples: Mapping[str, pd.Series]
+    table: pd.DataFrame
+
+    def shows_clustering(self, sample: str) -> bool:
+        """Return whether the Ljung-Box test rejects that the squares of a sample are uncorrelated."""
+        return rejects(self.table.loc[_NO_CLUSTERING, sample])
+
+    def rejects_normality(self, sample: str) -> bool:
+        """Return whether the Jarque-Bera test rejects that a sample is normal."""
+        return rejects(self.table.loc[_NORMALITY, sample])
+
+    @figures.chart
+    def chart(self) -> Figure:
+        """Draw each sample's normal quantile plot, and the autocorrelations of its squares."""
+        figure, panels = figures.panels(len(self.samples), 2, 2.4 * len(self.samples))
+        for left, right, (name, values) in zip(panels[::2], panels[1::2], self.samples.items(), strict=True):
+            lags = min(_PLOTTED_LAGS, len(values) - 1)
+            figures.plot_normal_quantiles(left, (values - values.mean()) / values.std(), f"{name}, standardised")
+            figures.plot_autocorrelations(right, values**2, f"Squared {name.lower()}", lags)
+        return figure
+
+
+def diagnose(losses: pd.Series) -> Diagnostics:
+    """Describe the losses, and the residuals of a normal AR(1)-GARCH(1,1) that is fitted to all of them."""
+    samples = {"Losses": losses}
+    with suppress(InputError):  # The series may be too short for a fit, or constant.
+        fit = models.fit(-losses, models.Model())
+        samples["Residuals"] = pd.Series(-fit.residuals)  # The model is of returns, and the report is of losses.
+    table = pd.DataFrame({name: _moments_and_tests(values) for name, values in samples.items()})
+    return Diagnostics(samples, table)
+
+
+def _moments_and_tests(values: pd.Series) -> dict[str, float]:
+    description = describe(values)
+    lags = min(_LJUNG_BOX_LAGS, len(values) - 1)
+    return {
+        **{label(moment): description[moment] for moment in _MOMENTS},
+        _NORMALITY: description["jarque-bera-p"],
+        _NO_AUTOCORRELATION: ljung_box(values, lags).p,
+        _NO_CLUSTERING: ljung_box(values**2, lags).p,
+    }

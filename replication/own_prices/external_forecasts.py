@@ -13,10 +13,16 @@ from replication.core.errors import InputError, Option
 from replication.core.rolling.plausibility import Implausible, sample_limits
 from replication.core.rolling.several_days import MAX_DAYS as MAX_OVERLAP
 from replication.own_prices import forecast_checks as checks
-from replication.own_prices.cases import Case, run_tests
-from replication.own_prices.forecast_columns import Columns, ForecastColumn, ForecastOptions
-from replication.own_prices.forecast_headings import SEVERAL_DAYS, Content, as_confidence_level, is_forecast_heading
-from replication.own_prices.implausible import implausible_warnings
+from replication.own_prices.cases import Case, implausible_warnings, run_tests
+from replication.own_prices.forecast_columns import (
+    SEVERAL_DAYS,
+    Columns,
+    Content,
+    ForecastColumn,
+    ForecastOptions,
+    as_confidence_level,
+    is_forecast_heading,
+)
 from replication.own_prices.model_choice import MODELS
 from replication.own_prices.results import Backtest
 from replication.readers.calendars import filled_weekdays, is_daily

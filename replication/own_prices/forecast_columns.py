@@ -1,33 +1,180 @@
-"""Choosing the columns of a table of forecasts: each VaR, with its own losses and its own ES."""
+"""Reading the headings of a table of forecasts, and choosing each VaR with its own losses and its own ES."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from enum import StrEnum
 
 import pandas as pd
 
 from replication.core.errors import InputError, Option
-from replication.own_prices.forecast_headings import (
-    USUAL_LEVELS,
-    Content,
-    Heading,
-    as_confidence_level,
-    read_heading,
-    split_level,
-)
 from replication.readers.frame import Frame, find_name
 from replication.readers.grid import words
 from replication.storage.messages import quoted, quoted_list
 
+_USUAL_LEVELS = (0.9, 0.95, 0.975, 0.98, 0.99, 0.995, 0.999)
+SEVERAL_DAYS = re.compile(r"(?<![\d.,])\d{1,3}[ _-]?d(ays?)?(?![a-z])|(?<![a-z])h[=.]?\d{1,3}(?!\d)", re.IGNORECASE)
+
+_ONE_DAY = re.compile(r"(?<![\d.,])1[ _-]?d(ay)?(?![a-z])|(?<![a-z])h[=.]?1(?!\d)", re.IGNORECASE)
+_PROFIT_AND_LOSS = re.compile(r"(profit|gain)s?[\W_]*(and|or)?[\W_]*loss(es)?\)?", re.IGNORECASE)
+_GENERAL_WORDS = frozenset(
+    words("portfolio daily log simple realised realized actual hypothetical theoretical clean dirty total net")
+)
+_RUGARCH = re.compile(r"alpha\W?(?P<percent>\d\d?)\W*", re.IGNORECASE)  # R may turn alpha(1%) into alpha.1..
+_LEVEL = re.compile(
+    r"(?<!\d)(?:(?P<percent>(?:\d\d?[.,]|[5-9]\d_|[0-2]_(?=5))?\d+) ?%"
+    r"|(?P<plain>0[.,_]\d+|9[279]_5|99_(?:75|9\d?)(?!_)|[5-9]\d(?:[.,]\d+|_0)?|9\d\d)(?!\d))"
+)
+_CUT = "\0"  # stands for a part of a heading that has been understood
+
 _UNROUNDED_LEVELS = (0.9, 0.95, 0.99)  # rugarch's other headings, such as alpha(2%) for 2.5%, may be rounded.
 _HALF_A_PERCENT = 0.005 + 1e-9
-_FOR_ALL_MODELS = (Content.LEVEL, Content.MODEL, Content.OVERLAP)
-_FOR_ONE_MODEL = (Content.SIGMA, Content.PIT, Content.IMPLAUSIBLE)
 _TAIL_IN_PERCENT = re.compile(r"(?<![\w.,(])0*(1|5|10|2[ .]?5)(?![\w.,])")  # as in `var_01`, or in model number 1
-_OUTCOMES = (Content.LOSS, Content.RETURN, Content.REALISED)
 _OUTCOME_OPTIONS = (Option("loss_column"), Option("return_column"))
 
-Headings = dict[int, Heading]  # by the position of their columns
+
+class Content(StrEnum):
+    """What a column holds. The values are the names of the columns once they are read."""
+
+    LOSS = "loss"
+    RETURN = "return"
+    REALISED = "realised"  # a loss or a return
+    VAR = "var"
+    ES = "es"
+    LEVEL = "level"
+    MODEL = "model"
+    SIGMA = "sigma"
+    PIT = "pit"
+    IMPLAUSIBLE = "implausible"
+    OVERLAP = "overlap"
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True)
+class ForecastHeading:
+    """The meaning of a heading, such as `GARCH VaR 99%`.
+
+    Attributes:
+        content: What the column holds.
+        qualifier: What is left of it, as written, which names a model or a portfolio. A plain heading has none.
+        level: The confidence level, if the heading holds one.
+        is_rounded: Whether the heading is rugarch's, which rounds the tail probability to a whole percent.
+    """
+
+    content: Content
+    qualifier: str = ""
+    level: float | None = None
+    is_rounded: bool = False
+
+    @property
+    def name_words(self) -> frozenset[str]:
+        """The words of the qualifier that tell one portfolio from another."""
+        return frozenset(words(self.qualifier)) - _GENERAL_WORDS
+
+
+_FOR_ALL_MODELS = (Content.LEVEL, Content.MODEL, Content.OVERLAP)
+_FOR_ONE_MODEL = (Content.SIGMA, Content.PIT, Content.IMPLAUSIBLE)
+_OUTCOMES = (Content.LOSS, Content.RETURN, Content.REALISED)
+
+Headings = dict[int, ForecastHeading]  # by the position of their columns
+
+
+def _word(alternatives: str) -> re.Pattern[str]:
+    """Match in any letter case, between other characters than letters or at a capital, as in `GarchVaR99`."""
+    capital = "(?<=[a-z])(?=[A-Z])"
+    return re.compile(
+        rf"(?:(?<![^\W\d_])|{capital})(?i:{alternatives.replace(' ', '[ _.&/-]*')})(?:(?![^\W\d_])|{capital})"
+    )
+
+
+_PLAIN = {
+    Content.LOSS: "(realised |realized |actual )?loss(es)?",
+    Content.RETURN: "(realised |realized |actual |log )?returns?|ret|pnl|p l",
+    Content.REALISED: "realised|realized|actuals?|observed",
+    Content.LEVEL: "level|confidence( level)?|var level|alpha",
+    Content.MODEL: "(model|method)( name| id)?",
+    Content.SIGMA: "sigma|volatility",
+    Content.PIT: "pit",
+    Content.IMPLAUSIBLE: "implausible",
+    Content.OVERLAP: "overlap",
+}
+_IN_A_NAME = {  # A conditional VaR is an ES, so that comes first.
+    Content.ES: _word("es|c var|expected shortfall|conditional value at risk"),
+    Content.VAR: _word("var|value at risk"),
+    Content.LOSS: _word("loss(es)?"),
+    Content.RETURN: _word("returns?|ret|pn? l"),
+}
+_MADE_FROM_A_FORECAST = _word("(hit|violat|breach|exceed|except|flag|limit|utili|ratio|chang|diff)[a-z]*|lower|upper")
+_FILLER = _word("forecasts?|pct|percent")
+
+
+def as_confidence_level(value: float) -> float | None:
+    """Return 0.99 for a level written as 0.99, as 99 or as the tail probability 0.01, and None for no level."""
+    if 50 <= value < 100:
+        value = value / 100
+    elif value < 0.5:
+        value = 1 - value
+    return round(value, 12) if 0.5 <= value < 1 else None
+
+
+def is_forecast_heading(heading: str) -> bool:
+    """Return whether a heading names a column that tables of forecasts have."""
+    return _read_heading(heading).content is not Content.UNKNOWN
+
+
+def _read_heading(heading: str) -> ForecastHeading:
+    """Return what a heading says."""
+    heading = _PROFIT_AND_LOSS.sub(" PnL ", _ONE_DAY.sub(_CUT, heading))
+    for content, pattern in _PLAIN.items():
+        if re.fullmatch(pattern, " ".join(words(heading))):
+            return ForecastHeading(content)
+    if rugarch := _RUGARCH.fullmatch(heading):
+        return ForecastHeading(Content.VAR, level=round(1 - int(rugarch["percent"]) / 100, 2), is_rounded=True)
+    if _MADE_FROM_A_FORECAST.search(heading):
+        return ForecastHeading(Content.UNKNOWN, heading.replace(_CUT, ""))
+
+    level, rest = _split_level(heading)
+    found = _read_words(rest, level)
+    if found.qualifier and level not in (None, *_USUAL_LEVELS) and "%" not in heading:
+        return _read_words(heading, level=None)  # The number belongs to the model, as in `EWMA 94` or `HS 50`.
+    return found
+
+
+def _read_words(text: str, level: float | None) -> ForecastHeading:
+    text = _FILLER.sub(_CUT, text)
+    for content, word in _IN_A_NAME.items():
+        if word.search(text):
+            return ForecastHeading(content, _qualifier(word.sub(_CUT, text, count=1)), level)
+    return ForecastHeading(Content.UNKNOWN, _qualifier(text) if _CUT in text else text, level)
+
+
+def _qualifier(text: str) -> str:
+    """Join what is left between the cuts, without the punctuation that set it off."""
+    pieces = [re.sub(r"^\W+|\W+$", "", piece.replace("_", " ")) for piece in text.split(_CUT)]
+    return " ".join(piece + ")" * (piece.count("(") - piece.count(")")) for piece in pieces if piece)
+
+
+def _split_level(text: str) -> tuple[float | None, str]:
+    """Return the level in a text, if it has one, and the rest.
+
+    Of several numbers a usual level counts, and of those the one nearest to the word for VaR or ES, or else the last.
+    """
+    searched = SEVERAL_DAYS.sub(lambda days: " " * len(days[0]), text)
+    word = _IN_A_NAME[Content.ES].search(text) or _IN_A_NAME[Content.VAR].search(text)
+    first, last = word.span() if word else (len(text), len(text))
+    found = []
+    for match in _LEVEL.finditer(searched):
+        value = float(re.sub("[,_]", ".", match["percent"] or match["plain"]))
+        if match["percent"]:
+            value /= 100
+        elif value >= 900:  # 975 stands for 97.5.
+            value /= 10
+        if (level := as_confidence_level(value)) is not None:
+            distance = max(match.start() - last, first - match.end() + 1)  # A tie goes to the one after it.
+            found.append(
+                (level not in _USUAL_LEVELS, distance, level, text[: match.start()] + _CUT + text[match.end() :])
+            )
+    return min(found)[2:] if found else (None, text)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,7 +217,7 @@ class Columns:
     def __init__(self, frame: Frame, options: ForecastOptions) -> None:
         self._frame = frame
         self._options = options
-        self._headings = {at: read_heading(name) for at, name in enumerate(frame.names) if at != frame.date_column}
+        self._headings = {at: _read_heading(name) for at, name in enumerate(frame.names) if at != frame.date_column}
         self.notes: list[str] = []
         self.warnings: list[str] = []
         if frame.misfit and not options.var_columns:
@@ -124,7 +271,7 @@ class Columns:
 
     def _plain(self, content: Content) -> int | None:
         """Return the position of the one column with this content and a plain heading, if there is one."""
-        found = [position for position, heading in self._headings.items() if heading == Heading(content)]
+        found = [position for position, heading in self._headings.items() if heading == ForecastHeading(content)]
         if len(found) > 1:
             raise InputError(f"{self._frame.listed(found)} are two columns for {content}; keep one")
         return found[0] if found else None
@@ -136,9 +283,9 @@ class Columns:
         for text in wanted:
             name, equals, level_text = (text, "", "") if text in names else text.rpartition("=")
             position = find_name(name if equals else text, names, self._frame.source)
-            heading = read_heading(names[position])
+            heading = _read_heading(names[position])
             if equals:
-                level, rest = split_level(f"0{level_text}" if level_text.startswith(".") else level_text)
+                level, rest = _split_level(f"0{level_text}" if level_text.startswith(".") else level_text)
                 if level is None or words(rest):
                     raise InputError(f"{quoted(level_text)} in {quoted(text)} is no level; write one such as 0.99")
                 heading = replace(heading, level=level, is_rounded=False)
@@ -149,7 +296,7 @@ class Columns:
     def _find_vars(self) -> Headings:
         """Return every column that is named like a VaR and holds one, or else those like `garch_99`."""
         frame = self._frame
-        like_garch_99 = {at: each for at, each in self._having(Content.UNKNOWN).items() if each.level in USUAL_LEVELS}
+        like_garch_99 = {at: each for at, each in self._having(Content.UNKNOWN).items() if each.level in _USUAL_LEVELS}
         named = self._having(Content.VAR) or like_garch_99
         values = {at: pd.Series(frame.numbers(at)).dropna() for at in named if frame.is_numeric(at)}
         sizes = {at: each.median() for at, each in values.items() if not each.isin([0, 1]).all()}  # Flags are no VaR.
@@ -199,7 +346,7 @@ class Columns:
         chosen = find_name(str(name), self._frame.names, self._frame.source)
         content = Content.RETURN if options.loss_column is None else Content.LOSS
         found.pop(chosen, None)
-        return {chosen: replace(read_heading(self._frame.names[chosen]), content=content), **found}, chosen
+        return {chosen: replace(_read_heading(self._frame.names[chosen]), content=content), **found}, chosen
 
     def _pairs(self, vars_: Headings, candidates: Headings, chosen: int | None) -> dict[int, int]:
         """Give each VaR its outcome: `bond_var` gets `bond_return`, and any other the plain or the only one.
@@ -228,7 +375,7 @@ class Columns:
         cause = f"the names in {frame.source} do not confirm which of {names}"
         raise InputError(cause, "give {} or {}, and {} for each VaR of it", *_OUTCOME_OPTIONS, Option("var_column"))
 
-    def _unrounded(self, position: int, heading: Heading) -> Heading:
+    def _unrounded(self, position: int, heading: ForecastHeading) -> ForecastHeading:
         """Return a heading with its exact level, which the user must give if rugarch has probably rounded it."""
         if not heading.is_rounded:
             return heading

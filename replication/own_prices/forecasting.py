@@ -11,9 +11,8 @@ from replication.core.parallel import workers_if_worthwhile
 from replication.core.position import Side
 from replication.core.rolling import Forecast, SeveralDays, aggregate, roll
 from replication.core.rolling.tomorrow import Tomorrow, forecast_tomorrow
-from replication.own_prices.cases import Alternative, Case, run_tests
+from replication.own_prices.cases import Case, OtherForecast, implausible_warnings, run_tests
 from replication.own_prices.design import Design
-from replication.own_prices.implausible import implausible_warnings
 from replication.own_prices.results import Backtest
 from replication.readers.calendars import end_of_next_period, is_daily
 from replication.readers.checks import data_warnings, relative_sizes
@@ -173,7 +172,9 @@ def _cases(
             failed_fits=int(forecast.failed.sum()),
             overlap=forecast.horizon,
             one_day_hits=None if daily_losses is None else (daily_losses > var)[np.isfinite(var)],
-            alternatives={why: Alternative(other.var[0, column], other.es[0, column]) for why, other in others.items()},
+            alternatives={
+                why: OtherForecast(other.var[0, column], other.es[0, column]) for why, other in others.items()
+            },
         )
 
 

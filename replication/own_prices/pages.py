@@ -9,7 +9,7 @@ from replication.core.rolling.several_days import paths_for
 from replication.own_prices import charts, exhibits
 from replication.own_prices.cases import MIN_EXPECTED_VIOLATIONS, VarVerdict
 from replication.own_prices.design import Design
-from replication.own_prices.diagnostics import diagnose
+from replication.own_prices.exhibits import diagnose
 from replication.own_prices.forecasting import row_losses
 from replication.own_prices.ranking import headline, rank_cases
 from replication.own_prices.results import Backtest, cases_of

@@ -69,7 +69,7 @@ def rank_cases(cases: Sequence[Case]) -> Ranking:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Headline:
+class LeadingForecast:
     """The plausible forecasts for the next period at one level.
 
     Attributes:
@@ -94,7 +94,7 @@ class Headline:
         return position.share_lost(self.best.next_var)
 
 
-def headline(best_first: Sequence[Case], ranking: Ranking) -> Headline | None:
+def headline(best_first: Sequence[Case], ranking: Ranking) -> LeadingForecast | None:
     """Choose the best model whose VaR passed, or else was never implausible. One whose ES passed too comes first.
 
     Returns:
@@ -108,7 +108,7 @@ def headline(best_first: Sequence[Case], ranking: Ranking) -> Headline | None:
         key=lambda case: (case.verdict is not VarVerdict.PASSES, case.is_implausible.any(), case.es_is_rejected),
     )
     others = [case.model for case in candidates if case is not best]
-    return Headline(
+    return LeadingForecast(
         best=best if ranking.has_power or not others else None,
         rivals=len(ranking.confidence_set.intersection(others)) if best.model in ranking.confidence_set else 0,
         next_vars=sorted(case.next_var for case in candidates),

@@ -13,10 +13,9 @@ from replication.own_prices.forecast_columns import ForecastOptions
 from replication.own_prices.forecasting import backtest_history
 from replication.own_prices.results import Backtest, cases_of, joined
 from replication.readers.checks import remarks
-from replication.readers.folders import find_all_series
 from replication.readers.history import History
 from replication.readers.options import Reading
-from replication.readers.prices import Series, history_of
+from replication.readers.prices import Series, find_all_series, history_of
 from replication.render.formats import Format
 from replication.storage.messages import print_note
 from replication.storage.output_folder import Run

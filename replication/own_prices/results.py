@@ -3,13 +3,16 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import sqrt
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
+from replication.core import backtests
+from replication.core.backtests.basel import BASEL_DAYS
 from replication.core.errors import InputError
 from replication.core.position import Position
-from replication.own_prices.capital import capital_charge
 from replication.own_prices.cases import Case
 from replication.readers.checks import remarks
 
@@ -19,6 +22,11 @@ if TYPE_CHECKING:
 _SHOWN_DECIMALS = 5
 _MAX_PANELS = 12
 _DAILY_COLUMNS = ["loss", "var", "es", "sigma", "pit", "implausible"]
+
+_BASEL_HORIZON = 10
+_BASEL_LEVEL = 0.99
+_MEAN_DAYS = 60
+_CAPITAL_COLUMNS = ["violations", "zone", "multiplier", "var_10day", "charge", "charge_money", "implausible"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -144,7 +152,7 @@ class Backtest:
         of the losses, `charge_money` if `backtest` was given a `value`, and the number of `implausible` forecasts
         among the 60.
         """
-        return self._stacked(lambda case: capital_charge(case, self._position)).drop(columns="level")
+        return self._stacked(lambda case: _capital_row(case, self._position)).drop(columns="level")
 
     @property
     def money(self) -> pd.DataFrame:
@@ -238,3 +246,24 @@ def joined(results: Mapping[str, Backtest]) -> Backtest:
 def cases_of(result: Backtest) -> tuple[Case, ...]:
     """Return the cases behind a backtest, in the order of its summary. They serve the report, and are not public."""
     return result._cases
+
+
+def _capital_row(case: Case, position: Position | None) -> pd.DataFrame:
+    """Return a case's row of `Backtest.capital`. It has one at 99%, if its daily VaR was tested on 250 days."""
+    hits = case.one_day_hits
+    if case.level != _BASEL_LEVEL or hits is None or len(hits) < BASEL_DAYS or case.overlap not in (1, _BASEL_HORIZON):
+        return pd.DataFrame(columns=_CAPITAL_COLUMNS)
+    violations = int(hits.iloc[-BASEL_DAYS:].sum())
+    multiplier = backtests.basel_multiplier(violations)
+    ten_day_var = sqrt(_BASEL_HORIZON / case.overlap) * case.days["var"].dropna().iloc[-_MEAN_DAYS:]
+    in_money = ten_day_var * np.nan if position is None else position.money_lost(ten_day_var)
+    row = {
+        "violations": violations,
+        "zone": str(backtests.traffic_light(violations, BASEL_DAYS, _BASEL_LEVEL)),
+        "multiplier": multiplier,
+        "var_10day": ten_day_var.iloc[-1],
+        "charge": backtests.capital_charge(ten_day_var, multiplier)[-1],
+        "charge_money": backtests.capital_charge(in_money, multiplier)[-1],
+        "implausible": int(case.is_implausible[ten_day_var.index].sum()),
+    }
+    return pd.DataFrame([row])

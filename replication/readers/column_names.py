@@ -1,16 +1,14 @@
 """Finding the column names of a table among the rows above its data."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from replication.core.errors import InputError
 from replication.readers.dates import date_readings
 from replication.readers.grid import Row, Table, sample, words
-from replication.readers.headings import Role, is_date_heading, price_role
+from replication.readers.headings import NameTest, Role, is_date_heading, price_role
 from replication.readers.numbers import is_number
 from replication.readers.sections import MAX_TITLE_ROWS, Sections
-
-NameTest = Callable[[str], bool]
 
 _MAX_DATE_HEADING_LENGTH = 24  # Anything longer is a title that happens to mention a date.
 _NUMBER_SPLIT_AT_COMMA = re.compile(r"(^|,)\W?\d+,(\d+|\d{3}\.\d+)(,|$)")

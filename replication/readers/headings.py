@@ -1,9 +1,12 @@
 """What a column's heading says about its content, in the languages of the larger exchanges."""
 
 import re
+from collections.abc import Callable
 from enum import IntEnum
 
 from replication.readers.grid import words
+
+NameTest = Callable[[str], bool]  # Recognises the headings that one kind of table is expected to have.
 
 
 class Role(IntEnum):

@@ -1,4 +1,4 @@
-"""Finding the series of prices or returns in a file or a pandas object, and reading each as a `History`."""
+"""Finding the series of prices or returns in files, folders or a pandas object, and reading each as a `History`."""
 
 import os
 from collections.abc import Sequence
@@ -10,21 +10,24 @@ import numpy as np
 import pandas as pd
 
 from replication.core.errors import InputError, Option
-from replication.readers.choice import choose_columns
 from replication.readers.frame import Frame, find_name
 from replication.readers.grid import words
 from replication.readers.headings import belongs_to_ticker, is_ticker_heading
 from replication.readers.history import History, are_one_asset, clean
 from replication.readers.options import Reading
-from replication.readers.price_columns import adjustment_doubts, refuse_32nds
+from replication.readers.price_columns import adjustment_doubts, choose_columns, refuse_32nds
 from replication.readers.sources import Source, read_frame
 from replication.readers.stacks import find_labels, label_columns, labels_in_turn, split_by_labels
-from replication.storage.messages import quoted, quoted_list
+from replication.storage.messages import print_note, quoted, quoted_list
+from replication.storage.output_folder import run_results
 
 Series = History | InputError  # One that cannot be read is its error, so that it stops no other.
 
-MAX_SERIES = 1000
+_MAX_SERIES = 1000
 _MAX_MOVE_AT_RENAMING = 10  # as a multiple of the median move
+
+_TABLE_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".xls", ".gz", ".zip"}
+_HIDDEN_PREFIXES = (".", "~")  # Excel's lock files begin with a tilde.
 
 
 def source_label(source: Source) -> str:
@@ -34,7 +37,7 @@ def source_label(source: Source) -> str:
     return str(source.name) if isinstance(source, pd.Series) and source.name is not None else "values"
 
 
-def add_series(found: dict[str, Series], name: str, series: Series) -> None:
+def _add_series(found: dict[str, Series], name: str, series: Series) -> None:
     """Add a series, and number its name if that is taken, as when two folders hold a file of it."""
     candidates = chain([name], (f"{name} ({number})" for number in count(2)))
     found[next(candidate for candidate in candidates if candidate not in found)] = series
@@ -81,15 +84,15 @@ def find_series(source: Source, reading: Reading) -> dict[str, Series]:
         wanted_columns = [column for column in columns if belongs_to_ticker(frame.names[column], reading.asset)]
         if not wanted_columns:
             wanted_columns, by_ticker = columns, {reading.asset: _rows_of_asset(frame, reading.asset, columns)}
-    if len(by_ticker) * len(wanted_columns) > MAX_SERIES:
-        raise InputError(f"{frame.source} has more than the limit of {MAX_SERIES:,} series; split it")
+    if len(by_ticker) * len(wanted_columns) > _MAX_SERIES:
+        raise InputError(f"{frame.source} has more than the limit of {_MAX_SERIES:,} series; split it")
     found: dict[str, Series] = {}
     for (ticker, rows), column in product(by_ticker.items(), wanted_columns):
         name = f"{ticker} {frame.names[column] if len(columns) > 1 else ''}".strip() or source_label(source)
         try:
-            add_series(found, name, _read_column(name, rows, column, columns, reading))
+            _add_series(found, name, _read_column(name, rows, column, columns, reading))
         except InputError as error:
-            add_series(found, name, error)
+            _add_series(found, name, error)
     return found
 
 
@@ -148,3 +151,41 @@ def _read_column(name: str, frame: Frame, column: int, chosen: Sequence[int], re
     doubts = [] if reading.returns else adjustment_doubts(frame, column, values, unused, reading)
     history = clean(name, frame, values, reading)
     return replace(history, doubts=(*doubts, *history.doubts))
+
+
+def find_all_series(paths: Sequence[Path], reading: Reading) -> dict[str, Series]:
+    """Return the series of every file, and of every table directly inside each folder.
+
+    A file that cannot be read counts as one series with that error. An earlier run's results are skipped.
+
+    Raises:
+        InputError: If there is no series, or there are more than the limit.
+    """
+    files = dict.fromkeys(file for path in paths for file in (_tables_in(path) if path.is_dir() else [path]))
+    found: dict[str, Series] = {}
+    for file in files if len(files) <= _MAX_SERIES else ():
+        try:
+            in_file = find_series(file, reading)
+        except InputError as error:
+            in_file = {source_label(file): error}
+        for name, series in in_file.items():
+            _add_series(found, name, series)
+    if not 0 < (count := max(len(files), len(found))) <= _MAX_SERIES:
+        raise InputError(f"found {count:,} series in {', '.join(map(str, paths[:3]))}; give 1 to {_MAX_SERIES:,}")
+    return found
+
+
+def _tables_in(folder: Path) -> list[Path]:
+    earlier_results = run_results(folder)
+    tables = []
+    others = []
+    for path in sorted(folder.iterdir()):
+        if not path.is_file() or path.name in earlier_results or path.name.startswith(_HIDDEN_PREFIXES):
+            continue
+        if path.suffix.lower() in _TABLE_SUFFIXES:
+            tables.append(path)
+        else:
+            others.append(path.name)
+    if others:
+        print_note(f"{folder}: left out {len(others):,} file(s) not named like a table, such as {others[0]!r}")
+    return tables

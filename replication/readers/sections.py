@@ -1,22 +1,27 @@
-"""Telling the data rows of a table from the titles above them and the notes or totals among and below them."""
+"""Finding the column that dates a table, and telling its data rows from titles, notes and totals."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from itertools import islice, takewhile
 
-from replication.core.errors import InputError
-from replication.readers.date_forms import DateForm, as_written
-from replication.readers.dates import date_readings
-from replication.readers.grid import Row, Table
-from replication.readers.headings import is_date_heading
+from replication.core.errors import InputError, Option
+from replication.readers.dates import DateForm, as_written, date_readings, find_form
+from replication.readers.frame import find_name
+from replication.readers.grid import Row, Table, sample, words
+from replication.readers.headings import NameTest, is_date_heading
 from replication.readers.numbers import is_missing, is_number
-from replication.storage.messages import quoted
+from replication.readers.options import Reading
+from replication.storage.messages import quoted, quoted_list
 
 MAX_TITLE_ROWS = 40  # A header is looked for in this many rows.
 _MAX_DATES_IN_TITLES = 2  # Titles may hold dates, such as the first and the last day of an export.
 _PAGE = re.compile(r"\b(page|seite|sida|pagina)\W*\d", re.IGNORECASE)
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|mean|average|count|min|max):?", re.IGNORECASE)
+
+FORM_SAMPLE_ROWS = 500
+_MAIN_DATE_HEADINGS = (["date"], ["datum"], ["trade", "date"])
 
 
 @dataclass(frozen=True)
@@ -188,3 +193,61 @@ def _is_row_of_numbers(row: Row, whole: bool = False) -> bool:
     has_numbers = len(list(islice(filter(is_number, row.cells), needed))) == needed
     begins_with_number = not whole and is_number(next(cell for cell in row.cells if cell))
     return (has_numbers or begins_with_number) and not any(_TOTAL.fullmatch(cell) for cell in row.cells)
+
+
+def find_date_column(
+    table: Table, reading: Reading, is_expected: NameTest, names_given: Callable[[DateColumn | None], Sequence[str]]
+) -> DateColumn | None:
+    """Return the column that the user names, else that of written dates, else that of other dates, else None.
+
+    Args:
+        table: The rows, with any titles and headings.
+        reading: What the user says about them.
+        is_expected: Recognises the column names that this kind of table is expected to have.
+        names_given: Returns the column names, given any column of dates by which to find the header.
+    """
+    rows = [row for row in sample(table.rows) if has_number(row)] or sample(table.rows)
+    dates = [_written_dates(rows, column) for column in range(table.width)]
+    most_distinct = max(len(set(days)) for days in dates)
+    # A column that repeats a few dates, such as a contract's expiry, does not date the rows.
+    candidates = [
+        column for column, days in enumerate(dates) if len(days) > len(rows) / 3 and len(set(days)) > most_distinct / 2
+    ]
+    if reading.date_column is None and len(candidates) <= 1:
+        return DateColumn(candidates[0]) if candidates else _other_dates(table, reading.date_order, is_expected)
+
+    names = names_given(DateColumn(candidates[0]) if candidates else None)
+    if reading.date_column is not None:
+        column = find_name(reading.date_column, names, table.name)
+        if dates[column]:
+            return DateColumn(column)
+        form = find_form(_first_cells(table, column), reading.date_order, is_named_date=True)
+        return DateColumn(column, form or DateForm.SERIAL)
+    main = [column for column in candidates if words(names[column]) in _MAIN_DATE_HEADINGS]
+    if len(main) != 1 and any(dates[column] != dates[candidates[0]] for column in candidates):
+        headings = quoted_list([names[column] for column in candidates])
+        cause = f"{table.name} has different dates in the columns {headings}"
+        raise InputError(cause, "give {}, and name the values that belong to it", Option("date_column"))
+    return DateColumn(main[0] if main else candidates[0])
+
+
+def _written_dates(rows: Sequence[Row], column: int) -> list[date]:
+    """Return a date for each cell that is one. The order is not known yet, so an ambiguous cell gives its earliest."""
+    by_cell = [date_readings(row.cells[column]) for row in rows]
+    return [min(dates.values()) for dates in by_cell if dates]
+
+
+def _other_dates(table: Table, order: str | None, is_expected: NameTest) -> DateColumn | None:
+    """Return the first column of dates that are not written out. A heading or their order must confirm them."""
+    for column in range(table.width):
+        headings = [row.cells[column] for row in table.rows[:MAX_TITLE_ROWS] if not is_number(row.cells[column])]
+        is_named_date = any(is_date_heading(heading) for heading in headings)
+        is_named_otherwise = not is_named_date and any(is_expected(heading) for heading in headings)
+        form = find_form(_first_cells(table, column), order, is_named_date)
+        if form is DateForm.MONTH or (form and not is_named_otherwise):
+            return DateColumn(column, form)
+    return None
+
+
+def _first_cells(table: Table, column: int) -> list[str]:
+    return [row.cells[column] for row in table.rows[:FORM_SAMPLE_ROWS]]

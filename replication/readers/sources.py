@@ -8,16 +8,15 @@ import numpy as np
 import pandas as pd
 
 from replication.core.errors import InputError, Option
-from replication.readers.column_names import NameTest, column_names, header_misfit, numbered_names
-from replication.readers.date_column import FORM_SAMPLE_ROWS, find_date_column
+from replication.readers.column_names import column_names, header_misfit, numbered_names
 from replication.readers.dates import date_readings
 from replication.readers.dating import with_days
 from replication.readers.frame import Frame
 from replication.readers.grid import Row, Table, sample
-from replication.readers.headings import is_price_file_heading
+from replication.readers.headings import NameTest, is_price_file_heading
 from replication.readers.numbers import cell_text
 from replication.readers.options import Reading
-from replication.readers.sections import DateColumn, has_number, split_sections
+from replication.readers.sections import FORM_SAMPLE_ROWS, DateColumn, find_date_column, has_number, split_sections
 from replication.readers.tables import read_tables
 from replication.storage.messages import quoted, quoted_list
 

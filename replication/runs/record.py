@@ -25,7 +25,7 @@ from replication.storage.result_files import (
     table_files,
 )
 from replication.storage.results import Part, Results, Source
-from replication.storage.whole_files import remove_partial_files, replace_files
+from replication.storage.writing import remove_partial_files, replace_files
 
 # The key columns of the tables that the second stage derives. The record keeps them only so that they can be verified.
 _CONCLUSION_KEYS = {"verdicts": ["cell"], "claims": ["id"], "figures": ["finding", "name"]}

@@ -15,10 +15,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
 
+from filelock import FileLock, Timeout
+
 from replication.core.errors import InputError, RunError
-from replication.storage.locking import locked
 from replication.storage.messages import print_note, quoted_list
-from replication.storage.whole_files import Content, as_bytes, remove_partial_files, replace_files
+from replication.storage.writing import Content, as_bytes, remove_partial_files, replace_files
 
 # For each file name, the checksums of the contents that we wrote. There are several only after an interrupted run.
 Checksums = dict[str, list[str]]
@@ -321,3 +322,21 @@ def _with_stored_formats(folder: Path) -> dict[str, Checksums]:
                     listed = _read_list(path.parent, "backtest") | {own_entry: [_checksum(path)]}
                     backtest |= {f"{path.parent.name}/{name}": checksums for name, checksums in listed.items()}
     return {"backtest": backtest, "evaluate": evaluate}
+
+
+@contextmanager
+def locked(folder: Path, owner: str) -> Iterator[None]:
+    """Hold the lock of one command on a folder, which is created if it does not exist.
+
+    The operating system holds the lock, and frees it when the process ends in any way. Its hidden file means nothing.
+
+    Raises:
+        InputError: If another run holds the lock.
+    """
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        held = FileLock(folder / f".replication-{owner}.lock").acquire(blocking=False)
+    except Timeout:
+        raise InputError(f"another run is writing to {folder}; repeat the command when it has finished") from None
+    with held:
+        yield

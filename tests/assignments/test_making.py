@@ -119,7 +119,7 @@ def test_the_moodle_file_is_the_same_whether_students_come_together_or_apart(tmp
 
 HOLD_THE_LOCK = """
 import pathlib, sys
-from replication.storage.locking import locked
+from replication.storage.output_folder import locked
 with locked(pathlib.Path(sys.argv[1]), "assignment"):
     print("held", flush=True)
     input()

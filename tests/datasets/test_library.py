@@ -72,9 +72,9 @@ def test_a_readers_own_file_replaces_a_series(tmp_path):
     assert [source.name for source in library.missing_files(["cac40", "wheat"])] == ["whitmore-daily.csv"]
 
 
-def test_a_manifest_entry_of_version_0_1_still_loads(raw_prices):
+def test_a_source_file_without_a_stated_layout_is_read_as_a_users_file(raw_prices):
     entry = {"label": "H&M", "fidelity": "nearly", "note": "", "calendar": "as-given"}
-    entry |= {"start": date(2005, 1, 3), "end": date(2005, 1, 4), "stand_in": {"packaged": "sp500"}}
+    entry |= {"start": date(2005, 1, 3), "end": date(2005, 1, 4)}
     recipe = _recipe(parts=[{"file": "hm-late.csv", "columns": ["Closing price"]}], **entry)
     files = {"hm-late.csv": replace(MANIFEST.files["hm-late.csv"], read=None)}
     library = Library(raw_prices, manifest=replace(MANIFEST, files=files, series={"mine": recipe}))

@@ -9,11 +9,10 @@ from replication.datasets.manifest import RecipePart
 from replication.datasets.recipes import apply_steps, join_parts
 
 
-@pytest.mark.parametrize("name", ["roll-futures", "roll"])
-def test_a_futures_index_rolls_in_equal_steps_and_returns_to_the_front_contract_at_expiry(name):
+def test_a_futures_index_rolls_in_equal_steps_and_returns_to_the_front_contract_at_expiry():
     # The 25th is this month's 19th trading day, so the front contract expires on the 16th trading day.
     futures = pd.DataFrame({0: 100.0, 1: 110.0}, index=pd.bdate_range("2021-03-01", "2021-03-31"))
-    step = {"do": name, "first_day": 5, "days": 5, "expiry_day": 25, "expiry_lead": 3}
+    step = {"do": "roll-futures", "first_day": 5, "days": 5, "expiry_day": 25, "expiry_lead": 3}
     index = apply_steps(RecipePart("futures.csv", ["front", "second"], steps=[step]), futures)
     assert index.tolist() == pytest.approx([100] * 4 + [102, 104, 106, 108] + [110] * 8 + [100] * 7)
 

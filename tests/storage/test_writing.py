@@ -43,7 +43,7 @@ def test_files_that_are_not_pruned_can_be_pruned_later(tmp_path, options, left):
     assert not contents(tmp_path)
 
 
-def test_a_folder_that_version_0_1_wrote_is_recognised(tmp_path):
+def test_a_stored_list_of_checksums_is_recognised(tmp_path):
     (tmp_path / "forecasts.csv").write_text("old")
     (tmp_path / ".replication-backtest").write_text(json.dumps({"forecasts.csv": [hashlib.sha256(b"old").hexdigest()]}))
     write_folder(tmp_path, {"forecasts.csv": "new"}, "backtest")

@@ -4,9 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from replication.own_prices.cases import Case
+from replication.own_prices.cases import Case, implausible_warnings
 from replication.own_prices.forecasting import failed_fits_warning
-from replication.own_prices.implausible import implausible_warnings
 from replication.papers._request import DatedForecast, Departure
 from replication.render.pages import render_macro
 

@@ -11,8 +11,8 @@ from replication.own_prices.extending.page import PAGE, report_page
 from replication.own_prices.reports import start_run
 from replication.papers._request import Request
 from replication.readers.checks import remarks
-from replication.readers.folders import find_all_series
 from replication.readers.options import Reading
+from replication.readers.prices import find_all_series
 from replication.render.formats import Format
 from replication.render.pages import Files
 from replication.render.quarto import render_pages
