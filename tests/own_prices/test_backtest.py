@@ -1,12 +1,9 @@
-import subprocess
-import sys
-
 import numpy as np
 import pandas as pd
 import pytest
 
 import replication
-from replication import InputError, backtest
+from replication import InputError, backtest, evaluate
 
 ONE_CASE = {"models": "historical", "levels": 0.99}
 ONE_CASE_OPTIONS = ["--model", "historical", "--level", "0.99", "--jobs", "1"]
@@ -25,6 +22,8 @@ def test_the_command_and_the_function_agree_on_the_defaults(cli, tmp_path, serie
     counts = result.tests.query("statistic == 'violations'").set_index(["model", "level"]).value
     hits = forecasts.loss > forecasts["var"]
     assert counts.to_dict() == hits.groupby([forecasts.model, forecasts.level]).sum().to_dict()
+    again = evaluate(result.forecasts.query("level == 0.99"))
+    assert not again.warnings and again.summary.equals(result.summary.query("level == 0.99").reset_index(drop=True))
     assert "conditional-evt" in repr(result) and "<table" in result._repr_html_()
 
 
@@ -93,7 +92,7 @@ def test_options_reach_the_forecast(series_s):
     ("paper", "count"), [("bjorkhage2017", 5), ("jalal2004", 4), ("kourouma2011", 4), ("eurostoxx2021", 52)]
 )
 def test_like_a_paper(series_s, paper, count):
-    assert len(backtest(series_s, like=paper, window=1450, levels=0.99).summary) == count
+    assert len(backtest(series_s[:503], like=paper, window=500, levels=0.99).summary) == count
 
 
 @pytest.mark.parametrize(
@@ -145,8 +144,3 @@ def test_a_users_file_in_the_way_is_kept(cli, tmp_path, series_s):
     status, _, err = cli("backtest", tmp_path / "s.csv", "--out", tmp_path, "--no-render", *ONE_CASE_OPTIONS)
     assert status == 2 and "tests.csv was not written by replication" in err
     assert (tmp_path / "tests.csv").read_text() == "mine" and not (tmp_path / "forecasts.csv").exists()
-
-
-def test_help_loads_no_heavy_library():
-    code = "import sys; from replication.cli import main; main(['--help']); sys.exit('numba' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0

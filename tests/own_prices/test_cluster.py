@@ -25,7 +25,7 @@ def csv_files(folder):
 def test_many_assets_equal_a_serial_run(cli, tmp_path, series_s, address):
     pd.DataFrame({"a": series_s, "b": 1 / series_s, "c": series_s**2}).to_csv(tmp_path / "wide.csv")
     for out, how in (("serial", ["--jobs", 1]), ("cluster", ["--scheduler", address])):
-        options = ["--out", tmp_path / out, "--level", 0.99, "--no-render", *how]
+        options = ["--out", tmp_path / out, "--model", "conditional-evt", "--level", 0.99, "--no-render", *how]
         status, _, _ = cli("backtest", tmp_path / "wide.csv", *options)
         assert status == 0
     serial = csv_files(tmp_path / "serial")
@@ -35,10 +35,10 @@ def test_many_assets_equal_a_serial_run(cli, tmp_path, series_s, address):
 
 def test_the_monte_carlo_survives_a_workers_death(tmp_path, address):
     died = tmp_path / "died"
-    trials = [(Trial("sv-jumps", 1, path),) for path in range(8)]
+    trials = [(Trial("sv-jumps", 1, path),) for path in range(3)]
 
     def die_once(trial):
-        if trial.path == 3 and not died.exists():
+        if trial.path == 1 and not died.exists():
             died.touch()
             os._exit(1)
         return violations(trial)

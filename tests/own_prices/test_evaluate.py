@@ -73,13 +73,6 @@ def test_the_verdict_follows_its_rule_and_is_a_plain_string(days, violations, ve
     assert found == verdict and type(found) is str
 
 
-def test_the_forecasts_of_a_backtest_get_the_same_summary(series_s):
-    ours = backtest(series_s, ["historical", "conditional-t"])
-    again = evaluate(ours.forecasts)
-    assert not again.warnings
-    pd.testing.assert_frame_equal(again.summary, ours.summary)
-
-
 def test_a_negative_var_is_a_named_sign_mistake():
     frame = hit_series(250, [50]).assign(var=-0.02, es=-0.03)
     with pytest.raises(InputError, match="sign mistake.*negative_var=True"):

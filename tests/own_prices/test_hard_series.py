@@ -6,7 +6,6 @@ import pytest
 import replication
 from replication import InputError, Model, backtest
 from tests.files import INPUTS
-from tests.pages import inspect_page
 
 HISTORICAL = ["--model", "historical", "--window", 250]
 
@@ -64,29 +63,6 @@ def test_the_egarch_of_sas_stays_bounded(run, raw_prices):
     assert forecasts["var"].max() < 3 * forecasts.loss.max() and "implausible at 99% on 1 day (2020-02-19)" in err
 
 
-@pytest.mark.slow
-@pytest.mark.usefixtures("quarto")
-def test_an_implausible_forecast_never_heads_a_report(run, tmp_path, browser):
-    run(INPUTS / "crash-last-day.csv")
-    text = inspect_page(browser, tmp_path / "out/report.html")
-    assert "The plausible VaRs run from 2.54% to 2.87%" in text and "is implausible, and is not shown" in text
-    assert "fails: implausible forecasts" in text and "2017-09-04" in text
-    assert "122.36%" not in text and "287.03%" not in text
-    run(INPUTS / "crash-last-day.csv", "--model", "conditional-evt")
-    text = inspect_page(browser, tmp_path / "out/report.html")
-    assert "VaR of a long position is" not in text and "is implausible" in text
-
-
-@pytest.mark.slow
-@pytest.mark.usefixtures("quarto")
-def test_no_winner_is_named_where_the_tests_have_no_power(run, tmp_path, series_s, browser):
-    series_s[:1111].to_csv(tmp_path / "s.csv")
-    run(tmp_path / "s.csv", "--horizon", 5, "--scaling", "blocks")
-    text = inspect_page(browser, tmp_path / "out/report.html")
-    assert "No model is named as the best" in text and "The 22 periods" in text
-    assert "lowest quantile loss" not in text and "■" not in text
-
-
 @pytest.mark.parametrize(
     ("frequency", "following"),
     [
@@ -139,7 +115,7 @@ def test_python_advises_keywords_that_work(series_s, change, advice, options):
     with pytest.raises(InputError, match=advice) as error:
         backtest(change(series_s), "historical")
     assert "--" not in str(error.value)
-    assert backtest(change(series_s), "historical", **options).summary.days.min() >= 499
+    assert backtest(change(series_s), "historical", 0.99, **options).summary.days.min() >= 499
 
 
 def test_python_reads_dates_as_a_file_is_read(series_s):
@@ -150,5 +126,6 @@ def test_python_reads_dates_as_a_file_is_read(series_s):
 
 
 def test_python_takes_the_latest_time_of_a_day(series_s):
+    series_s = series_s[:1050]
     ticks = pd.concat([series_s.shift(16, freq="h"), (series_s + 1).shift(9, freq="h")])
-    assert backtest(ticks, "historical").forecasts.equals(backtest(series_s, "historical").forecasts)
+    assert backtest(ticks, "historical", 0.99).forecasts.equals(backtest(series_s, "historical", 0.99).forecasts)

@@ -189,15 +189,12 @@ def test_a_remark_beyond_the_last_heading(cli, saved):
     assert (status, len(close), close.iloc[0], close.iloc[-1]) == (0, 300, 99.937, 107.875)
 
 
-@pytest.mark.parametrize("year", [2008, "2008", np.int64(2008), pd.Period("2008")])
 @pytest.mark.parametrize(("option", "found"), [("start", [428, 8]), ("test_start", [679, 10]), ("end", [532, 10])])
-def test_a_year_means_the_whole_year(run, option, year, found):
-    assert counts(backtest(PRICES, **{option: year}, **HS)) == [found]
-    flag = f"--{option.replace('_', '-')}"
-    assert (
-        len(pd.read_csv(run("backtest", INPUTS / "prices-2006-2010.csv", flag, year, *HS_OPTIONS) / "forecasts.csv"))
-        == found[0] + 1
-    )
+def test_a_year_means_the_whole_year(run, option, found):
+    for year in (2008, "2008", np.int64(2008), pd.Period("2008")):
+        assert counts(backtest(PRICES, **{option: year}, **HS)) == [found]
+    out = run("backtest", INPUTS / "prices-2006-2010.csv", f"--{option.replace('_', '-')}", 2008, *HS_OPTIONS)
+    assert len(pd.read_csv(out / "forecasts.csv")) == found[0] + 1
 
 
 @pytest.mark.parametrize("value", [1000, 2008.5, "01/02/2008", True])

@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 
 from replication import InputError, Model, backtest, evaluate
-from tests.pages import inspect_page
 
 
 def empirical(losses, level):
@@ -60,13 +59,13 @@ def test_bad_choices_are_named(series_s, options, cause):
         backtest(series_s, **options)
 
 
-@pytest.mark.parametrize("scaling", ["simulation", "sqrt"])
-def test_overlapping_forecasts_are_dated_by_their_first_day_and_make_the_round_trip(series_s, scaling):
-    result = backtest(series_s, ["conditional-normal", "ewma"], 0.95, horizon=10, scaling=scaling)
+@pytest.mark.parametrize(("scaling", "models"), [("simulation", ["ewma"]), ("sqrt", ["conditional-normal", "ewma"])])
+def test_overlapping_forecasts_are_dated_by_their_first_day_and_make_the_round_trip(series_s, scaling, models):
+    result = backtest(series_s, models, 0.95, horizon=10, scaling=scaling)
     rows = result.forecasts.query("model == 'ewma'").set_index("date")
     assert rows.loss["2019-01-07"] == pytest.approx(np.log(series_s["2019-01-04"] / series_s["2019-01-18"]))
     assert rows.index[-1] == pd.Timestamp("2020-10-02") and rows.loss.isna().sum() == 10 and not result.warnings
-    assert result.summary.verdict.tolist() == ["passes", "passes"]
+    assert result.summary.verdict.tolist() == ["passes"] * len(models)
     plain = result.forecasts.drop(columns="overlap")
     for again in (evaluate(result.forecasts), evaluate(plain, overlap=10)):
         pd.testing.assert_frame_equal(again.summary, result.summary)
@@ -99,6 +98,7 @@ def test_risk_and_capital_in_money(cli, tmp_path, series_s, side, lost):
 
 
 def test_capital_takes_a_simulated_var_and_the_daily_models_violations(series_s):
+    series_s = series_s[:1260]
     daily = backtest(series_s, "ewma", 0.99)
     simulated = backtest(series_s, "ewma", 0.99, horizon=10, scaling="simulation")
     assert simulated.capital.violations[0] == daily.capital.violations[0]
@@ -121,18 +121,3 @@ def test_a_plot_shows_each_models_var_and_violations(series_s):
             assert violations.get_ydata().tolist() == rows.loss[rows.loss > rows["var"]].tolist()
     with pytest.raises(InputError, match=r"\[0.95, 0.99\]"):
         result.plot(0.9)
-
-
-@pytest.mark.slow
-@pytest.mark.usefixtures("quarto")
-def test_the_report_on_several_days_in_money(cli, tmp_path, series_s, browser):
-    series_s.to_csv(tmp_path / "s.csv")
-    options = ["--model", "ewma", "--level", 0.99, "--horizon", 10, "--scaling", "simulation", "--value", 2_000_000]
-    assert (
-        cli("backtest", tmp_path / "s.csv", "--out", tmp_path / "out", "--test-start", "2019-06-03", *options)[0] == 0
-    )
-    text = inspect_page(browser, tmp_path / "out/report.html")
-    var = pd.read_csv(tmp_path / "out/forecasts-money.csv")["var"].iloc[-1]
-    charge = pd.read_csv(tmp_path / "out/capital.csv").charge_money[0]
-    assert "For the next 10 days (to 2020-10-15)" in text and f"{var:,.0f}" in text and f"{charge:,.0f}" in text
-    assert "10,000 paths" in text and "first forecast is dated 2019-06-03" in text

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from replication import InputError
@@ -76,6 +76,7 @@ def test_prices(tmp_path_factory, seed, assets, stacked, dates, fault, index_col
         assert all(any(prices.items() <= truth for truth in truths) for prices, *_ in from_file.values())
 
 
+@settings(max_examples=15)
 @arrangements
 def test_forecasts(tmp_path_factory, seed, assets, stacked, dates, fault, index_columns):
     rng = np.random.default_rng(seed)

@@ -89,12 +89,11 @@ def test_a_level_that_rugarch_has_rounded_must_be_given():
 
 
 @pytest.mark.parametrize("model", ["conditional-t", "filtered-historical", "historical"])
-@pytest.mark.parametrize(("shift", "said"), [(-1, ["early"]), (0, []), (1, ["late"])])
-def test_a_forecast_that_is_shifted_by_a_day_is_suspected(series_s, model, shift, said):
+def test_a_forecast_that_is_shifted_by_a_day_is_suspected(series_s, model):
     rows = backtest(series_s, model, 0.95, 250).forecasts
-    rows[["var", "es"]] = rows[["var", "es"]].shift(shift)
-    warnings = " ".join(evaluate(rows, as_is=True).warnings)
-    assert [word for word in ("early", "late") if f"shifted 1 day(s) {word}" in warnings] == said
+    for shift, said in {-1: ["early"], 0: [], 1: ["late"]}.items():
+        warnings = " ".join(evaluate(rows.assign(**rows[["var", "es"]].shift(shift)), as_is=True).warnings)
+        assert [word for word in ("early", "late") if f"shifted 1 day(s) {word}" in warnings] == said
 
 
 def test_the_dating_of_arch_is_refused_until_it_is_shifted(series_s):

@@ -13,14 +13,16 @@ BACKTEST = """
 import sys
 from replication.cli import main
 
+assert main(["--help"]) == 0 and not {"numba", "pandas"} & set(sys.modules)
 assert main(["backtest", "prices.csv", "--out", "out", "--no-render", "--jobs", "2", *sys.argv[1:]]) == 0
 from joblib.externals.loky import reusable_executor
 
 print(*sys.modules, "started-workers" if reusable_executor._executor else "")
 """
 
-# A command whose two workers each compile a kernel.
+# A command whose workers each compile a kernel.
 COMPILING = """
+import os
 import sys
 from functools import partial
 from replication import cli
@@ -28,7 +30,7 @@ from replication.core.parallel import parallel_map, workers
 from replication.core.tails import fit_tail
 
 def run(arguments):
-    with workers(2):
+    with workers(int(os.environ["JOBS"])):
         parallel_map(partial(fit_tail, k=100), [(list(range(1000)),)] * 4)
     return 0
 
@@ -42,7 +44,7 @@ def run(script, folder, **variables):
     return subprocess.run(command, cwd=folder, env=os.environ | variables, capture_output=True, text=True, check=True)
 
 
-def test_a_small_backtest_starts_no_workers_and_imports_nothing_for_a_report(series_s, tmp_path):
+def test_help_loads_no_heavy_library_and_a_small_backtest_no_workers_and_nothing_for_a_report(series_s, tmp_path):
     series_s.to_csv(tmp_path / "prices.csv")
     loaded = set(run(BACKTEST, tmp_path).stdout.split())
     assert "numba" in loaded
@@ -58,5 +60,5 @@ def test_only_long_work_goes_to_the_workers(seconds, stays):
 
 @pytest.mark.slow
 def test_the_first_run_says_once_that_it_compiles(tmp_path):
-    first, second = (run(COMPILING, tmp_path, NUMBA_CACHE_DIR=str(tmp_path)).stderr for _ in range(2))
+    first, second = (run(COMPILING, tmp_path, NUMBA_CACHE_DIR=str(tmp_path), JOBS=jobs).stderr for jobs in ("2", "1"))
     assert (first, second) == (f"{NOTE}\n", "")

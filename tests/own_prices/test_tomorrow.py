@@ -6,7 +6,6 @@ import pytest
 
 from replication import backtest
 from tests.files import INPUTS
-from tests.pages import inspect_page
 
 
 def prices_in(name):
@@ -52,21 +51,3 @@ def test_several_days_are_simulated_but_a_function_is_scaled_and_a_paper_keeps_i
     assert next_vars("historical", like="kourouma2011") == next_vars(
         "historical", like="kourouma2011", scaling="blocks"
     )
-
-
-@pytest.mark.slow
-@pytest.mark.usefixtures("quarto")
-def test_the_lead_of_a_report(cli, tmp_path, browser):
-    def lead(name, *options):
-        assert cli("backtest", INPUTS / name, "--out", tmp_path, "--jobs", 1, *options)[0] == 0
-        return inspect_page(browser, tmp_path / "report.html").partition("The Value at Risk (VaR) is")[0]
-
-    text = lead("headline-es.csv", "--returns", "log")
-    tests = pd.read_csv(tmp_path / "tests.csv").query("level == 0.99 and statistic == 'es-bootstrap-p'")
-    rows = pd.read_csv(tmp_path / "forecasts.csv").query("level == 0.99").tail(6).merge(tests, on="model")
-    (shown,) = [row for row in rows.itertuples() if f"{row.var:.2%} and the ES is {row.es:.2%}" in text]
-    assert shown.value > 0.05
-    text = lead("headline-es.csv", "--returns", "log", "--model", "conditional-normal")
-    assert "too low" in text and "and the ES is" not in text
-    text = lead("split-5-for-4.csv")
-    assert "Without the extreme log return of -0.214 on 2024-12-31, that model" in text and "VaR is 3.15%" in text

@@ -142,7 +142,7 @@ def test_a_zip_of_one_file_is_read_and_a_damaged_one_is_named(tmp_path, method):
 @pytest.mark.parametrize("others", [{}, {"xl/workbook.xml": "<workbook/>"}], ids=["zip", "xlsx"])
 def test_an_archive_that_understates_its_size_is_refused_in_little_memory(tmp_path, monkeypatch, method, others):
     monkeypatch.setattr(tables, "MAX_MEGABYTES", 1)
-    content = bytearray(write_zip(io.BytesIO(), others | {"p.csv": bytes(40_000_000)}, method).getvalue())
+    content = bytearray(write_zip(io.BytesIO(), others | {"p.csv": bytes(20_000_000)}, method).getvalue())
     size_field = content.rindex(b"PK\x01\x02") + 24  # This is the unpacked size in the table of contents.
     content[size_field : size_field + 4] = (130).to_bytes(4, "little")
     tracemalloc.start()

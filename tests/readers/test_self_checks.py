@@ -24,6 +24,12 @@ MONTHS = pd.date_range("2001-01-31", periods=60, freq="ME")
 
 
 @pytest.fixture
+def a_year(series_s):
+    """Prices that span both changes of the clock."""
+    return series_s[:260]
+
+
+@pytest.fixture
 def saved(tmp_path):
     def save(content, **options):
         path = tmp_path / "file.csv"
@@ -340,12 +346,12 @@ def test_two_assets_without_a_ticker_are_not_to_be_spliced_but_revisions_may(sav
 
 @pytest.mark.parametrize("fill", ["ffill", "bfill", "interpolate"])
 @pytest.mark.parametrize("as_returns", [False, True])
-def test_filled_weekends_are_left_out(saved, series_s, fill, as_returns):
-    filled = getattr(series_s.asfreq("D"), fill)()
+def test_filled_weekends_are_left_out(saved, a_year, fill, as_returns):
+    filled = getattr(a_year.asfreq("D"), fill)()
     reading = Reading(returns="log" if as_returns else None)
     history = read_history(saved(np.log(filled).diff().rename("r") if as_returns else filled), reading)
     pd.testing.assert_series_equal(
-        history.log_returns, np.log(series_s).diff()[1:], check_names=False, check_freq=False, atol=1e-12
+        history.log_returns, np.log(a_year).diff()[1:], check_names=False, check_freq=False, atol=1e-12
     )
     assert "Saturdays and Sundays, which are filled in" in history.notes[-1]
 
@@ -404,21 +410,21 @@ def test_returns_in_another_unit_are_refused_with_advice_that_works(series_s, ch
 
 @pytest.mark.parametrize("zone", ["Europe/Berlin", "Asia/Kolkata", "Asia/Tokyo", "Pacific/Auckland"])
 @pytest.mark.parametrize("form", ["stamp", "unix", "pandas"])
-def test_a_midnight_in_utc_needs_its_time_zone(saved, series_s, zone, form):
-    in_utc = series_s.tz_localize(zone).tz_convert("UTC")
+def test_a_midnight_in_utc_needs_its_time_zone(saved, a_year, zone, form):
+    in_utc = a_year.tz_localize(zone).tz_convert("UTC")
     unix = in_utc.set_axis(pd.Index([int(day.timestamp()) for day in in_utc.index], name="time"))
     source = in_utc if form == "pandas" else saved(unix if form == "unix" else in_utc)
     with pytest.raises(InputError, match="Sundays and no Fridays.*timezone="):
         read_history(source, Reading())
-    assert same(read_history(source, Reading(timezone=zone)).prices, series_s)
+    assert same(read_history(source, Reading(timezone=zone)).prices, a_year)
 
 
 @pytest.mark.parametrize(("zone", "hour"), [("Europe/London", 0), ("America/New_York", 0), ("America/New_York", 16)])
 @pytest.mark.parametrize("naive", [False, True])
-def test_other_times_in_utc_have_their_markets_day(saved, series_s, zone, hour, naive):
-    in_utc = series_s.shift(hour, freq="h").tz_localize(zone).tz_convert(None if naive else "UTC")
-    assert same(read_history(in_utc, Reading()).prices, series_s)
-    assert same(read_history(saved(in_utc), Reading()).prices, series_s)
+def test_other_times_in_utc_have_their_markets_day(saved, a_year, zone, hour, naive):
+    in_utc = a_year.shift(hour, freq="h").tz_localize(zone).tz_convert(None if naive else "UTC")
+    assert same(read_history(in_utc, Reading()).prices, a_year)
+    assert same(read_history(saved(in_utc), Reading()).prices, a_year)
 
 
 @pytest.mark.parametrize(("frequency", "days_later"), [("W-MON", 4), ("W-SUN", 2), ("MS", 20), ("MS", 29)])
