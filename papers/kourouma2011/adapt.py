@@ -85,7 +85,7 @@ def _length_departures(horizons: list[Horizon], papers: dict[int, Horizon]) -> l
 
 
 def _why_it_fails(horizon: Horizon, series: OwnSeries, design: Design) -> Departure | None:
-    """Try the fits of a horizon, as only the 1-day one is indispensable. The steps share them, so this costs nothing."""
+    """Try the fits of a horizon, as a longer one can be left out. The steps share them, so this costs nothing."""
     try:
         study.forecast(series, design, horizon)
         study.tail_row(series, design, horizon)

@@ -14,9 +14,8 @@ from replication.core.errors import InputError
 from replication.datasets.finder import Finder
 from replication.datasets.local import NAME, local_files, local_series, read_price_file
 from replication.datasets.manifest import Manifest, Recipe, SourceFile, read_manifest
-from replication.datasets.recipes import WEEKDAYS, apply_steps, join_parts
+from replication.datasets.recipes import WEEKDAYS, apply_steps, join_parts, read_columns
 from replication.datasets.series import Fidelity, PriceSeries, checksum
-from replication.datasets.sources import read_columns
 from replication.storage.cache import cached
 from replication.storage.digests import files_digest, library_versions
 from replication.storage.locations import PACKAGE, is_switched_on
@@ -110,6 +109,8 @@ class Library:
             InputError: If neither the manifest nor a local file has the series, or a user's file cannot be used.
         """
         self.require_known(key, paper)
+        if key in self.manifest.keys and (unused := local_files([paper]).get(key)) and not self._user_file(key):
+            raise InputError(f"{unused} has the name of one of the package's series; give it and its series another")
         file = None if key in self.manifest.keys else local_files([self.folder, paper])[key]
         if (key, file) not in self._loaded:
             self._loaded[key, file] = local_series(key, file) if file else self._from_manifest(key)
@@ -147,8 +148,6 @@ class Library:
         return [source for source in needed.values() if not self.finder.find(source)]
 
     def _from_manifest(self, key: str) -> PriceSeries | None:
-        for path in local_files(None).get(key, ()):
-            print_note(f"{path} is not used, because data/manifest.toml has a series of that name; rename the file")
         entry = self.manifest.entry(key)
         if not isinstance(entry, Recipe):
             return self.packaged(key)

@@ -11,7 +11,7 @@ from typing import Any
 from urllib.parse import quote
 
 from replication.core.errors import InputError
-from replication.datasets.series import Fidelity, parse_fidelity
+from replication.datasets.series import Fidelity
 from replication.storage.locations import RESOURCES
 
 
@@ -63,7 +63,7 @@ class PackagedSeries:
     read: Mapping[str, Any] | None = None
     end: date | None = None
     sha256: str | None = None
-    fidelity: Fidelity | str = Fidelity.SAME_SERIES
+    fidelity: str = Fidelity.SAME_SERIES
     note: str = "The series as packaged."
     licence: str = "none stated"
     credit: str = "not named"
@@ -101,7 +101,7 @@ class Recipe:
     """
 
     label: str
-    fidelity: Fidelity | str
+    fidelity: str
     note: str
     calendar: str
     start: date
@@ -152,13 +152,8 @@ def _source_file(name: str, repository: str, commit: str, path: str, sha256: str
     return SourceFile(name, repository, urls, sha256, commit=commit, **fields)
 
 
-def _packaged_series(fidelity: str = Fidelity.SAME_SERIES, **fields: Any) -> PackagedSeries:
-    return PackagedSeries(fidelity=parse_fidelity(fidelity), **fields)
-
-
-def _recipe(parts: list[dict[str, Any]], fidelity: str, **fields: Any) -> Recipe:
-    fields.pop("stand_in", None)  # Entries that users wrote for version 0.1 have this field.
-    return Recipe(parts=[RecipePart(**part) for part in parts], fidelity=parse_fidelity(fidelity), **fields)
+def _recipe(parts: list[dict[str, Any]], **fields: Any) -> Recipe:
+    return Recipe(parts=[RecipePart(**part) for part in parts], **fields)
 
 
 @cache
@@ -167,6 +162,6 @@ def read_manifest() -> Manifest:
     tables = tomllib.loads((RESOURCES / "data" / "manifest.toml").read_text(encoding="utf-8"))
     return Manifest(
         files={name: _source_file(name, **fields) for name, fields in tables["files"].items()},
-        packaged={key: _packaged_series(**fields) for key, fields in tables["packaged"].items()},
+        packaged={key: PackagedSeries(**fields) for key, fields in tables["packaged"].items()},
         series={key: _recipe(**fields) for key, fields in tables["series"].items()},
     )

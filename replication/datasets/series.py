@@ -39,7 +39,7 @@ class PriceSeries:
         label: Its name on a page.
         prices: The paper's sample.
         all_prices: The paper's sample, followed by any prices after its last day.
-        fidelity: How near it is to the paper's own series.
+        fidelity: How near it is to the paper's own series: a `Fidelity`, or a word of a user's manifest entry.
         note: How it differs from the paper's own series.
         origin: Where it was found.
         is_packaged_copy: Whether a dependency's copy is used in place of the pinned files.
@@ -49,7 +49,7 @@ class PriceSeries:
     label: str
     prices: pd.Series
     all_prices: pd.Series
-    fidelity: Fidelity | str
+    fidelity: str
     note: str
     origin: str
     is_packaged_copy: bool = False

@@ -12,8 +12,8 @@ from replication.own_prices.reports import start_run
 from replication.papers.adapting import Request
 from replication.papers.folder import Folder, find
 from replication.readers.checks import remarks
-from replication.readers.folders import find_all_series
 from replication.readers.options import Reading
+from replication.readers.prices import find_all_series
 from replication.render.formats import Format
 from replication.render.quarto import render_pages
 from replication.storage.messages import print_note, quoted

@@ -9,9 +9,8 @@ import pandas as pd
 
 from replication.core.errors import InputError
 from replication.core.parallel import parallel_map
-from replication.own_prices.cases import Case
+from replication.own_prices.cases import Case, implausible_warnings
 from replication.own_prices.forecasting import failed_fits_warning
-from replication.own_prices.implausible import implausible_warnings
 from replication.papers.adapting import Adapted, Departure, OwnSeries, Request, to_period
 from replication.papers.design import corrected
 from replication.papers.folder import Folder

@@ -19,7 +19,7 @@ from pathlib import Path
 from replication.core.parallel import send_with_tasks
 
 
-class _Importer(MetaPathFinder, SourceLoader):
+class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
     """Imports one package from the source that was read when its folder was opened. It writes no bytecode."""
 
     def __init__(self, package: str, sources: dict[str, bytes]) -> None:

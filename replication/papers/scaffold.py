@@ -7,7 +7,7 @@ from replication.core.errors import InputError
 from replication.papers.folder import key_of
 from replication.storage.locations import TEMPLATES
 from replication.storage.output_folder import check_output_folder
-from replication.storage.whole_files import replace_files
+from replication.storage.writing import replace_files
 
 _GITIGNORE = (
     "# Price files, which you may have no right to pass on\n/*.csv\n!/claims.csv\n!/errata.csv\n!/published.csv\n"

@@ -22,7 +22,7 @@ from replication.storage.result_files import (
 )
 from replication.storage.results import Results
 from replication.storage.tables import Tables
-from replication.storage.whole_files import remove_partial_files, replace_files
+from replication.storage.writing import remove_partial_files, replace_files
 
 # The key columns of the tables that the second stage derives. The record keeps them only so that they can be verified.
 _CONCLUSION_KEYS = {"verdicts": ["cell"], "claims": ["id"], "figures": ["finding", "name"]}

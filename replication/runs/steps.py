@@ -9,7 +9,7 @@ import pandas as pd
 from replication.core.errors import InputError
 from replication.datasets.series import PriceSeries
 from replication.papers.design import watched
-from replication.papers.steps import Output, Step, runs_once, sharing
+from replication.papers.steps import DatedForecast, Output, Step, runs_once, sharing
 from replication.readers.history import format_day
 from replication.storage.results import Settings
 from replication.storage.tables import (
@@ -95,7 +95,7 @@ def run_steps(
     """
     tables: Tables = {}
     daily: Tables = {}
-    forecasts = {}
+    forecasts: dict[str, DatedForecast] = {}
     with sharing():
         for step in steps:
             outputs = _run_step(step, series, designs, settings)
