@@ -181,8 +181,8 @@ def backtest(series: PriceSeries, design: Design, settings: Settings) -> Output:
             tests = (_backtest_row(one, level, horizon, design) for level in one.levels)
             rows += [{"horizon": days, "model": model, **row} for row in tests]
         suffix = f" over {days} days" if days > 1 else ""
-        for model, one in dated(forecasts, horizon.losses(series)).items():
-            tested[model + suffix] = one
+        for model, with_days in dated(forecasts, horizon.losses(series)).items():
+            tested[model + suffix] = with_days
     table = tidy(rows, "horizon", "model", "level")
     if design.value:
         lost = Position(Side.LONG, design.value).money_lost

@@ -85,7 +85,7 @@ class Pair:
         cause_number: The number of the cause in the page's list, or "" if the cell has none.
         part: The series, or the simulation, that our value comes from.
         is_recorded: Whether our value comes from the record.
-        explanation: What else a reader is shown on pointing at the pair.
+        explanation: What a reader is shown on pointing at the pair.
         values: The unrounded values for a spreadsheet, by their heading.
     """
 

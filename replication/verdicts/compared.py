@@ -127,6 +127,7 @@ def as_pair(cell: ComparedCell, causes: Sequence[Cause], in_brackets: bool) -> P
         printed += REJECTS if cell.published_rejects else ""
         ours += REJECTS if we_reject and not cell.is_simulated else ""
     form = "({})" if in_brackets else "{}"
+    cause_number = str(causes.index(cell.cause) + 1) if cell.cause else ""
     row = cell.as_row()
     band = {"ours low": row["low"], "ours high": row["high"]} if cell.is_simulated else {}
     return Pair(
@@ -137,9 +138,15 @@ def as_pair(cell: ComparedCell, causes: Sequence[Cause], in_brackets: bool) -> P
         difference=form.format(format_difference(cell)),
         verdict=cell.verdict,
         evidence=cell.evidence or "",
-        cause_number=str(causes.index(cell.cause) + 1) if cell.cause else "",
+        cause_number=cause_number,
         part=cell.part,
         is_recorded=cell.source == Source.RECORDED,
-        explanation={"decision": cell.decision, "contradiction": cell.printed.reason, "implied": cell.printed.implied},
+        explanation={
+            "verdict": cell.verdict,
+            "decision": cell.decision,
+            "cause": cause_number,
+            "contradiction": cell.printed.reason,
+            "implied": cell.printed.implied,
+        },
         values={"published": row["printed"], "ours": row["computed"], **band, "verdict": row["verdict"]},
     )

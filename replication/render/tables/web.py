@@ -21,12 +21,11 @@ def _data(attributes: Mapping[str, object]) -> str:
 def _pair(pair: Pair) -> str:
     """A pair links to itself, so that it can be cited. Its data are what its explanation shows."""
     classes = ["pair", pair.verdict, pair.evidence, "recorded" if pair.is_recorded else None]
-    data = {"verdict": pair.verdict, "cause": pair.cause_number, **pair.explanation}
     mark = f'<span class="sign" role="img" aria-label="{pair.verdict}">{MARKS[pair.verdict]}'
     mark += f"<sup>{pair.cause_number}</sup></span>" if pair.cause_number else "</span>"
     anchor = escape(pair.anchor)
     return (
-        f'<a class="{" ".join(filter(None, classes))}" id="{anchor}" href="#{anchor}"{_data(data)}>'
+        f'<a class="{" ".join(filter(None, classes))}" id="{anchor}" href="#{anchor}"{_data(pair.explanation)}>'
         f'<span class="printed">{escape(pair.printed)}</span>'
         f'<span class="computed">{mark} <span>{escape(pair.ours)}</span></span>'
         f'<span class="difference">{mark} <span>{escape(pair.difference)}</span></span></a>'
