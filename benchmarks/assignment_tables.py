@@ -17,9 +17,10 @@ from pathlib import Path
 import numpy as np
 from arch.data import sp500
 
+from replication.assignments.bank import Bank
 from replication.assignments.marks import Outcome, mark_answers
 from replication.assignments.notebook import IMPORTS
-from replication.assignments.tables.version import TASKS, TableVersion, draw_table
+from replication.assignments.table_version import TableVersion, draw_table, set_table
 
 
 def solve(version: TableVersion) -> dict[str, list[str]]:
@@ -27,9 +28,9 @@ def solve(version: TableVersion) -> dict[str, list[str]]:
     variables: dict = {}
     with tempfile.TemporaryDirectory() as folder, chdir(folder), warnings.catch_warnings(action="ignore"):
         Path(version.data_name).write_text(version.data, "utf-8")
-        exec("\n".join([IMPORTS, version.starter, *(step.source for step in version.steps)]), variables)
+        exec("\n".join([IMPORTS, version.starter, *(step.source for step in version.recipe.steps)]), variables)
     return {
-        f"{version.prefix} {row} {column}": [str(value) if isinstance(value, int) else f"{value:.4g}"]
+        f"{version.table.prefix} {row} {column}": [str(value) if isinstance(value, int) else f"{value:.4g}"]
         for (row, column), value in variables["cells"].items()
     }
 
@@ -37,15 +38,15 @@ def solve(version: TableVersion) -> dict[str, list[str]]:
 def main(students: int, keys: list[str]) -> None:
     real_prices = sp500.load()["Close"]
     print("table, students with full marks, cells lost, cells, seconds to make, seconds to solve")
-    for number, key in enumerate(TASKS):
-        if keys and key not in keys:
+    papers = Bank().everything()
+    tables = [set_table(paper.folder.published, task) for paper in papers for task in paper.tables.values()]
+    for number, table in enumerate(tables):
+        if keys and table.key not in keys:
             continue
         lost, making, solving = [], [], []
         for student in range(students):
             start = time.process_time()
-            version = draw_table(
-                key, np.random.default_rng([number, student]), real_prices if student % 2 else None, None
-            )
+            version = draw_table(table, np.random.default_rng([number, student]), real_prices if student % 2 else None)
             made = time.process_time()
             answers = solve(version)
             making.append(made - start)
@@ -57,7 +58,7 @@ def main(students: int, keys: list[str]) -> None:
                 item = items[name]
                 print(f"  student {student}, {name}: {answers.get(name)}, not {item.low:.4g} to {item.high:.4g}")
         times = f"{np.median(making):.2f}, {np.median(solving):.1f}"
-        print(f"{key}, {lost.count(0)} of {students}, {sum(lost)}, {students * len(items)}, {times}", flush=True)
+        print(f"{table.key}, {lost.count(0)} of {students}, {sum(lost)}, {students * len(items)}, {times}", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,27 +1,26 @@
 """What a cell of a replicated table should hold, given the student's own values of the cells before it.
 
-Each rule takes those values in the order of `Cell.depends_on`, and `Cell.constants` by name. It returns the numbers
-that follow from them, the likeliest first, and anything between them is accepted. It returns none if the values make no
-sense, as with a negative count.
+Each rule takes those values in the order of `CellPlace.depends_on`, and `CellPlace.constants` by name. It returns the
+numbers that follow from them, the likeliest first, and anything between them is accepted. It returns none if the values
+make no sense, as with a negative count.
 
 The marking file names the rules, so a released rule keeps its name, its arguments and its results.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import product
 from math import log, sqrt
 
 import numpy as np
 from scipy import stats
 
-from replication.assignments.items import accepted_range
+from replication.assignments.items import Rule, rounded_range
 from replication.core import backtests
-from replication.core.backtests.markov import markov_statistic
+from replication.core.arrays import Floats
 from replication.core.describe import jarque_bera, moment_errors
 from replication.core.errors import InputError
 from replication.core.tails.pareto import pareto_survival
 
-Rule = Callable[..., Sequence[float]]
 RULES: dict[str, Rule] = {}
 
 # An error is followed through the forecasts only if the student's are from half to twice the key's.
@@ -35,9 +34,9 @@ def _rule(function: Rule) -> Rule:
     return function
 
 
-def rounded_range(values: Sequence[float]) -> tuple[float, float]:
-    """Return the range of a rule's results, widened for a student who rounds to four digits or three decimals."""
-    return accepted_range(values, within=0.005, margin=0.0005)
+def stored(values: Floats) -> list[float]:
+    """Return the values for a rule's constants, with no more digits than the marking file needs."""
+    return [float(f"{value:.6g}") for value in values]
 
 
 def follows(rule: str, earlier: Sequence[float], constants: Mapping[str, object], answer: float) -> bool:
@@ -228,7 +227,7 @@ def independence(days: float, count: float, pairs: float, *, key_lr_ind: float) 
         n10 = int(count) - n11 - last
         n00 = int(days) - 1 - n01 - n10 - n11
         if min(n00, n01, n10, n11) >= 0:
-            statistics.append(markov_statistic(n00, n01, n10, n11))
+            statistics.append(backtests.markov_statistic(n00, n01, n10, n11))
     return statistics
 
 

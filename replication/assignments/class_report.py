@@ -117,7 +117,7 @@ def _spread(points: Sequence[float]) -> dict[str, str]:
 
 
 def _template() -> jinja2.Template:
-    """Load the template without `report.pages`, whose import of SciPy and matplotlib takes longer than grading."""
+    """Load the template without `render.pages`, whose import of SciPy and matplotlib takes longer than grading."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(TEMPLATES), undefined=jinja2.StrictUndefined, autoescape=True
     )

@@ -1,6 +1,7 @@
 """Subscripts, exponents and minus signs for formulas that questions write as plain text, such as σ[t]² or x^(-ξ)."""
 
 import re
+from collections.abc import Callable
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -21,7 +22,7 @@ _SCRIPT = re.compile(
 )
 
 
-class Position(StrEnum):
+class Script(StrEnum):
     """Where text stands on the line. The values are HTML's tags, and `templates/assets/sheet.typ` reads them too."""
 
     BASELINE = ""
@@ -32,7 +33,7 @@ class Position(StrEnum):
 class Segment(NamedTuple):
     """A stretch of text in one position."""
 
-    position: Position
+    position: Script
     text: str
 
 
@@ -42,31 +43,25 @@ def segments(text: str) -> list[Segment]:
     found = []
     start = 0
     for match in _SCRIPT.finditer(text):
-        found.append(Segment(Position.BASELINE, text[start : match.start()]))
+        found.append(Segment(Script.BASELINE, text[start : match.start()]))
         if match["subscript"]:
-            found.append(Segment(Position.SUBSCRIPT, match["subscript"]))
+            found.append(Segment(Script.SUBSCRIPT, match["subscript"]))
         else:
-            found.append(Segment(Position.SUPERSCRIPT, match["expression"] or match["number"]))
+            found.append(Segment(Script.SUPERSCRIPT, match["expression"] or match["number"]))
         start = match.end()
-    found.append(Segment(Position.BASELINE, text[start:]))
+    found.append(Segment(Script.BASELINE, text[start:]))
     return [segment for segment in found if segment.text]
+
+
+def _tagged(text: str, escaped: Callable[[str], str]) -> str:
+    return "".join(f"<{tag}>{escaped(part)}</{tag}>" if tag else escaped(part) for tag, part in segments(text))
 
 
 def as_markdown(text: str) -> str:
     """Return a text as Markdown that is still easy to read and edit, with its subscripts and exponents in tags."""
-    pieces = []
-    for position, content in segments(text):
-        escaped = _MARKDOWN.sub(r"\\\g<0>", content).replace("<", "&lt;")
-        pieces.append(escaped if position is Position.BASELINE else f"<{position}>{escaped}</{position}>")
-    return "".join(pieces)
+    return _tagged(text, lambda part: _MARKDOWN.sub(r"\\\g<0>", part).replace("<", "&lt;"))
 
 
 def as_html(text: str) -> Markup:
     """Return a text as escaped HTML, with its subscripts and exponents in tags."""
-    pieces = []
-    for position, content in segments(text):
-        if position is Position.BASELINE:
-            pieces.append(escape(content))
-        else:
-            pieces.append(f"<{position}>{escape(content)}</{position}>")
-    return Markup("".join(pieces))
+    return Markup(_tagged(text, escape))

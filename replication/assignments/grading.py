@@ -7,22 +7,26 @@ from typing import NamedTuple
 import pandas as pd
 
 from replication.assignments.class_report import class_report
-from replication.assignments.feedback import feedback_lines, plain_text
 from replication.assignments.import_files import import_file
 from replication.assignments.items import points_text
 from replication.assignments.marking import StudentKey, read_marking
-from replication.assignments.marking_sheet import OWNER, Sheet, is_lecturers, plan_sheet
 from replication.assignments.matching import match_files
 from replication.assignments.platforms import Platform
 from replication.assignments.results import Result, mark_student
 from replication.assignments.uploads import open_uploads
-from replication.assignments.written_marks import read_written_marks, with_written_marks
+from replication.assignments.written_marks import (
+    OWNER,
+    MarkingSheet,
+    plan_sheet,
+    read_written_marks,
+    with_written_marks,
+)
 from replication.core.errors import InputError
 from replication.storage.output_folder import check_output_folder, write_folder
 from replication.storage.writing import excel_text
 
 
-class Problem(NamedTuple):
+class FileProblem(NamedTuple):
     """A row of the table of problems. The id is empty for a file that belongs to no student."""
 
     id: str
@@ -35,48 +39,28 @@ class Problem(NamedTuple):
 class Grading(NamedTuple):
     """What the lecturer is told after grading: the problems with submissions, and sentences on what to do next."""
 
-    problems: list[Problem]
+    problems: list[FileProblem]
     remarks: list[str]
 
 
-def _feedback_text(result: Result) -> str:
-    score = f"{points_text(result.points)} of {points_text(result.maximum)} points"
-    lines = [f"Feedback for {result.key.student.label}: {score}", ""]
-    lines += [f"Problem with the file: {problem}." for problem in result.submission.problems]
-    lines += feedback_lines(result.key.items, result.marks)
-    return plain_text(lines)
-
-
 def _grades_table(results: Sequence[Result]) -> pd.DataFrame:
-    rows = [(result.key.id, points_text(result.points), points_text(result.maximum)) for result in results]
-    return pd.DataFrame(rows, columns=["id", "points", "maximum"])
-
-
-def _named_table(results: Sequence[Result]) -> pd.DataFrame:
     rows = []
     for result in results:
-        score = (result.grade, points_text(result.maximum))
-        rows.append((result.key.id, result.key.name, *score, result.status, result.submission.file))
-    return pd.DataFrame(rows, columns=["id", "name", "points", "maximum", "status", "file"])
+        score = (points_text(result.points), points_text(result.maximum))
+        rows.append((result.key.id, *score, result.key.name, result.status, result.submission.file))
+    return pd.DataFrame(rows, columns=["id", "points", "maximum", "name", "status", "file"])
 
 
-def _answer_tables(results: Sequence[Result]) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return the table of the scored answers with their marks, and that of the written ones with their rubrics."""
-    scored = []
-    written = []
+def _details_table(results: Sequence[Result]) -> pd.DataFrame:
+    """Return every number and choice, with its key and its mark."""
+    rows = []
     for result in results:
         for question, item in result.key.items.items():
-            shared = (result.key.id, result.key.name, question, result.answer(question))
             if item.is_scored:
                 mark = result.marks[question]
-                scored.append((*shared, item.answer, points_text(mark.points), mark.feedback))
-            else:
-                written.append((*shared, item.text, "\n".join(item.rubric)))
-    shared_columns = ["id", "name", "question", "answer"]
-    return (
-        pd.DataFrame(scored, columns=[*shared_columns, "key", "points", "feedback"]),
-        pd.DataFrame(written, columns=[*shared_columns, "text", "rubric"]),
-    )
+                answer = (result.key.id, result.key.name, question, result.answer(question))
+                rows.append((*answer, item.answer, points_text(mark.points), mark.feedback))
+    return pd.DataFrame(rows, columns=["id", "name", "question", "answer", "key", "points", "feedback"])
 
 
 def _mark_class(keys: Sequence[StudentKey], submissions: Path) -> tuple[list[Result], list[str]]:
@@ -86,21 +70,17 @@ def _mark_class(keys: Sequence[StudentKey], submissions: Path) -> tuple[list[Res
         return [mark_student(key, matches.by_student[key.id]) for key in keys], matches.unclaimed
 
 
-def _problems(results: Sequence[Result], unclaimed: Sequence[str]) -> list[Problem]:
-    problems = [Problem("", f"{name!r} is no student's answer file") for name in unclaimed]
+def _problems(results: Sequence[Result], unclaimed: Sequence[str]) -> list[FileProblem]:
+    problems = [FileProblem("", f"{name!r} is no student's answer file") for name in unclaimed]
     for result in results:
-        problems += [Problem(result.key.id, problem) for problem in (*result.submission.problems, *result.notes)]
+        problems += [FileProblem(result.key.id, problem) for problem in (*result.submission.problems, *result.notes)]
     return problems
 
 
-def _files(out: Path, results: Sequence[Result], problems: Sequence[Problem]) -> dict[str, str]:
-    scored, written = _answer_tables(results)
-    files = {f"{out.stem}-feedback/{result.key.id}.txt": _feedback_text(result) for result in results}
-    files[f"{out.stem}-details.csv"] = excel_text(scored)
-    if not is_lecturers(out.with_name(f"{out.stem}-written.csv")):  # A lecturer may have marked in it.
-        files[f"{out.stem}-written.csv"] = excel_text(written)
+def _files(out: Path, results: Sequence[Result], problems: Sequence[FileProblem]) -> dict[str, str]:
+    files = {f"{out.stem}-feedback/{result.key.id}.txt": result.feedback for result in results}
+    files[f"{out.stem}-details.csv"] = excel_text(_details_table(results))
     files[f"{out.stem}-problems.csv"] = excel_text(pd.DataFrame(problems, columns=["id", "problem"]))
-    files[f"{out.stem}-names.csv"] = excel_text(_named_table(results))
     files[out.name] = excel_text(_grades_table(results))
     return files
 
@@ -136,7 +116,7 @@ def grade(
     if out.is_dir():
         raise InputError(f"{out} is a folder; the grades need a file, such as {out / 'grades.csv'}")
     marking = read_marking(folder)
-    sheet = Sheet(written, read_written_marks(written, marking.students)) if written else None
+    sheet = MarkingSheet(written, read_written_marks(written, marking.students)) if written else None
     results, unclaimed = _mark_class(marking.students, submissions)
     if sheet:
         results = [with_written_marks(result, sheet.marks) for result in results]

@@ -6,15 +6,24 @@ from typing import NamedTuple
 import pandas as pd
 
 from replication.assignments.items import points_text
-from replication.assignments.platforms import Column, Export, Identity, Platform
+from replication.assignments.platforms import Export, Platform, RosterColumn
 from replication.assignments.results import Result
 from replication.core.errors import InputError
 from replication.readers.numbers import readings
 from replication.storage.messages import quoted, quoted_list
 from replication.storage.writing import excel_text
 
-_CANVAS_COLUMNS = (Column.ID, Column.SIS_USER_ID, Column.SIS_LOGIN_ID, Column.SECTION)  # The order is prescribed.
-_MOODLE_FIELDS = {Column.ID_NUMBER: "useridnumber", Column.EMAIL: "useremail", Column.USERNAME: "username"}
+_CANVAS_COLUMNS = (
+    RosterColumn.ID,
+    RosterColumn.SIS_USER_ID,
+    RosterColumn.SIS_LOGIN_ID,
+    RosterColumn.SECTION,
+)  # The order is prescribed.
+_MOODLE_FIELDS = {
+    RosterColumn.ID_NUMBER: "useridnumber",
+    RosterColumn.EMAIL: "useremail",
+    RosterColumn.USERNAME: "username",
+}
 
 
 class ImportFile(NamedTuple):
@@ -24,11 +33,6 @@ class ImportFile(NamedTuple):
     remarks: list[str]
 
 
-class _Entry(NamedTuple):
-    result: Result
-    identity: Identity
-
-
 def _lacking(what: str, platform: Platform) -> InputError:
     return InputError(
         f"{platform} needs {what}, and the roster had none; repeat `make` with {platform}'s export as the roster, "
@@ -36,31 +40,32 @@ def _lacking(what: str, platform: Platform) -> InputError:
     )
 
 
-def _left_out(entries: Sequence[_Entry], listed: Sequence[_Entry], what: str) -> list[str]:
-    listed_ids = {entry.result.key.id for entry in listed}
-    ids = [entry.result.key.id for entry in entries if entry.result.key.id not in listed_ids]
+def _left_out(results: Sequence[Result], listed: Sequence[Result], what: str) -> list[str]:
+    listed_ids = {result.key.id for result in listed}
+    ids = [result.key.id for result in results if result.key.id not in listed_ids]
     return [f"The roster had no {what} for {quoted_list(ids)}, so enter their grades by hand."] if ids else []
 
 
-def _canvas(entries: Sequence[_Entry], title: str) -> ImportFile:
-    listed = [entry for entry in entries if entry.identity.export == Export.CANVAS]
+def _canvas(results: Sequence[Result], title: str) -> ImportFile:
+    listed = [result for result in results if result.identity.export == Export.CANVAS]
     if not listed:
         raise _lacking("the ID column of its gradebook", Platform.CANVAS)
-    maximum = points_text(max(result.maximum for result, _ in listed))
+    maximum = points_text(max(result.maximum for result in listed))
     rows = [["    Points Possible", *[""] * len(_CANVAS_COLUMNS), maximum]]
-    for result, identity in listed:
-        rows.append([result.key.name, *(identity[column] for column in _CANVAS_COLUMNS), result.grade])
-    headings = [column.heading for column in (Column.STUDENT, *_CANVAS_COLUMNS)]
+    for result in listed:
+        rows.append([result.key.name, *(result.identity[column] for column in _CANVAS_COLUMNS), result.grade])
+    headings = [column.heading for column in (RosterColumn.STUDENT, *_CANVAS_COLUMNS)]
     remark = f"Import it into Canvas's gradebook, as the assignment {quoted(title)}, out of {maximum} points."
     text = excel_text(pd.DataFrame(rows, columns=[*headings, title]))
-    return ImportFile(text, [remark, *_left_out(entries, listed, "Canvas ID")])
+    return ImportFile(text, [remark, *_left_out(results, listed, "Canvas ID")])
 
 
-def _worksheet_warnings(listed: Sequence[_Entry]) -> list[str]:
+def _worksheet_warnings(listed: Sequence[Result]) -> list[str]:
     """Warn of the two cases in which Moodle passes over a row of the worksheet."""
     warnings = []
-    for result, identity in listed:
-        theirs = identity[Column.MAXIMUM_GRADE]
+    for result in listed:
+        identity = result.identity
+        theirs = identity[RosterColumn.MAXIMUM_GRADE]
         if readings(theirs) and round(result.maximum, 2) not in readings(theirs).values():
             warnings.append(f"First change its maximum grade from {theirs} to {points_text(result.maximum)}.")
         download = result.submission.download
@@ -72,32 +77,38 @@ def _worksheet_warnings(listed: Sequence[_Entry]) -> list[str]:
     return list(dict.fromkeys(warnings))
 
 
-def _moodle_worksheet(entries: Sequence[_Entry], listed: Sequence[_Entry]) -> ImportFile:
+def _moodle_worksheet(results: Sequence[Result], listed: Sequence[Result]) -> ImportFile:
     first = listed[0].identity
-    columns = (first.identifier_column, Column.FULL_NAME, Column.GRADE, Column.MAXIMUM_GRADE, Column.GRADE_MODIFIED)
-    rows = [
-        [identity[identity.identifier_column], result.key.name, result.grade, points_text(result.maximum), ""]
-        for result, identity in listed
-    ]
+    columns = (
+        first.identifier_column,
+        RosterColumn.FULL_NAME,
+        RosterColumn.GRADE,
+        RosterColumn.MAXIMUM_GRADE,
+        RosterColumn.GRADE_MODIFIED,
+    )
+    rows = []
+    for result in listed:
+        identifier = result.identity[result.identity.identifier_column]
+        rows.append([identifier, result.key.name, result.grade, points_text(result.maximum), ""])
     text = excel_text(pd.DataFrame(rows, columns=[first.heading(column) for column in columns]))
     remark = "Upload it to the assignment in Moodle as its grading worksheet."
-    return ImportFile(text, [remark, *_worksheet_warnings(listed), *_left_out(entries, listed, "Moodle identifier")])
+    return ImportFile(text, [remark, *_worksheet_warnings(listed), *_left_out(results, listed, "Moodle identifier")])
 
 
-def _moodle_gradebook(entries: Sequence[_Entry], title: str) -> ImportFile:
+def _moodle_gradebook(results: Sequence[Result], title: str) -> ImportFile:
     """List the students by the column that tells most of them apart, since Moodle maps users from just one."""
-    column = max(_MOODLE_FIELDS, key=lambda column: len({entry.identity[column] for entry in entries} - {""}))
-    cells = [entry.identity[column] for entry in entries]
-    listed = [entry for entry, cell in zip(entries, cells, strict=True) if cell and cells.count(cell) == 1]
+    column = max(_MOODLE_FIELDS, key=lambda column: len({result.identity[column] for result in results} - {""}))
+    cells = [result.identity[column] for result in results]
+    listed = [result for result, cell in zip(results, cells, strict=True) if cell and cells.count(cell) == 1]
     if not listed:
         raise _lacking("an ID number, an email address or a username", Platform.MOODLE)
-    rows = [[identity[column], result.key.name, result.grade] for result, identity in listed]
-    text = excel_text(pd.DataFrame(rows, columns=[column.heading, Column.FULL_NAME.heading, title]))
+    rows = [[result.identity[column], result.key.name, result.grade] for result in listed]
+    text = excel_text(pd.DataFrame(rows, columns=[column.heading, RosterColumn.FULL_NAME.heading, title]))
     remark = (
         f"Import it into Moodle's gradebook. Map from {quoted(column.heading)} to {_MOODLE_FIELDS[column]}, "
-        f"and {quoted(title)} to a grade item out of {points_text(listed[0].result.maximum)} points."
+        f"and {quoted(title)} to a grade item out of {points_text(listed[0].maximum)} points."
     )
-    return ImportFile(text, [remark, *_left_out(entries, listed, f"{column.heading} of their own")])
+    return ImportFile(text, [remark, *_left_out(results, listed, f"{column.heading} of their own")])
 
 
 def import_file(platform: Platform, results: Sequence[Result], title: str) -> ImportFile:
@@ -111,10 +122,9 @@ def import_file(platform: Platform, results: Sequence[Result], title: str) -> Im
     Raises:
         InputError: If the roster did not say how the platform knows the students, or the title is unusable.
     """
-    if not title.strip() or any(title in column.value for column in Column):
+    if not title.strip() or any(title in column.value for column in RosterColumn):
         raise InputError(f"{quoted(title)} cannot head the column of grades; give the assignment's name with --title")
-    entries = [_Entry(result, Identity(result.key.platform)) for result in results]
     if platform == Platform.CANVAS:
-        return _canvas(entries, title)
-    from_worksheet = [entry for entry in entries if entry.identity.export == Export.MOODLE_WORKSHEET]
-    return _moodle_worksheet(entries, from_worksheet) if from_worksheet else _moodle_gradebook(entries, title)
+        return _canvas(results, title)
+    from_worksheet = [result for result in results if result.identity.export == Export.MOODLE_WORKSHEET]
+    return _moodle_worksheet(results, from_worksheet) if from_worksheet else _moodle_gradebook(results, title)

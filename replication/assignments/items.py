@@ -5,7 +5,7 @@ In the text and the solution of an item, `r[t-1]` is set as a subscript, and `x^
 """
 
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from string import ascii_uppercase
@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 from replication.readers.grid import words
 
 DATE = "YYYYMMDD"  # The unit of a date, which is answered as a number of eight digits.
+Rule = Callable[..., Sequence[float]]  # A function of `carried`.
 
 _WRONG_SIGN = "The sign is wrong; check which series are returns and which are losses."
 _WRONG_UNIT = "Percent and fraction are mixed up: the answer is off by a factor of 100."
@@ -41,7 +42,7 @@ class Mistake:
 
 
 @dataclass(frozen=True)
-class Cell:
+class CellPlace:
     """The place of an item in a table that the student replicates.
 
     Attributes:
@@ -80,7 +81,7 @@ class Item:
         rubric: The points that a good written answer makes.
         points: What a right answer earns. For a written answer it is the most that the lecturer can give.
         code: Python for the worked solution, which leaves the number, or the text of the right option, in `answer`.
-        cell: Where the item stands in a replicated table, or None for a question of the bank.
+        cell: Where the item stands in a replicated table, or None for a question.
     """
 
     kind: Kind
@@ -96,7 +97,7 @@ class Item:
     rubric: Sequence[str] = ()
     points: float = 1
     code: str = ""
-    cell: Cell | None = None
+    cell: CellPlace | None = None
 
     @property
     def is_scored(self) -> bool:
@@ -114,14 +115,14 @@ class Item:
         return dict(zip(ascii_uppercase, self.options, strict=False))
 
 
-Table = dict[str, Cell]
+TableCells = dict[str, CellPlace]
 """The cells of one replicated table by their names, in the order of its steps."""
 
 
-def tables_of(items: Mapping[str, Item]) -> dict[str, Table]:
+def tables_of(items: Mapping[str, Item]) -> dict[str, TableCells]:
     """Return the replicated tables among a student's items, by their keys."""
     cells = [(name, item.cell) for name, item in items.items() if item.cell]
-    tables: dict[str, Table] = {cell.table: {} for _, cell in cells}
+    tables: dict[str, TableCells] = {cell.table: {} for _, cell in cells}
     for name, cell in sorted(cells, key=lambda named: named[1].step):
         tables[cell.table][name] = cell
     return tables
@@ -146,6 +147,11 @@ def accepted_range(values: ArrayLike, within: float, margin: float) -> tuple[flo
     """Return the range of the values, widened by the larger of a relative and an absolute tolerance."""
     tolerance = max(within * float(np.abs(values).max()), margin)
     return float(np.min(values) - tolerance), float(np.max(values) + tolerance)
+
+
+def rounded_range(values: Sequence[float]) -> tuple[float, float]:
+    """Return the range of a rule's results, widened for a student who rounds to four digits or three decimals."""
+    return accepted_range(values, within=0.005, margin=0.0005)
 
 
 def slips(low: float, high: float) -> list[Mistake]:
@@ -250,7 +256,7 @@ def written(text: str, *rubric: str) -> Item:
 
     Args:
         text: The question. It should be the same for every student, because the Moodle export holds one version of it.
-        *rubric: The points that a good answer makes, each as a sentence.
+        *rubric: The points that a good answer makes, each as a sentence of plain text, without subscripts.
 
     Returns:
         The item, for the question's function to return.

@@ -8,22 +8,21 @@ from pathlib import Path
 import pandas as pd
 
 from replication.assignments import moodle
-from replication.assignments.bank._work import DAYS
-from replication.assignments.course import Version
+from replication.assignments.homework import Homework, Version, draw_homework
 from replication.assignments.items import Item, Kind
-from replication.assignments.marking import MARKING, Heading, Marking, StudentKey, marking_text, read_marking
+from replication.assignments.marking import MARKING, CourseHeading, Marking, StudentKey, marking_text, read_marking
 from replication.assignments.notebook import solution_notebook, starter_document, starter_notebook
 from replication.assignments.roster import Student, normalised_id
+from replication.assignments.series import DAYS
 from replication.assignments.sheets import Copy, Sheet
-from replication.assignments.syllabus import Homework, Syllabus, draw_homework
+from replication.assignments.syllabus import Syllabus
 from replication.core.errors import InputError
 from replication.core.parallel import parallel_map
-from replication.render.pages import Files
 from replication.render.text import counted
 from replication.storage.locking import locked
 from replication.storage.messages import print_note, quoted_list
 from replication.storage.output_folder import check_output_folder, write_folder
-from replication.storage.writing import excel_text
+from replication.storage.writing import Files, excel_text
 
 MIN_PRICES = DAYS + 1000  # A student gets DAYS returns, and the rest leaves room for the slices to differ.
 _OWNER = "assignment"
@@ -122,7 +121,7 @@ def _sheet_names(student: Student) -> dict[str, Copy]:
     }
 
 
-def _render_sheets(student: Student, homework: Homework, heading: Heading) -> Files:
+def _render_sheets(student: Student, homework: Homework, heading: CourseHeading) -> Files:
     sheet = Sheet(student, homework, heading)
     return {
         name: sheet.pdf(copy) if name.endswith(".pdf") else sheet.html(copy)
@@ -170,7 +169,7 @@ def _write_moodle(out: Path, handouts: list[_Handout]) -> None:
         _write(out, {file_name: moodle.quiz(versions, earlier)})
 
 
-def _write_sheets(out: Path, handouts: list[_Handout], heading: Heading, kept: Collection[str]) -> None:
+def _write_sheets(out: Path, handouts: list[_Handout], heading: CourseHeading, kept: Collection[str]) -> None:
     for first in range(0, len(handouts), _BATCH_SIZE):
         tasks = [(handout.key.student, handout.homework, heading) for handout in handouts[first : first + _BATCH_SIZE]]
         files: Files = {}
@@ -179,7 +178,7 @@ def _write_sheets(out: Path, handouts: list[_Handout], heading: Heading, kept: C
         _write(out, files, kept)
 
 
-def _add_to_folder(out: Path, handouts: list[_Handout], heading: Heading, render: bool) -> None:
+def _add_to_folder(out: Path, handouts: list[_Handout], heading: CourseHeading, render: bool) -> None:
     earlier = read_marking(out) if (out / MARKING).exists() else Marking(heading, [])
     if earlier.course.name and not heading.name:
         raise InputError(f"{out} was made with a course file; give it again with --course, or choose another --out")

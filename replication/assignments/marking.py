@@ -1,7 +1,7 @@
 """The file `teacher/marking.json`, which holds every student's items and is all that grading reads of a folder.
 
 Later releases must read whatever a release wrote here, and give the same marks. The fields of `StudentKey`, `Item`,
-`Mistake` and `Cell` are the file's fields, so a change to them needs a higher `FORMAT` and a migration.
+`Mistake` and `CellPlace` are the file's fields, so a change to them needs a higher `FORMAT` and a migration.
 
 Format 1 has no `course`, no `platform` for a student, and neither `points` nor `cell` for an item.
 """
@@ -14,7 +14,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from replication.assignments.items import Cell, Item, Kind, Mistake
+from replication.assignments.items import CellPlace, Item, Kind, Mistake
 from replication.assignments.roster import Student, id_problem
 from replication.core.errors import InputError
 
@@ -47,7 +47,7 @@ class StudentKey:
 
 
 @dataclass(frozen=True)
-class Heading:
+class CourseHeading:
     """What a course file puts at the top of every sheet. Without a course file, all of it is empty."""
 
     name: str = ""
@@ -59,7 +59,7 @@ class Heading:
 class Marking:
     """The content of the marking file."""
 
-    course: Heading
+    course: CourseHeading
     students: list[StudentKey]
 
 
@@ -78,11 +78,11 @@ def _read_item(stored: dict[str, Any]) -> Item:
     fields["mistakes"] = [Mistake(**mistake) for mistake in stored["mistakes"]]
     fields.setdefault("points", len(stored["rubric"]) or 1)
     if stored.get("cell"):
-        fields["cell"] = Cell(**stored["cell"])
+        fields["cell"] = CellPlace(**stored["cell"])
     return Item(**fields)
 
 
-def _check_rule(name: str, cell: Cell, items: Mapping[str, Item]) -> None:
+def _check_rule(name: str, cell: CellPlace, items: Mapping[str, Item]) -> None:
     """Raise an error that `read_marking` takes for damage, unless the cell's rule can be applied."""
     if not all(items[earlier].cell for earlier in cell.depends_on):
         raise ValueError(f"{name} depends on a question that is no cell")
@@ -121,7 +121,7 @@ def read_marking(folder: Path) -> Marking:
         stored = json.loads(path.read_bytes())
         if stored["format"] in range(1, FORMAT + 1):
             students = [_read_key(student) for student in stored["students"]]
-            return Marking(course=Heading(**stored.get("course", {})), students=students)
+            return Marking(course=CourseHeading(**stored.get("course", {})), students=students)
     except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(f"{path} is damaged ({error}); restore it from a copy") from None
     raise InputError(f"{path} has format {stored['format']}, and this release reads up to {FORMAT}; upgrade it")

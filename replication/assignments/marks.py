@@ -7,7 +7,7 @@ from itertools import product
 from typing import NamedTuple
 
 from replication.assignments.answers import letter_meant, numbers_meant
-from replication.assignments.items import DATE, Cell, Item, Kind, Table, tables_of
+from replication.assignments.items import DATE, CellPlace, Item, Kind, TableCells, tables_of
 from replication.storage.messages import quoted
 
 _ISO_DATE = re.compile(r"(\d{4})-(\d\d)-(\d\d)")
@@ -97,7 +97,7 @@ def _mark(item: Item, answers: list[str]) -> Mark:
     return _mark_choice(item, answers[0])
 
 
-def _is_own_work(table: Table, items: Mapping[str, Item], values: Values, marks: Mapping[str, Mark]) -> bool:
+def _is_own_work(table: TableCells, items: Mapping[str, Item], values: Values, marks: Mapping[str, Mark]) -> bool:
     """Return whether a table was computed on the student's own series, as a classmate's consistent table was not.
 
     It was if a cell of the first step is right or shows a typical mistake, or if most cells without a rule are right.
@@ -109,7 +109,7 @@ def _is_own_work(table: Table, items: Mapping[str, Item], values: Values, marks:
     return is_recognised or len(right) > len(from_the_data) / 2
 
 
-def _follows(name: str, cell: Cell, values: Values) -> bool:
+def _follows(name: str, cell: CellPlace, values: Values) -> bool:
     from replication.assignments import carried  # It loads SciPy, which a folder without tables does not need.
 
     readings = product(values[name], *(values[earlier] for earlier in cell.depends_on))
@@ -118,7 +118,7 @@ def _follows(name: str, cell: Cell, values: Values) -> bool:
     )
 
 
-def _carry_errors(table: Table, items: Mapping[str, Item], values: Values, marks: dict[str, Mark]) -> None:
+def _carry_errors(table: TableCells, items: Mapping[str, Item], values: Values, marks: dict[str, Mark]) -> None:
     """Give their points back to the cells of a table that are wrong only through an error that was charged before.
 
     Such a cell follows from the student's own earlier cells, or shows the same typical mistake as an earlier one. A

@@ -15,8 +15,8 @@ from urllib.parse import quote
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
-from replication.assignments.course import Version
 from replication.assignments.formulas import as_html
+from replication.assignments.homework import Version
 from replication.assignments.items import Item, Kind
 from replication.assignments.roster import normalised_id
 from replication.render.text import escape

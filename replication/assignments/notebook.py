@@ -4,11 +4,10 @@ import json
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from replication.assignments.course import Version
 from replication.assignments.formulas import as_markdown
+from replication.assignments.homework import Homework, Version
 from replication.assignments.items import Item
-from replication.assignments.syllabus import Homework
-from replication.assignments.tables.version import TableVersion
+from replication.assignments.table_version import KEY_NOTE, TableVersion
 
 Typeset = Callable[[str], str]
 
@@ -26,13 +25,13 @@ jupyter: python3
 ---"""
 
 
-class _Cell(NamedTuple):
+class _Block(NamedTuple):
     source: str
     is_code: bool = False
 
 
-def _code(source: str) -> _Cell:
-    return _Cell(source, is_code=True)
+def _code(source: str) -> _Block:
+    return _Block(source, is_code=True)
 
 
 def _paragraphs(*texts: str) -> str:
@@ -49,41 +48,42 @@ def _as_written(text: str) -> str:
     return text.replace("<", "&lt;")
 
 
-def _question_cells(version: Version, solved: bool, typeset: Typeset) -> list[_Cell]:
-    cells = [_Cell(f"## {version.assignment.title}\n\n{typeset(version.work.conventions)}"), _code(version.starter)]
+def _question_cells(version: Version, solved: bool, typeset: Typeset) -> list[_Block]:
+    cells = [_Block(f"## {version.assignment.title}\n\n{typeset(version.work.conventions)}"), _code(version.starter)]
     if solved and version.preparation:
         cells.append(_code(version.preparation))
     for name, item in version.items.items():
         options = "".join(f"\n\n{letter}. {typeset(option)}" for letter, option in item.lettered.items())
-        cells.append(_Cell(f"**{typeset(name)}.** {typeset(item.prompt)}{options}"))
+        cells.append(_Block(f"**{typeset(name)}.** {typeset(item.prompt)}{options}"))
         if solved:
             cells += [_code(f"{item.code}\nanswer")] if item.code else []
-            cells.append(_Cell(_solution_text(item)))
+            cells.append(_Block(_solution_text(item)))
         elif item.is_scored:
             cells.append(_code(""))
     return cells
 
 
-def _table_cells(table: TableVersion, solved: bool) -> list[_Cell]:
+def _table_cells(version: TableVersion, solved: bool) -> list[_Block]:
+    table = version.table
     cells = [
-        _Cell(f"## {table.title}\n\n{_paragraphs(*table.introduction)}\n\n{table.published.markdown}"),
-        _Cell(_paragraphs(*table.conventions)),
-        _code(table.starter),
+        _Block(f"## {table.title}\n\n{_paragraphs(*version.introduction)}\n\n{table.published.markdown}"),
+        _Block(_paragraphs(*version.conventions)),
+        _code(version.starter),
     ]
-    for number, step in enumerate(table.steps, start=1):
-        cells.append(_Cell(f"### Step {number}. {step.name}\n\n{_paragraphs(step.text)}"))
+    for number, step in enumerate(version.recipe.steps, start=1):
+        cells.append(_Block(f"### Step {number}. {step.name}\n\n{_paragraphs(step.text)}"))
         cells.append(_code(step.source if solved else ""))
-    grids = "\n\n".join(grid.markdown for grid in table.grids(solved=solved))
+    grids = "\n\n".join(grid.markdown for grid in version.grids(solved=solved))
     if solved:
         return [
             *cells,
             _code("pd.Series(cells).unstack(sort=False)"),
-            _Cell(f"### The key\n\n{table.key_note}\n\n{grids}"),
+            _Block(f"### The key\n\n{KEY_NOTE}\n\n{grids}"),
         ]
-    return [*cells, _Cell(f"### Your table\n\n{_paragraphs(table.how_to_answer)}\n\n{grids}"), _code(table.saving)]
+    return [*cells, _Block(f"### Your table\n\n{_paragraphs(version.how_to_answer)}\n\n{grids}"), _code(version.saving)]
 
 
-def _cells(homework: Homework, solved: bool, typeset: Typeset = as_markdown) -> list[_Cell]:
+def _cells(homework: Homework, solved: bool, typeset: Typeset = as_markdown) -> list[_Block]:
     cells = [_code(IMPORTS)]
     for version in homework.versions:
         cells += _question_cells(version, solved, typeset)
@@ -92,14 +92,14 @@ def _cells(homework: Homework, solved: bool, typeset: Typeset = as_markdown) -> 
     return cells
 
 
-def _cell_json(cell: _Cell, position: int) -> dict[str, Any]:
+def _cell_json(cell: _Block, position: int) -> dict[str, Any]:
     shared = {"id": f"cell-{position}", "metadata": {}, "source": cell.source}
     if cell.is_code:
         return {"cell_type": "code", **shared, "execution_count": None, "outputs": []}
     return {"cell_type": "markdown", **shared}
 
 
-def _notebook(cells: list[_Cell]) -> str:
+def _notebook(cells: list[_Block]) -> str:
     notebook = {
         "cells": [_cell_json(cell, position) for position, cell in enumerate(cells)],
         "metadata": {"kernelspec": _KERNEL},
@@ -115,7 +115,7 @@ def starter_notebook(homework: Homework) -> str:
     The questions' formulas stay plain text, which a student can copy into code.
     """
     cells = _cells(homework, solved=False, typeset=_as_written)
-    return _notebook([_Cell(f"# Starter notebook\n\n{_HOW_TO_START}"), *cells])
+    return _notebook([_Block(f"# Starter notebook\n\n{_HOW_TO_START}"), *cells])
 
 
 def starter_document(homework: Homework) -> str:
@@ -128,4 +128,4 @@ def starter_document(homework: Homework) -> str:
 
 def solution_notebook(homework: Homework) -> str:
     """Return the worked solution as a notebook, whose code computes each answer from the student's data."""
-    return _notebook([_Cell(f"# Worked solution\n\n{_HOW_TO_RUN}"), *_cells(homework, solved=True)])
+    return _notebook([_Block(f"# Worked solution\n\n{_HOW_TO_RUN}"), *_cells(homework, solved=True)])

@@ -1,14 +1,20 @@
-"""One student's result, from which the feedback, the tables and the class report are all written."""
+"""One student's result, and what the student is told about it."""
 
+import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import cached_property
 
-from replication.assignments.items import Item, points_text
+from replication.assignments.items import Item, TableCells, points_text, tables_of
 from replication.assignments.marking import StudentKey
-from replication.assignments.marks import Mark, mark_answers
+from replication.assignments.marks import Mark, Outcome, mark_answers
 from replication.assignments.matching import StudentFiles
+from replication.assignments.platforms import Identity
 from replication.assignments.submissions import Submission, read_submission
+
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f]")
 
 
 class Status(StrEnum):
@@ -43,6 +49,11 @@ class Result:
     counts_written: bool = False
     written_points: Mapping[str, float] = field(default_factory=dict)
 
+    @cached_property
+    def identity(self) -> Identity:
+        """How a teaching platform knows the student."""
+        return Identity(self.key.platform)
+
     @property
     def points(self) -> float:
         return sum(mark.points for mark in self.marks.values())
@@ -66,6 +77,15 @@ class Result:
         """The items that the lecturer marks."""
         return {question: item for question, item in self.key.items.items() if not item.is_scored}
 
+    @property
+    def feedback(self) -> str:
+        """The text of the student's feedback, in which nothing that a student wrote can start a line of its own."""
+        score = f"{points_text(self.points)} of {points_text(self.maximum)} points"
+        lines = [f"Feedback for {self.key.student.label}: {score}", ""]
+        lines += [f"Problem with the file: {problem}." for problem in self.submission.problems]
+        lines += feedback_lines(self.key.items, self.marks)
+        return "".join(_CONTROL_CHARACTER.sub(" ", line) + "\n" for line in lines)
+
     def answer(self, question: str) -> str:
         """Return the student's answers to a question, one to a line."""
         return "\n".join(line for answer in self.submission.answers.get(question, []) for line in answer.splitlines())
@@ -86,3 +106,42 @@ def mark_student(key: StudentKey, files: StudentFiles) -> Result:
     if status == Status.IN_DOUBT:
         submission = Submission(problems=["no file could be matched to this student for certain"])
     return Result(key, submission, status, mark_answers(key.items, submission.answers), tuple(files.doubts))
+
+
+def _line(name: str, item: Item, mark: Mark) -> str:
+    """Return the line on one answer. It gives away the key only where the student tried and missed."""
+    line = f"{name}: {mark.feedback}"
+    if mark.outcome in (Outcome.WRONG, Outcome.CARRIED):
+        line += f" The answer is {item.answer}. {item.solution}"
+    return line.rstrip()
+
+
+def _table_lines(table: str, cells: TableCells, items: Mapping[str, Item], marks: Mapping[str, Mark]) -> list[str]:
+    """Sum up a replicated table, name the first step that went wrong, and list the cells that were tried and missed."""
+    outcomes = Counter(marks[name].outcome for name in cells)
+    summary = f"Table {table}: {outcomes[Outcome.RIGHT]} of {len(cells)} cells are right."
+    for outcome, words in (
+        (Outcome.WRONG, "Wrong"),
+        (Outcome.CARRIED, "Wrong only through an earlier error, and not charged again"),
+        (Outcome.BLANK, "Left blank"),
+    ):
+        if outcomes[outcome]:
+            summary += f" {words}: {outcomes[outcome]}."
+    lines = ["", summary]
+
+    wrong = [name for name in cells if marks[name].outcome == Outcome.WRONG]
+    blank = [name for name in cells if marks[name].outcome == Outcome.BLANK]
+    for names, opening in ((wrong, "The first step that went wrong"), (blank, "The first step with a blank cell")):
+        if names:
+            first = cells[names[0]]
+            lines.append(f"{opening} is step {first.step}, “{first.step_name}”: see {names[0]}.")
+    missed = [name for name in cells if marks[name].outcome in (Outcome.WRONG, Outcome.CARRIED)]
+    return lines + [_line(name, items[name], marks[name]) for name in missed]
+
+
+def feedback_lines(items: Mapping[str, Item], marks: Mapping[str, Mark]) -> list[str]:
+    """Return a line on each question, and then a paragraph on each replicated table."""
+    lines = [_line(name, item, marks[name]) for name, item in items.items() if not item.cell]
+    for table, cells in tables_of(items).items():
+        lines += _table_lines(table, cells, items, marks)
+    return lines

@@ -14,13 +14,12 @@ from typing import Any
 import typst
 
 from replication.assignments import formulas
-from replication.assignments.course import Version
+from replication.assignments.homework import Homework, Version, counted_points
 from replication.assignments.items import Item, Kind
-from replication.assignments.marking import Heading
+from replication.assignments.marking import CourseHeading
 from replication.assignments.notebook import IMPORTS
 from replication.assignments.roster import Student
-from replication.assignments.syllabus import Homework, counted_points
-from replication.assignments.tables.version import TableVersion
+from replication.assignments.table_version import KEY_NOTE, TableVersion
 from replication.render.fonts import require_fonts
 from replication.render.pages import render_template
 from replication.storage.locations import TEMPLATES
@@ -79,17 +78,18 @@ def _question_variables(name: str, item: Item, copy: Copy, typeset: Typeset) -> 
 def _assignment_variables(version: Version, copy: Copy, typeset: Typeset) -> dict[str, Any]:
     assignment = version.assignment
     paragraphs = _BEFORE_A_DEFINITION.split(f"Data: {version.data_name}. {version.work.conventions}")
+    has_plot = assignment.plot and copy is not Copy.SHEET
     return {
         "title": assignment.title,
         "about": f"You will learn to {'; to '.join(assignment.goals)}. Expect about {version.minutes} minutes.",
         "conventions": [typeset(paragraph) for paragraph in paragraphs],
         "code": f"{IMPORTS}\n\n{version.starter}\n\n{version.preparation}".strip() if copy is Copy.SOLUTION else "",
         "questions": [_question_variables(name, item, copy, typeset) for name, item in version.items.items()],
-        "plot": None if copy is Copy.SHEET else {"file": _plot_name(version), "caption": assignment.caption},
+        "plot": {"file": _plot_name(version), "caption": assignment.caption} if has_plot else None,
     }
 
 
-def _table_variables(table: TableVersion, copy: Copy, typeset: Typeset) -> dict[str, Any]:
+def _table_variables(version: TableVersion, copy: Copy, typeset: Typeset) -> dict[str, Any]:
     is_blank = copy is Copy.SHEET
     steps = [
         {
@@ -97,21 +97,21 @@ def _table_variables(table: TableVersion, copy: Copy, typeset: Typeset) -> dict[
             "paragraphs": [typeset(paragraph) for paragraph in step.text.splitlines()],
             "code": step.source if copy is Copy.SOLUTION else "",
         }
-        for number, step in enumerate(table.steps, start=1)
+        for number, step in enumerate(version.recipe.steps, start=1)
     ]
-    worth = (
-        f"Its {len(table.entries)} cells share {counted_points(table.points)}. Expect about {table.minutes} minutes."
-    )
+    worth = f"Its {len(version.recipe.entries)} cells share {counted_points(version.points)}."
     return {
-        "title": table.title,
-        "introduction": table.introduction,
-        "published": table.published._asdict(),
-        "conventions": [typeset(paragraph) for paragraph in table.conventions],
-        "code": f"{IMPORTS}\n\n{table.starter}" if copy is Copy.SOLUTION else "",
+        "title": version.table.title,
+        "introduction": version.introduction,
+        "published": version.table.published._asdict(),
+        "conventions": [typeset(paragraph) for paragraph in version.conventions],
+        "code": f"{IMPORTS}\n\n{version.starter}" if copy is Copy.SOLUTION else "",
         "steps": steps,
         "own_title": "Your table" if is_blank else "The key",
-        "own_text": f"{worth} {table.how_to_answer}" if is_blank else table.key_note,
-        "grids": [grid._asdict() for grid in table.grids(solved=not is_blank)],
+        "own_text": f"{worth} Expect about {version.minutes} minutes. {version.how_to_answer}"
+        if is_blank
+        else KEY_NOTE,
+        "grids": [grid._asdict() for grid in version.grids(solved=not is_blank)],
     }
 
 
@@ -121,7 +121,7 @@ class Sheet:
 
     student: Student
     homework: Homework
-    heading: Heading
+    heading: CourseHeading
 
     def html(self, copy: Copy) -> str:
         """Return a document as one self-contained page."""
@@ -143,7 +143,9 @@ class Sheet:
 
     @cached_property
     def _plots(self) -> dict[str, bytes]:
-        return {_plot_name(version): version.assignment.plot(version.work) for version in self.homework.versions}
+        return {
+            _plot_name(each): each.assignment.plot(each.work) for each in self.homework.versions if each.assignment.plot
+        }
 
     def _plots_of(self, copy: Copy) -> dict[str, bytes]:
         return {} if copy is Copy.SHEET else self._plots

@@ -1,190 +1,277 @@
-"""What a class is set, and how one student's version of it is drawn."""
+"""What a class is set: the lecturer's course file, and the choice of questions and tables."""
 
-import hashlib
+import datetime
+import re
+import tomllib
+from collections import Counter
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
 
-import numpy as np
-import pandas as pd
-
-from replication.assignments import own_questions
-from replication.assignments.course import Question, Rng, Version, assignments
-from replication.assignments.course_file import Course
-from replication.assignments.items import Item, name_key, points_text
-from replication.assignments.marking import Heading
-from replication.assignments.tables.version import TableVersion, draw_table, find_task
+from replication.assignments.bank import Assignment, Bank, PaperQuestions, is_paper
+from replication.assignments.items import name_key
+from replication.assignments.marking import CourseHeading
+from replication.assignments.table_version import SetTable, set_table
 from replication.core.errors import InputError
-from replication.render import text
+from replication.readers.decoding import decode
+from replication.storage.locations import TEMPLATES
 from replication.storage.messages import print_note, quoted, quoted_list
+from replication.storage.writing import write_whole
 
-Questions = dict[str, dict[str, Question]]
-"""Questions by the key of their assignment and by their names."""
+MAX_POINTS = 1000
+_MAX_BYTES = 100_000
+_MAX_LENGTHS = {"name": 200, "deadline": 200, "instructions": 10_000, "own_questions": 1000}
+_SETTINGS = (*_MAX_LENGTHS, "questions")
+_EXAMPLE_QUESTIONS = "questions.py"
 
 
 @dataclass(frozen=True)
-class Syllabus:
-    """What every student of a class is set.
+class Course:
+    """The content of a course file.
 
     Attributes:
-        heading: What stands at the top of the sheets.
-        questions: The questions, in the order of the sheet.
-        tables: The keys of the tables to replicate.
-        points: The points of those questions and tables that a course file gives any.
+        heading: What stands at the top of every sheet.
+        points: The points of each question, assignment or table that is set, by its name as the file spells it.
+        bank: The papers that the file names, with the lecturer's own questions.
+        folder: The folder of the file, from which it gives the paths of papers.
     """
 
-    heading: Heading
-    questions: Questions
-    tables: list[str]
-    points: Mapping[str, float]
+    heading: CourseHeading = field(default_factory=CourseHeading)
+    points: Mapping[str, float] = field(default_factory=dict)
+    bank: Bank = field(default_factory=Bank)
+    folder: Path = Path()
 
 
-def _find_question(name: str, available: Questions) -> str:
-    for questions in available.values():
-        for known in questions:
-            if name_key(known) == name_key(name):
-                return known
-    raise InputError(f"there is no question {quoted(name.upper())}; `replication assignment list` shows them")
+def _parse(path: Path) -> dict[str, Any]:
+    if not path.is_file():
+        raise InputError(f"there is no course file {path}; `replication assignment new-course` writes an example")
+    if path.stat().st_size > _MAX_BYTES:
+        raise InputError(f"{path} has more than {_MAX_BYTES:,} bytes, which is too much for a course file")
+    content = re.sub(r"\r\n?", "\n", decode(path.read_bytes(), path.name)).replace("\N{NO-BREAK SPACE}", " ")
+    try:
+        return tomllib.loads(content)
+    except RecursionError:
+        raise InputError(f"{path} nests its brackets too deeply") from None
+    except tomllib.TOMLDecodeError as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = content.split("\n")[int(place[1]) - 1].strip() if place else ""
+        if "overwrite" in str(error) or "twice" in str(error):
+            raise InputError(f"{path} lists a name twice: {quoted(line)} ({error})") from None
+        advice = 'put a text, a path, and a name with a colon in straight quotes, as in "kourouma2011:4" = 20'
+        raise InputError(f"{path} is not valid TOML: {error} {quoted(line)}; {advice}") from None
 
 
-def _course_points(course: Course, available: Questions) -> dict[str, float]:
+def _text(path: Path, settings: Mapping[str, Any], name: str) -> str:
+    value = settings.get(name, "")
+    if name == "deadline" and isinstance(value, datetime.date):
+        value = f"{value.day} {value:%B %Y}" + (f", {value:%H:%M %Z}" if isinstance(value, datetime.datetime) else "")
+    if not isinstance(value, str):
+        raise InputError(f"{path}: {name} must be a text in quotes")
+    if len(value) > _MAX_LENGTHS[name]:
+        raise InputError(f"{path}: {name} has more than {_MAX_LENGTHS[name]:,} characters")
+    return value.strip()
+
+
+def _points(path: Path, listed: object) -> dict[str, float]:
+    if not isinstance(listed, dict):
+        raise InputError(f"{path}: write [questions] on a line of its own, and under it lines such as KO1 = 2")
+    for name, value in listed.items():
+        if name in _SETTINGS:
+            raise InputError(f"{path}: {name} must stand above [questions]")
+        if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value <= MAX_POINTS:
+            raise InputError(f"{path}: give {quoted(name)} from 0 to {MAX_POINTS:,} points, as a number without quotes")
+    return listed
+
+
+def read_course(path: Path) -> Course:
+    """Read a course file, and run the file of the lecturer's own questions if it names one.
+
+    Raises:
+        InputError: If either file is missing or malformed.
+    """
+    settings = _parse(path)
+    for name in settings:
+        if name not in _SETTINGS:
+            raise InputError(f"{path} has no setting {quoted(name)}; the settings are {', '.join(_SETTINGS)}")
+    points = _points(path, settings.get("questions", {}))
+    heading = CourseHeading(*(_text(path, settings, name) for name in ("name", "deadline", "instructions")))
+    if not heading.name:
+        raise InputError(f'{path} needs the name of the course, as in name = "Risk management"')
+    questions_file = _text(path, settings, "own_questions")
+    bank = Bank()
+    if questions_file:
+        if not (path.parent / questions_file).is_file():
+            raise InputError(
+                f"{path} names the questions in {quoted(questions_file)}, but there is no such file beside it"
+            )
+        bank.add_own_questions(path.parent / questions_file)
+    for name in points:
+        _paper_in(name, bank, path.parent)
+    return Course(heading, points, bank, path.parent)
+
+
+def write_example(path: Path) -> list[Path]:
+    """Write an example of a course file, and of own questions beside it. Return the two paths.
+
+    Raises:
+        InputError: If either exists already, in which case nothing is written.
+    """
+    if path.suffix.lower() != ".toml":
+        raise InputError(f"{path} cannot name a course file; give a name that ends in .toml")
+    examples = {path: "course.toml", path.with_name(_EXAMPLE_QUESTIONS): "questions.py.txt"}
+    for target in examples:
+        if target.exists() or target.is_symlink():
+            raise InputError(f"{target} exists already; move it away, or give a file in another folder")
+    for target, example in examples.items():
+        write_whole(target, (TEMPLATES / "new-course" / example).read_bytes())
+    return list(examples)
+
+
+class SetAssignment(NamedTuple):
+    """The questions that are set on one paper.
+
+    Attributes:
+        paper: The key of the paper.
+        assignment: Its assignment.
+        points: The questions by name, in the order of the sheet, each with its points or None for the usual ones.
+        minutes: The time that they should take.
+        prefix: What stands before those names on the sheet. It is "" unless another paper's would be the same.
+    """
+
+    paper: str
+    assignment: Assignment
+    points: dict[str, float | None]
+    minutes: int
+    prefix: str
+
+
+class Syllabus(NamedTuple):
+    """What every student of a class is set, in the order of the sheet."""
+
+    heading: CourseHeading
+    assignments: list[SetAssignment]
+    tables: list[SetTable]
+
+
+class _Part(NamedTuple):
+    """A question by its name, or a table by its number."""
+
+    paper: PaperQuestions
+    name: str
+    is_table: bool = False
+
+
+def _paper_in(name: str, bank: Bank, beside: Path = Path()) -> tuple[PaperQuestions | None, str]:
+    """Split PAPER, PAPER:PART or PART into the paper, if one is named, and the rest."""
+    if is_paper(name, beside):
+        return bank.open(name, beside), ""
+    paper, _, part = name.rpartition(":")
+    return bank.open(paper, beside) if paper else None, part.strip()
+
+
+def _find_question(name: str, bank: Bank, beside: Path = Path()) -> _Part:
+    """Find a question. One without a paper is looked for in the papers that the course names, and then in all."""
+    paper, question = _paper_in(name, bank, beside)
+
+    def matches(papers: Collection[PaperQuestions]) -> list[_Part]:
+        parts = [_Part(each, known) for each in papers for known in each.questions]
+        return [part for part in parts if name_key(part.name) == name_key(question)]
+
+    found = matches([paper]) if paper else matches(bank.named.values()) or matches(bank.everything())
+    if not found:
+        raise InputError(f"there is no question {quoted(name)}; `replication assignment list` shows them")
+    if len(found) > 1:
+        full_names = " or ".join(f'"{part.paper.name}:{part.name}"' for part in found)
+        raise InputError(f"several papers have a question {quoted(name)}; write {full_names}")
+    return found[0]
+
+
+def _find_table(name: str, bank: Bank, beside: Path = Path()) -> _Part:
+    paper, number = _paper_in(name, bank, beside)
+    if paper:
+        for known in paper.tables:
+            if known.casefold() == number.casefold():
+                return _Part(paper, known, is_table=True)
+    papers = [paper] if paper and paper.tables else bank.everything()
+    tables = ", ".join(f"{each.name}:{known}" for each in papers for known in each.tables)
+    raise InputError(f"there is no table {quoted(name)} to replicate; the tables are {tables}")
+
+
+def _course_points(course: Course) -> dict[_Part, float]:
     """Return the points of each question and table that a course file sets. A question's own line counts over all."""
-    of_assignments: dict[str, float] = {}
-    listed: dict[str, float] = {}
+    of_assignments: dict[_Part, float] = {}
+    listed: dict[_Part, float] = {}
     for name, points in course.points.items():
-        if name.casefold() in available:
-            of_assignments |= dict.fromkeys(available[name.casefold()], points)
+        paper, rest = _paper_in(name, course.bank, course.folder)
+        if paper and not rest:
+            of_assignments |= {_Part(paper, each): points for each in paper.require_assignment().questions}
             continue
-        known = find_task(name).key if ":" in name else _find_question(name, available)
-        if known in listed:
+        is_table = paper and name_key(rest) not in map(name_key, paper.questions)
+        part = (_find_table if is_table else _find_question)(name, course.bank, course.folder)
+        if part in listed:
+            known = f"{part.paper.name}:{part.name}" if part.is_table else part.name
             raise InputError(f"the course file lists {known} twice, in one spelling or another")
-        listed[known] = points
+        listed[part] = points
     return of_assignments | listed
 
 
+def _prefixes(chosen: Collection[_Part]) -> dict[PaperQuestions, str]:
+    """Return "KEY:" for each paper that shares a name in the answer file with another, and "" for the rest."""
+    names = {part: name_key(part.paper.tables[part.name].name if part.is_table else part.name) for part in chosen}
+    uses = Counter(names.values())
+    clashing = {part.paper for part in chosen if uses[names[part]] > 1}
+    return {paper: f"{paper.folder.key}:" if paper in clashing else "" for paper, _, _ in chosen}
+
+
+def _syllabus(heading: CourseHeading, chosen: list[_Part], points: Mapping[_Part, float]) -> Syllabus:
+    prefixes = _prefixes(chosen)
+    assignments, tables = [], []
+    for paper in sorted({part.paper for part in chosen if not part.is_table}, key=lambda paper: paper.place):
+        wanted = {name: points.get(_Part(paper, name)) for name in paper.questions if _Part(paper, name) in chosen}
+        minutes = paper.minutes_for(len(wanted))
+        assignments.append(
+            SetAssignment(paper.folder.key, paper.require_assignment(), wanted, minutes, prefixes[paper])
+        )
+    for part in chosen:
+        paper = part.paper
+        if part.is_table:
+            tables.append(set_table(paper.folder.published, paper.tables[part.name], points.get(part), prefixes[paper]))
+    return Syllabus(heading, assignments, tables)
+
+
 def pick(
-    keys: Collection[str], questions: Collection[str], tables: Collection[str] = (), course: Course | None = None
+    assignments: Collection[str], questions: Collection[str], tables: Collection[str] = (), course: Course | None = None
 ) -> Syllabus:
     """Choose what to set. If nothing at all is named, every question is set, and no table.
 
+    A paper is named by its key or by the path of its folder.
+
     Args:
-        keys: The names of assignments. Each is set whole, unless `questions` names some of its questions.
-        questions: The names of single questions of any assignment, in any letter case.
-        tables: The tables to replicate, such as "kourouma2011:4".
+        assignments: Papers. Each one's assignment is set whole, unless `questions` names some of its questions.
+        questions: Single questions as NAME or PAPER:NAME, in any letter case.
+        tables: The tables to replicate, as PAPER:TABLE.
         course: The course file. What it lists is set as well.
 
     Raises:
-        InputError: If there is no such assignment, question or table.
+        InputError: If there is no such assignment, question or table, or a name could mean several questions.
     """
     course = course or Course()
-    available = {key: each.questions | course.own_questions.get(key, {}) for key, each in assignments().items()}
-    for key in keys:
-        if key not in available:
-            raise InputError(f"there is no assignment {key!r}; the assignments are {', '.join(available)}")
-    named = {_find_question(name, available) for name in questions}
-    points = _course_points(course, available)
-    chosen_tables = [*(name for name in points if ":" in name), *(find_task(table).key for table in tables)]
+    bank = course.bank
+    whole = [bank.open(name) for name in assignments]
+    for name in (*questions, *tables):
+        _paper_in(name, bank)  # Every paper that is named counts, wherever it stands, when a question is looked for.
+    named = [*(_find_question(name, bank) for name in questions), *(_find_table(name, bank) for name in tables)]
+    points = _course_points(course)
+    chosen = list(dict.fromkeys([*points, *named]))
+    if not (whole or chosen):
+        whole = [paper for paper in bank.everything() if paper.assignment]
+    for paper in whole:
+        parts = [_Part(paper, name) for name in paper.require_assignment().questions]
+        chosen += parts if set(parts).isdisjoint(named) else []
 
-    set_everything = not (keys or named or points or tables)
-    chosen = {}
-    for key, all_questions in available.items():
-        is_whole = set_everything or (key in keys and named.isdisjoint(all_questions))
-        wanted = {name: each for name, each in all_questions.items() if is_whole or name in named or name in points}
-        if wanted:
-            chosen[key] = wanted
-    unset = [name for key, own in course.own_questions.items() for name in own if name not in chosen.get(key, {})]
+    own = [_Part(paper, name) for paper in bank.named.values() for name in paper.own_questions]
+    unset = [part.name for part in own if part not in chosen]
     if unset:
         print_note(f"of your own questions, [questions] does not list {quoted_list(unset)}, so no student gets them")
-    return Syllabus(course.heading, chosen, list(dict.fromkeys(chosen_tables)), points)
-
-
-@dataclass(frozen=True)
-class Homework:
-    """One student's version of a syllabus: of each assignment, and of each table to replicate."""
-
-    versions: list[Version]
-    tables: list[TableVersion]
-
-    @property
-    def parts(self) -> list[Version | TableVersion]:
-        """The parts of the sheet, each of which has its own data."""
-        return [*self.versions, *self.tables]
-
-    @cached_property
-    def items(self) -> dict[str, Item]:
-        """Every question and cell, by its name in the answer file."""
-        return {name: item for part in self.parts for name, item in part.items.items()}
-
-    @property
-    def extent(self) -> str:
-        """How much this is, as in "3 questions, for 3 points and about 45 minutes"."""
-        questions = sum(len(version.items) for version in self.versions)
-        cells = text.counted(len(self.items) - questions, "cell")
-        what = [text.counted(questions, "question")] if questions else []
-        what += [f"{text.counted(len(self.tables), 'table')} of {cells}"] if self.tables else []
-        points = counted_points(sum(item.points for item in self.items.values()))
-        minutes = sum(part.minutes for part in self.parts)
-        return f"{text.listing(what)}, for {points} and about {minutes:,} minutes"
-
-
-def counted_points(points: float) -> str:
-    """Return a number of points in words, such as "1 point" or "2.5 points"."""
-    number = points_text(points)
-    return f"{number} {'point' if number == '1' else 'points'}"
-
-
-def _rng(seed: int, student_id: str, name: str) -> Rng:
-    """Return the generator for one student's assignment or question, which no other student or question affects."""
-    digest = hashlib.sha256(f"{seed}\n{student_id.casefold()}\n{name}".encode()).digest()
-    return np.random.default_rng(int.from_bytes(digest))
-
-
-def _ask(name: str, question: Question, work: Any, rng: Rng) -> Item:
-    try:
-        item = question(work, rng)
-    except Exception as error:
-        if not own_questions.is_own(question):
-            raise
-        raise own_questions.failure(error, question.__code__.co_filename) from None
-    if not isinstance(item, Item):
-        raise InputError(f"the function of {name} must return what number, choice or written makes")
-    return item
-
-
-def _draw_version(syllabus: Syllabus, key: str, seed: int, student_id: str, prices: pd.Series | None) -> Version:
-    assignment = assignments()[key]
-    work = assignment.draw(_rng(seed, student_id, key), prices)
-    items = {}
-    for name, question in syllabus.questions[key].items():
-        item = _ask(name, question, work, _rng(seed, student_id, name))
-        items[name] = replace(item, points=syllabus.points.get(name, item.points))
-    return Version(name=key, assignment=assignment, work=work, items=items)
-
-
-def draw_homework(syllabus: Syllabus, seed: int, student_id: str, prices: pd.Series | None) -> Homework:
-    """Draw one student's version of all that is set.
-
-    Args:
-        syllabus: What is set.
-        seed: The lecturer's secret seed.
-        student_id: The student's id. Its letter case makes no difference.
-        prices: The lecturer's prices, of which the student gets a slice, or None for simulated prices.
-
-    Raises:
-        InputError: If a question fails, or has no answer on the student's data.
-    """
-    try:
-        homework = Homework(
-            versions=[_draw_version(syllabus, key, seed, student_id, prices) for key in syllabus.questions],
-            tables=[
-                draw_table(key, _rng(seed, student_id, key), prices, syllabus.points.get(key))
-                for key in syllabus.tables
-            ],
-        )
-    except InputError as error:
-        raise InputError(f"no assignment can be made on the data drawn for {student_id}: {error}") from None
-    for name, item in homework.items.items():
-        if not np.isfinite([item.low, item.high]).all():
-            raise InputError(f"{name} has no answer on the data drawn for {student_id}; leave it out, or change --seed")
-    return homework
+    return _syllabus(course.heading, chosen, points)

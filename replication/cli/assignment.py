@@ -1,14 +1,15 @@
 """`replication assignment make`, `grade`, `new-course` and `list`."""
 
 import sys
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from replication.cli import _reading as read
-from replication.cli._grade import grade
 from replication.cli._options import Jobs, NoRender
+from replication.storage.messages import print_note
 
 if TYPE_CHECKING:
     from replication.readers.options import Reading
@@ -24,9 +25,11 @@ def make(
     seed: Annotated[int, typer.Option(metavar="N", help="Fixes every student's version; keep it secret.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for students/ and teacher/.")],
     assignment: Annotated[
-        list[str] | None, typer.Option(metavar="KEY", help="Set this assignment; repeatable.")
+        list[str] | None, typer.Option(metavar="PAPER", help="Set this key's or folder's questions; repeatable.")
     ] = None,
-    question: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Set this question; repeatable.")] = None,
+    question: Annotated[
+        list[str] | None, typer.Option(metavar="[PAPER:]NAME", help="Set this question; repeatable.")
+    ] = None,
     replicate: Annotated[
         list[str] | None,
         typer.Option(metavar="PAPER:TABLE", help="Set this table to replicate, such as kourouma2011:4; repeatable."),
@@ -43,9 +46,8 @@ def make(
 ) -> None:
     """Give each student a sheet, data, a notebook and an answer file, and the lecturer keys and solutions."""
     from replication.assignments import making
-    from replication.assignments.course_file import read_course
     from replication.assignments.roster import read_roster
-    from replication.assignments.syllabus import pick
+    from replication.assignments.syllabus import pick, read_course
     from replication.core.parallel import workers
     from replication.readers.checks import history_remarks
     from replication.readers.prices import read_history
@@ -65,30 +67,73 @@ def make(
     print(f"Hand out the folders in {out / 'students'}, and keep {out / 'teacher'}.", file=sys.stderr)
 
 
-def list_questions(course: _Course = None) -> None:
+def list_questions(
+    papers: Annotated[
+        list[str] | None, typer.Argument(metavar="[PAPER]...", help="Keys or folders of papers; by default all.")
+    ] = None,
+    course: _Course = None,
+) -> None:
     """List the assignments with their questions, and the tables to replicate."""
-    from replication.assignments.course import assignments
-    from replication.assignments.course_file import read_course
-    from replication.assignments.tables.version import TASKS
+    from replication.assignments.bank import Bank
+    from replication.assignments.syllabus import read_course
 
-    own_questions = read_course(course).own_questions if course else {}
-    for key, assignment in assignments().items():
-        print(f"{key}: {assignment.title}, {assignment.minutes} minutes")
-        for name, question in (assignment.questions | own_questions.get(key, {})).items():
+    bank = read_course(course).bank if course else Bank()
+    listed = [bank.open(name) for name in papers or ()] or bank.everything()
+    for paper in listed:
+        if paper.assignment:
+            print(f"{paper.name}: {paper.assignment.title}, {paper.assignment.minutes} minutes")
+        for name, question in paper.questions.items():
             print(f"  {name:<5} {question.__name__.replace('_', ' ')}")
     print("Tables for --replicate:")
-    for key, task in TASKS.items():
-        print(f"  {key:<18} {task.subject}, {task.minutes} minutes")
+    for paper in listed:
+        for number, task in paper.tables.items():
+            print(f"  {f'{paper.name}:{number}':<18} {task.subject}, {task.minutes} minutes")
 
 
 def new_course(
     file: Annotated[Path, typer.Argument(help="The course file to write.")] = Path("course.toml"),
 ) -> None:
     """Write an example of a course file, and beside it a file of your own questions."""
-    from replication.assignments.course_file import write_example
+    from replication.assignments.syllabus import write_example
 
     print(*write_example(file), sep="\n")
     print(f"Edit them, and give --course {file} to `replication assignment make`.", file=sys.stderr)
+
+
+class ImportFormat(StrEnum):
+    """The platforms for which a file of grades can be written."""
+
+    CANVAS = "canvas"
+    MOODLE = "moodle"
+
+
+def grade(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that `make` wrote.")],
+    submissions: Annotated[
+        Path, typer.Argument(help="A folder or a zip: a platform's download, or a file <id>.csv from each student.")
+    ],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The grade table; the other files are written beside it.")],
+    written: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The marking sheet with your points for the written answers.")
+    ] = None,
+    import_format: Annotated[
+        ImportFormat | None,
+        typer.Option("--format", case_sensitive=False, help="Also write a file that this platform imports."),
+    ] = None,
+    title: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="The assignment's name on the platform; by default that of DIR.")
+    ] = None,
+) -> None:
+    """Mark the numbers and choices, and write grades, feedback, a class report and a sheet for the written answers."""
+    from replication.assignments import grading
+    from replication.assignments.platforms import Platform
+
+    platform = Platform[import_format.name] if import_format else None
+    problems, remarks = grading.grade(folder, submissions, out, written=written, platform=platform, title=title)
+    for problem in problems:
+        print_note(str(problem))
+    print(*remarks, sep="\n", file=sys.stderr)
+    print(out)
 
 
 def register(app: typer.Typer) -> None:

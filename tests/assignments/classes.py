@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from replication.assignments.items import number, written
-from replication.assignments.marking import MARKING, Heading, Marking, StudentKey, marking_text
+from replication.assignments.marking import MARKING, CourseHeading, Marking, StudentKey, marking_text
 from replication.assignments.roster import read_roster
 from tests.files import write_zip
 
@@ -41,7 +41,7 @@ class Course:
             roster = folder / "roster.csv"
         keys = [StudentKey(one.id, one.name, "", items, one.platform) for one in read_roster(roster).students]
         (folder / "week1/teacher").mkdir(parents=True)
-        (folder / "week1" / MARKING).write_text(marking_text(Marking(Heading(name), keys)), "utf-8")
+        (folder / "week1" / MARKING).write_text(marking_text(Marking(CourseHeading(name), keys)), "utf-8")
 
     def grade(self, submissions, *options):
         """Grade a path, or a zip with these contents by name."""
@@ -55,5 +55,10 @@ class Course:
         return table(self.folder / f"grades-{name}.csv")
 
     def column(self, name):
-        """Return a column of the table with names, by id."""
-        return self.table("names").set_index("id")[name].to_dict()
+        """Return a column of the grades, by id."""
+        return table(self.folder / "grades.csv").set_index("id")[name].to_dict()
+
+    def grades(self):
+        """Return the points by id, with a blank for a student of whom no file was graded."""
+        files = self.column("file")
+        return {student: points if files[student] else "" for student, points in self.column("points").items()}

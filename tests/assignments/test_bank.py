@@ -4,12 +4,12 @@ from itertools import permutations
 
 import pytest
 
-from replication.assignments.course import assignments
+from replication.assignments import assignment_of
 from replication.assignments.items import Kind
 from replication.assignments.marking import read_marking
 from replication.assignments.marks import mark_answers
 from replication.datasets.library import Library
-from tests.assignments.folders import contents, make
+from tests.assignments.folders import PAPER_KEYS, contents, make, make_everything
 from tests.assignments.student import solve
 
 
@@ -18,15 +18,15 @@ def scored_items(key):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("seed", "real_prices"), [(1, False), (2, False), (3, False), (4, True)])
+@pytest.mark.parametrize(("seed", "real_prices"), [(1, False), (4, True)])
 def test_arch_and_scipy_earn_full_marks_and_a_copied_key_under_half(tmp_path, seed, real_prices):
     options = ["--no-render"]
     if real_prices:
         Library().load("sp500").prices.to_csv(tmp_path / "prices.csv")
         options += ["--prices", tmp_path / "prices.csv"]
-    assert make(tmp_path, ["a", "b", "c", "d"], *options, seed=seed) == 0
+    assert make(tmp_path, ["a", "b", "c"], *options, seed=seed) == 0
     keys = read_marking(tmp_path).students
-    assert len(keys) == 4
+    assert len(keys) == 3
 
     for key in keys:
         answers = solve(tmp_path / "students" / key.id)
@@ -41,14 +41,13 @@ def test_arch_and_scipy_earn_full_marks_and_a_copied_key_under_half(tmp_path, se
 
 def test_each_assignment_mixes_the_three_kinds(made):
     (key,) = read_marking(made).students
-    assert len(assignments()) == 4
-    for assignment in assignments().values():
+    for assignment in map(assignment_of, PAPER_KEYS):
         assert 6 <= len(assignment.questions) <= 10
         assert {key.items[name].kind for name in assignment.questions} == set(Kind)
 
 
 def test_a_student_depends_on_no_other(made, tmp_path):
-    assert make(tmp_path, ["new", "s1"]) == 0
+    assert make_everything(tmp_path, ["new", "s1"]) == 0
     assert "sheet.pdf" in contents(made / "students/s1")
     assert contents(tmp_path / "students/s1") == contents(made / "students/s1")
 

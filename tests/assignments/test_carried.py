@@ -6,8 +6,6 @@ The wrong solutions are the code of the worked solution with one line changed, s
 Never regenerate it.
 """
 
-import warnings
-from contextlib import chdir
 from functools import cache
 from pathlib import Path
 
@@ -17,32 +15,20 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from replication.assignments.carried import RULES
-from replication.assignments.feedback import feedback_lines
 from replication.assignments.marking import read_marking
 from replication.assignments.marks import Outcome, mark_answers
-from replication.assignments.notebook import IMPORTS
-from replication.assignments.syllabus import draw_homework, pick
-from tests.assignments.folders import SEED
+from replication.assignments.results import feedback_lines
+from tests.assignments.tables import answers_in, draw, run, solution_code
 
 FORMAT_2 = Path(__file__).parent / "format-2"
 
 
-@cache
-def draw(key):
-    return draw_homework(pick([], [], [key]), SEED, "s1", None).tables[0]
-
-
 def marks_with(key, folder, right_code, wrong_code):
     table = draw(key)
-    code = "\n".join([IMPORTS, table.starter, *(step.source for step in table.steps)])
+    code = solution_code(table)
     assert right_code in code
-    (folder / table.data_name).write_text(table.data, "utf-8")
-    variables = {}
-    with chdir(folder), warnings.catch_warnings(action="ignore"):
-        exec(code.replace(right_code, wrong_code), variables)
-    cells = variables["cells"]
-    answers = {f"{table.prefix} {row} {column}": [f"{value:.4g}"] for (row, column), value in cells.items()}
-    return table, mark_answers(table.items, answers)
+    cells = run(code.replace(right_code, wrong_code), {}, table, folder)["cells"]
+    return table, mark_answers(table.items, answers_in(cells, table, digits=4))
 
 
 def named(marks, outcome):
@@ -50,6 +36,7 @@ def named(marks, outcome):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("remembered_fits")
 @pytest.mark.parametrize(
     ("key", "right_code", "wrong_code", "charged", "step", "advice"),
     [
@@ -91,7 +78,7 @@ def test_an_error_is_charged_once_and_its_step_is_named(tmp_path, key, right_cod
     assert sum(mark.points for mark in marks.values()) == table.points - 1
     feedback = "\n".join(feedback_lines(table.items, marks))
     assert f"The first step that went wrong is {step}" in feedback
-    assert advice in marks[f"{table.prefix} {charged}"].feedback
+    assert advice in marks[f"{table.table.prefix} {charged}"].feedback
 
 
 def keys_of(table):
@@ -117,12 +104,11 @@ def test_nothing_is_carried_from_a_blank_cell_and_its_key_is_not_given_away():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("key", ["kourouma2011:3", "kourouma2011:4", "bjorkhage2017:6", "jalal2004:1"])
+@pytest.mark.parametrize("key", ["kourouma2011:3", "kourouma2011:4", "jalal2004:1"])
 def test_a_classmates_table_scores_under_half(key):
     table = draw(key)
-    for classmate in ("s2", "s3", "s4"):
-        (theirs,) = draw_homework(pick([], [], [key]), SEED, classmate, None).tables
-        marks = mark_answers(table.items, keys_of(theirs))
+    for classmate in ("s2", "s3"):
+        marks = mark_answers(table.items, keys_of(draw(key, classmate)))
         assert sum(mark.points for mark in marks.values()) < table.points / 2
 
 

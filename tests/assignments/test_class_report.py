@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 
 from replication.assignments.class_report import class_report
-from replication.assignments.items import Cell
+from replication.assignments.items import CellPlace
 from replication.assignments.marking import StudentKey
 from replication.assignments.marks import Mark, Outcome
 from replication.assignments.results import Result, Status
@@ -36,8 +36,8 @@ def test_a_class_without_submissions(cli, tmp_path):
 
 
 def test_the_cells_of_a_table_are_summed_up_by_step():
-    counts = replace(ITEMS["Q1"], cell=Cell("kourouma2011:4", 1, "Count violations"))
-    tests = replace(ITEMS["Q1"], cell=Cell("kourouma2011:4", 2, "Test them"))
+    counts = replace(ITEMS["Q1"], cell=CellPlace("kourouma2011:4", 1, "Count violations"))
+    tests = replace(ITEMS["Q1"], cell=CellPlace("kourouma2011:4", 2, "Test them"))
     items = {"T p": tests, "T 95%": counts, "T 99%": counts}
     wrong = Mark(Outcome.WRONG, 0, "", "The window is too short.")
     marks = {"T p": Mark(Outcome.CARRIED, 1, ""), "T 95%": wrong, "T 99%": wrong}

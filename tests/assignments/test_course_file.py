@@ -1,46 +1,13 @@
 """The course file, and the lecturer's own questions."""
 
-import numpy as np
 import pandas as pd
-import pypdf
 import pytest
 
-from replication.assignments.course import assignments
-from replication.assignments.course_file import read_course
-from replication.assignments.marking import Heading, read_marking
+from replication.assignments import assignment_of
+from replication.assignments.marking import CourseHeading, read_marking
+from replication.assignments.syllabus import read_course
 from replication.core.errors import InputError
-from tests.assignments.folders import NAME_WITH_MARKUP, contents, make
-from tests.pages import inspect_page
-
-QUESTION = """
-import numpy as np
-from replication.assignments.bank.{assignment} import ASSIGNMENT
-from replication.assignments.items import number
-
-def largest(values):
-    return np.max(values)
-
-@ASSIGNMENT.question("{name}")
-def worst_loss(work, rng):
-    return {body}
-"""
-WORST_LOSS = 'number("Give the largest loss.", largest(work.losses), "Sort them.")'
-
-
-def question(name="MY1", assignment="kourouma2011", body=WORST_LOSS):
-    return QUESTION.format(name=name, assignment=assignment, body=body)
-
-
-def course(folder, listed="KO1 = 2", settings='name = "Risk"', own=None):
-    if own is not None:
-        (folder / "own.py").write_text(own, "utf-8")
-        settings += '\nown_questions = "own.py"'
-    (folder / "course.toml").write_text(f"{settings}\n[questions]\n{listed}\n", "utf-8")
-    return f"--course={folder / 'course.toml'}"
-
-
-def points(folder):
-    return [{name: item.points for name, item in key.items.items()} for key in read_marking(folder).students]
+from tests.assignments.folders import WORST_LOSS, contents, course, make, points, question
 
 
 def test_the_example_runs_and_make_says_how_much_it_has_set(cli, tmp_path, capsys):
@@ -67,30 +34,7 @@ def test_points_reach_the_grades(cli, tmp_path):
     (given,) = points(tmp_path)
     assert [given[name] for name in ("KO1", "KO2", "JR1", "JR2")] == [2.5, 1, 3, 0]
     assert cli("assignment", "grade", tmp_path, tmp_path / "teacher", "--out", tmp_path / "grades.csv")[0] == 0
-    assert pd.read_csv(tmp_path / "grades.csv").to_numpy().tolist() == [["a", 26.5, 26.5]]
-
-
-@pytest.mark.slow
-def test_the_heading_stands_on_the_sheet_as_text(tmp_path, browser):
-    settings = f"name = '{NAME_WITH_MARKUP}'\ndeadline = 2027-03-05T17:00:00\ninstructions = '''<i>One</i>\n\n= Two'''"
-    assert make(tmp_path, ["a"], course(tmp_path, settings=settings), name="") == 0
-    pdf = pypdf.PdfReader(tmp_path / "students/a/sheet.pdf").pages[0].extract_text()
-    for text in (inspect_page(browser, tmp_path / "students/a/sheet.html"), pdf):
-        for expected in (NAME_WITH_MARKUP, "5 March 2027, 17:00", "<i>One</i>\n", "= Two", "(2 points)"):
-            assert expected in text
-
-
-@pytest.mark.slow
-def test_own_questions_work_with_several_jobs_and_leave_the_bank_alone(tmp_path):
-    option = course(tmp_path, "MY1 = 1", own=question())
-    assert make(tmp_path / "one", ["a", "b", "c"], option) == 0
-    assert make(tmp_path / "two", ["a", "b", "c"], option, "--jobs", 2) == 0
-    assert contents(tmp_path / "two/students") == contents(tmp_path / "one/students")
-    assert read_marking(tmp_path / "two") == read_marking(tmp_path / "one")
-    closes = pd.read_csv(tmp_path / "two/students/b/kourouma2011.csv").close
-    worst = 100 * np.log(closes.shift() / closes).max()
-    assert float(read_marking(tmp_path / "two").students[1].items["MY1"].answer) == pytest.approx(worst, rel=1e-5)
-    assert "MY1" not in assignments()["kourouma2011"].questions
+    assert pd.read_csv(tmp_path / "grades.csv")[["points", "maximum"]].to_numpy().tolist() == [[26.5, 26.5]]
 
 
 @pytest.mark.parametrize(
@@ -98,7 +42,7 @@ def test_own_questions_work_with_several_jobs_and_leave_the_bank_alone(tmp_path)
     [
         (question("KO1"), "own.py, line 9: the question 'KO1' has the name of the earlier question KO1"),
         (question("ko 1"), "has the name of the earlier question KO1"),
-        (question("KO1", "jalal2004"), "has the name of the earlier question KO1 of kourouma2011"),
+        (question(assignment="nobody2020"), "own.py, line 5: there is no paper 'nobody2020'"),
         (question() + question(), "line 20: the question 'MY1' has the name of the earlier question MY1"),
         (question(""), "a question needs a name"),
         (question(body="work.nothing"), "own.py, line 11: AttributeError"),
@@ -111,12 +55,11 @@ def test_own_questions_work_with_several_jobs_and_leave_the_bank_alone(tmp_path)
     ],
 )
 def test_a_fault_in_own_questions_takes_one_line_and_writes_nothing(tmp_path, capsys, own, message):
-    before = {key: dict(assignment.questions) for key, assignment in assignments().items()}
     assert make(tmp_path / "out", ["a"], course(tmp_path, "MY1 = 1", own=own), "--no-render") == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert message in line
     assert list(contents(tmp_path / "out")) == ["roster.csv"]
-    assert {key: assignment.questions for key, assignment in assignments().items()} == before
+    assert "MY1" not in assignment_of("kourouma2011").questions
 
 
 def test_an_own_question_that_is_not_listed_is_named(tmp_path, capsys):
@@ -160,7 +103,10 @@ def test_a_course_file_reads_the_same_however_it_is_saved(tmp_path, encoding, ne
     )
     (tmp_path / "course.toml").write_bytes(content.replace("\n", newline).encode(encoding))
     read = read_course(tmp_path / "course.toml")
-    assert (read.heading, read.points) == (Heading("Gestion des risques, été", "5 March 2027", "a\nb"), {"KO1": 2})
+    assert (read.heading, read.points) == (
+        CourseHeading("Gestion des risques, été", "5 March 2027", "a\nb"),
+        {"KO1": 2},
+    )
 
 
 def test_a_missing_course_file_points_to_the_example(tmp_path):

@@ -24,7 +24,9 @@ def test_each_file_of_a_folder_reaches_its_student(cli, tmp_path):
     options = ["--seed", 730158246, "--assignment", "kourouma2011", "--question", "KO1", "--no-render", "--jobs", 1]
     assert cli("assignment", "make", "--roster", INPUTS / "submissions-roster.csv", "--out", tmp_path, *options)[0] == 0
     assert cli("assignment", "grade", tmp_path, INPUTS / "submissions-canvas", "--out", tmp_path / "g.csv")[0] == 0
-    assert (tmp_path / "g.csv").read_text() == "id,points,maximum\nicorl,1,1\npdunm,1,1\n7101,1,1\n00123,1,1\n"
+    assert table(tmp_path / "g.csv").set_index("id").points.to_dict() == dict.fromkeys(
+        ["icorl", "pdunm", "7101", "00123"], "1"
+    )
     assert table(tmp_path / "g-problems.csv").empty
 
 
@@ -59,7 +61,7 @@ def test_each_file_of_a_folder_reaches_its_student(cli, tmp_path):
 def test_a_name_that_means_one_student(course, roster, name, owner):
     made = course(roster)
     assert made.grade({name: RIGHT}).status == 0
-    assert {student: points for student, points in made.column("points").items() if points} == {owner: "2"}
+    assert {student: points for student, points in made.grades().items() if points} == {owner: "2"}
 
 
 @pytest.mark.parametrize(
@@ -77,7 +79,7 @@ def test_a_name_that_means_one_student(course, roster, name, owner):
 def test_a_file_that_could_be_two_students_goes_to_neither(course, roster, name):
     made = course(roster)
     assert "could belong to any of" in made.grade({name: RIGHT}).err
-    assert list(made.column("points").values()) == ["", ""]
+    assert list(made.grades().values()) == ["", ""]
     assert list(made.column("status").values()) == ["in doubt", "in doubt"]
 
 
@@ -101,21 +103,21 @@ def test_two_accounts_with_one_students_name(course):
     made = course(PLAIN)
     files = {f"Mira Ashgrove_{account}_assignsubmission_file/answers.csv": RIGHT for account in (551, 552)}
     assert "the accounts '551', '552'" in made.grade(files).err
-    assert made.column("points")["mashg"] == ""
+    assert made.grades()["mashg"] == ""
     made.grade(files | {"mashg.csv": HALF})
-    assert made.column("points")["mashg"] == "1"
+    assert made.grades()["mashg"] == "1"
 
 
 def test_a_classmates_file_name_costs_a_student_nothing(course):
     made = course(CANVAS)
     made.grade({"ashgrovemira_7101_1_7102.csv": HALF, "brandvikolo_7102_2_answers.csv": RIGHT})
-    assert made.column("points") == {"7101": "", "7102": "2"}
+    assert made.grades() == {"7101": "", "7102": "2"}
 
 
 def test_keys_and_older_copies_in_a_subfolder_are_not_graded(course):
     made = course(PLAIN)
     made.grade({"teacher/mashg.csv": RIGHT, "old/00123.csv": RIGHT, "00123.csv": HALF})
-    assert made.column("points") == {"mashg": "", "00123": "1"}
+    assert made.grades() == {"mashg": "", "00123": "1"}
 
 
 @pytest.mark.parametrize(
@@ -131,14 +133,14 @@ def test_of_two_submissions_the_later_or_the_one_named_after_the_id_counts(cours
     made = course(PLAIN)
     assert "was graded, and the other answers" in made.grade({later: HALF, earlier: RIGHT}).err
     assert made.column("file")["mashg"] == later
-    assert made.column("points")["mashg"] == "1"
+    assert made.grades()["mashg"] == "1"
 
 
 def test_a_later_attempt_without_answers_is_mentioned(course):
     made = course(PLAIN)
     files = {"S_mashg_attempt_2026-03-02-14-05-33_a.csv": RIGHT, "S_mashg_attempt_2026-03-03-09-00-00_a.pdf": "%PDF"}
     assert "the later attempt has no answers" in made.grade(files).err
-    assert made.column("points")["mashg"] == "2"
+    assert made.grades()["mashg"] == "2"
 
 
 def test_different_answers_in_no_known_order_are_not_graded(course):
@@ -162,7 +164,7 @@ def test_other_files_and_a_late_marker_change_nothing(course):
         "index.html": "<html>",
     }
     made.grade(files)
-    assert made.column("points") == {"7101": "2", "7102": "1"}
+    assert made.grades() == {"7101": "2", "7102": "1"}
     assert made.column("status") == {"7101": "late", "7102": "graded"}
     assert made.table("problems").empty
 
@@ -178,7 +180,7 @@ def test_a_name_in_utf8_that_the_zip_does_not_declare(course, tmp_path):
     archive = write_zip(tmp_path / "in.zip", {"XXse.csv": RIGHT})
     archive.write_bytes(archive.read_bytes().replace(b"XXse", "åse".encode()))
     made.grade(archive)
-    assert made.column("points") == {"åse": "2"}
+    assert made.grades() == {"åse": "2"}
 
 
 @pytest.mark.parametrize("name", ["../mashg.csv", "/mashg.csv", "in/../../mashg.csv", "..\\mashg.csv", "C:/mashg.csv"])

@@ -27,7 +27,7 @@ def test_from_a_canvas_roster_to_canvas(cli, tmp_path, monkeypatch):
         '"Ashgrove, Mira",7101,S001,mashg,Risk A,3.5',
         '"Brandvik, Olo",7102,S002,obran,Risk A,0',
     ]
-    assert (tmp_path / "grades.csv").read_text() == "id,points,maximum\n7101,3.5,4\n7102,0,4\n"
+    assert table("grades.csv").iloc[:, :3].to_numpy().tolist() == [["7101", "3.5", "4"], ["7102", "0", "4"]]
 
 
 @pytest.mark.parametrize(
@@ -78,14 +78,14 @@ def test_a_roster_that_lacked_what_the_platform_needs(cli, tmp_path, platform, n
     assert not (tmp_path / "grades.csv").exists()
 
 
-def test_a_missing_submission_is_blank_beside_the_name_and_zero_in_the_grades(cli, tmp_path):
+def test_a_missing_submission_has_no_points_and_its_status(cli, tmp_path):
     course = Course(cli, tmp_path, "id,name\na,=Mira\nb,Olo\n")
     course.grade({"a.csv": "question,answer\nQ1,9\n"})
-    assert course.table("names").to_numpy().tolist() == [
-        ["a", "'=Mira", "0", "2", "graded", "a.csv"],
-        ["b", "Olo", "", "2", "missing", ""],
+    assert (tmp_path / "grades.csv").read_text().splitlines() == [
+        "id,points,maximum,name,status,file",
+        "a,0,2,'=Mira,graded,a.csv",
+        "b,0,2,Olo,missing,",
     ]
-    assert (tmp_path / "grades.csv").read_text() == "id,points,maximum\na,0,2\nb,0,2\n"
 
 
 def test_an_import_file_of_an_earlier_run_is_pointed_out(cli, tmp_path):

@@ -107,7 +107,7 @@ def test_a_broken_submission_stops_no_other(grade, tmp_path, content):
 
 def test_written_answers_are_listed_as_text_with_the_rubric(grade, tmp_path):
     grade("question,answer\nKO10,=SUM(A1)\n")
-    row = pd.read_csv(tmp_path / "grades-written.csv").iloc[0]
+    row = pd.read_csv(tmp_path / "grades-marking.csv").iloc[0]
     assert row.answer == "'=SUM(A1)"
     assert "doubles" in row.rubric
 
@@ -133,11 +133,10 @@ def test_a_folder_of_the_first_release_keeps_its_marks_and_columns(cli, tmp_path
     with zipfile.ZipFile(Path(__file__).parent / "made-by-0.1.zip") as archive:
         archive.extractall(tmp_path / "old")
     assert cli("assignment", "grade", tmp_path / "old", tmp_path / "old/teacher", "--out", tmp_path / "g.csv")[0] == 0
-    assert (tmp_path / "g.csv").read_text() == "id,points,maximum\na,3,3\n"
-    headers = {name: ",".join(pd.read_csv(tmp_path / f"g-{name}.csv")) for name in ("details", "written", "problems")}
+    assert (tmp_path / "g.csv").read_text() == "id,points,maximum,name,status,file\na,3,3,,graded,a.csv\n"
+    headers = {name: ",".join(pd.read_csv(tmp_path / f"g-{name}.csv")) for name in ("details", "problems")}
     assert headers == {
         "details": "id,name,question,answer,key,points,feedback",
-        "written": "id,name,question,answer,text,rubric",
         "problems": "id,problem",
     }
 

@@ -44,7 +44,7 @@ def test_a_released_folder_takes_a_latecomer_and_keeps_what_was_handed_out(relea
 
     # The key of each student, in teacher/, is a perfect submission.
     assert cli("assignment", "grade", released, released / "teacher", "--out", tmp_path / "grades.csv")[0] == 0
-    assert pd.read_csv(tmp_path / "grades.csv").to_numpy().tolist() == [["a", 3, 3], ["late", 3, 3]]
+    assert pd.read_csv(tmp_path / "grades.csv").iloc[:, :3].to_numpy().tolist() == [["a", 3, 3], ["late", 3, 3]]
 
 
 def test_a_seed_gives_the_released_data_and_keys(released, tmp_path):

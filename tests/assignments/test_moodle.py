@@ -11,11 +11,12 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from replication.assignments import moodle
-from replication.assignments.course import assignments
+from replication.assignments import assignment_of, moodle
+from replication.assignments.homework import draw_homework
 from replication.assignments.items import Kind, choice, number, written
 from replication.assignments.marking import read_marking
-from replication.assignments.syllabus import draw_homework, pick
+from replication.assignments.syllabus import pick
+from tests.assignments.folders import PAPER_KEYS
 
 FIELD = re.compile(r"\{(\d*):(NUMERICAL|MULTICHOICE_V|SHORTANSWER):(.+?)(?<!\\)\}", re.DOTALL)
 # A separator does not count after a backslash. One that ends an answer does not count after an ampersand either.
@@ -103,7 +104,7 @@ def class_of(version, size):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", assignments())
+@pytest.mark.parametrize("name", PAPER_KEYS)
 def test_the_export_holds_the_data_and_accepts_the_keys(made, name):
     quiz = ElementTree.parse(made / f"teacher/moodle-{name}.xml").getroot()
     assert quiz.tag == "quiz"
@@ -116,7 +117,7 @@ def test_the_export_holds_the_data_and_accepts_the_keys(made, name):
     assert base64.b64decode(cloze.findtext("questiontext/file")) == (made / f"students/s1/{name}.csv").read_bytes()
 
     (key,) = read_marking(made).students
-    items = [key.items[question] for question in assignments()[name].questions if key.items[question].is_scored]
+    items = [key.items[question] for question in assignment_of(name).questions if key.items[question].is_scored]
     for field, item in zip(fields(cloze), items, strict=True):
         assert field.weight == 1
         right = [alternative for alternative in field.alternatives if alternative.is_right]
@@ -211,8 +212,9 @@ def test_the_limit_holds_to_the_byte(version, monkeypatch):
         assert student_ids(moodle.quiz(students)) == included
 
 
-def test_a_latecomer_is_added_if_there_is_room_and_displaces_no_one(version):
-    for size, added in [(3, ["late"]), (40, [])]:
+def test_a_latecomer_is_added_if_there_is_room_and_displaces_no_one(version, monkeypatch):
+    monkeypatch.setattr(moodle, "MAX_BYTES", 300_000)
+    for size, added in [(2, ["late"]), (5, [])]:
         students = class_of(version, size)
         earlier = moodle.quiz(students)
         for roster in ({"late": version}, {"late": version, **students}):
@@ -220,10 +222,8 @@ def test_a_latecomer_is_added_if_there_is_room_and_displaces_no_one(version):
 
 
 def test_an_earlier_file_beyond_the_limit_loses_no_version(version, monkeypatch):
-    students = class_of(version, 40)
-    with monkeypatch.context() as unlimited:
-        unlimited.setattr(moodle, "MAX_BYTES", math.inf)
-        earlier = moodle.quiz(students)
-    assert len(earlier) > moodle.MAX_BYTES
+    students = class_of(version, 3)
+    earlier = moodle.quiz(students)
+    monkeypatch.setattr(moodle, "MAX_BYTES", len(earlier) // 2)
     for roster in ({"late": version}, {"late": version, **students}):
         assert student_ids(moodle.quiz(roster, earlier)) == list(students)

@@ -1,10 +1,15 @@
 """What students read: the sheets and the notebook."""
 
 import re
-from itertools import pairwise
+import shutil
+import subprocess
+import sys
+from contextlib import chdir
+from itertools import pairwise, takewhile
 
 import nbclient
 import nbformat
+import pandas as pd
 import pypdf
 import pytest
 
@@ -12,12 +17,18 @@ from replication.assignments.formulas import as_html
 from replication.assignments.items import Kind
 from replication.assignments.marking import read_marking
 from replication.assignments.marks import mark_answers
-from tests.assignments.folders import NAME_WITH_MARKUP, SEED
+from replication.papers.folder import find
+from tests.assignments.folders import NAME_WITH_MARKUP, PAPER_KEYS, SEED, contents
 from tests.pages import inspect_page
 
 pytestmark = pytest.mark.slow
 
 RAW_FORMULA = re.compile(r"[{}^]|\w\[")
+
+
+def questions_in(folder):
+    (key,) = read_marking(folder).students
+    return {name: item for name, item in key.items.items() if not item.cell}
 
 
 def html_and_pdf_text(browser, stem):
@@ -37,15 +48,36 @@ def solutions(made, browser):
 
 def test_sheets_hold_every_assignment_with_names_as_text_and_formulas_typeset(sheets, solutions):
     for text in sheets + solutions:
-        assert len(re.findall(r"Expect\s+about\s+\d+\s+minutes", text)) == 4
-        assert NAME_WITH_MARKUP in text
+        assert len(re.findall(r"You\s+will\s+learn[^.]+\.\s+Expect\s+about\s+\d+\s+minutes", text)) == 4
+        assert f"{NAME_WITH_MARKUP} (s1)" in text
         assert not RAW_FORMULA.search(text.replace(NAME_WITH_MARKUP, ""))
 
 
-def test_the_answers_are_in_the_solution_and_in_nothing_that_is_handed_out(made, sheets, solutions):
+def test_the_heading_of_the_course_stands_on_the_sheet_as_text(sheets):
+    for text in sheets:
+        for expected in ("5 March 2027, 17:00", "<i>One</i>\n", "= Two", "(2 points)"):
+            assert expected in text
+        assert f"Risk {NAME_WITH_MARKUP}" in " ".join(text.split())
+
+
+def test_a_table_comes_with_its_citation_its_published_numbers_and_no_key(made, sheets):
+    handed_out = contents(made / "students/s1")
+    names = {name for name in handed_out if not name.endswith(".csv")}
+    assert names == {"sheet.html", "sheet.pdf", "starter.ipynb", "starter.qmd"}
+    assert set(handed_out) - names == {"answers.csv", "kourouma2011-table-5.csv", *(f"{key}.csv" for key in PAPER_KEYS)}
     (key,) = read_marking(made).students
+    keys = [item.answer for item in key.items.values() if item.cell and len(item.answer) > 6]
+    assert len(keys) > 20
+    printed = max((cell.text for cell in find("kourouma2011").published.cells if cell.table == "5"), key=len)
+    for document in (*sheets, handed_out["starter.ipynb"].decode(), handed_out["starter.qmd"].decode()):
+        for expected in ("halshs-00658495", printed, "Step 8", "filtered-historical 99.5%"):
+            assert expected in document
+        assert [key for key in keys if key in document] == []
+
+
+def test_the_answers_are_in_the_solution_and_in_nothing_that_is_handed_out(made, sheets, solutions):
     # A short answer, such as a count, could occur in a text by chance.
-    answers = [item.answer for item in key.items.values() if item.kind == Kind.NUMBER and len(item.answer) > 5]
+    answers = [item.answer for item in questions_in(made).values() if item.kind == Kind.NUMBER and len(item.answer) > 5]
     assert len(answers) > 20
     for text in solutions:
         assert [answer for answer in answers if answer not in text] == []
@@ -55,32 +87,56 @@ def test_the_answers_are_in_the_solution_and_in_nothing_that_is_handed_out(made,
 
 
 def test_the_students_solution_has_answers_and_code_but_no_accepted_range(made, browser):
-    (key,) = read_marking(made).students
     text = inspect_page(browser, made / "teacher/solutions/s1.html")
-    assert [name for name, item in key.items.items() if item.is_scored and item.answer not in text] == []
+    assert [name for name, item in questions_in(made).items() if item.is_scored and item.answer not in text] == []
     assert "for previous in returns.iloc[:-1]:\n    variances.append" in text
     assert "accepted from" not in text
     assert "lecturer only" not in text
 
 
+@pytest.mark.filterwarnings("ignore")
 def test_the_notebook_of_the_solution_computes_every_number(made):
-    (key,) = read_marking(made).students
     notebook = nbformat.read(made / "teacher/solutions/s1.ipynb", as_version=4)
     nbformat.validate(notebook)
-    nbclient.execute(notebook, cwd=str(made / "students/s1"))
-    answers = {}
-    for question, code in pairwise(notebook.cells):
-        if code.source.endswith("\nanswer"):
-            answers[question.source.split(".")[0].strip("*")] = [code.outputs[0].data["text/plain"]]
-    numbers = {name: item for name, item in key.items.items() if item.kind == Kind.NUMBER}
+    variables, answers = {}, {}
+    before_the_table = takewhile(lambda cell: not cell.source.startswith("## Replicate"), notebook.cells)
+    with chdir(made / "students/s1"):
+        for question, cell in pairwise(before_the_table):
+            if cell.cell_type == "code":
+                exec(cell.source, variables)
+            if cell.source.endswith("\nanswer"):
+                answers[question.source.split(".")[0].strip("*")] = [repr(variables["answer"])]
+    numbers = {name: item for name, item in questions_in(made).items() if item.kind == Kind.NUMBER}
     assert {mark.feedback for mark in mark_answers(numbers, answers).values()} == {"Right."}
 
 
-def test_the_starter_notebook_loads_each_data_file(made):
-    notebook = nbformat.read(made / "students/s1/starter.ipynb", as_version=4)
+ONE_CELL = 'cells["conditional-evt 99%", "violations"] = 7'
+
+
+def saved_answers(folder):
+    return pd.read_csv(folder / "answers.csv", index_col="question").answer.dropna().to_dict()
+
+
+def test_the_starter_notebook_loads_each_data_file_and_saves_the_students_cells(made, tmp_path):
+    folder = shutil.copytree(made / "students/s1", tmp_path / "s1")
+    notebook = nbformat.read(folder / "starter.ipynb", as_version=4)
     nbformat.validate(notebook)
-    nbclient.execute(notebook, cwd=str(made / "students/s1"))
-    assert len([cell for cell in notebook.cells if cell.get("outputs")]) == 4
+    last_step = [cell for cell in notebook.cells if not cell.source][-1]
+    last_step.source = ONE_CELL
+    nbclient.execute(notebook, cwd=str(folder))
+    assert len([cell for cell in notebook.cells if cell.get("outputs")]) == 5
+    assert saved_answers(folder) == {"KO-T5 conditional-evt 99% violations": 7}
+
+
+def test_the_starter_document_renders_and_saves_the_students_cells(made, tmp_path, quarto, monkeypatch):
+    monkeypatch.setenv("QUARTO_PYTHON", sys.executable)
+    folder = shutil.copytree(made / "students/s1", tmp_path / "s1")
+    document = (folder / "starter.qmd").read_text("utf-8")
+    before, _, after = document.rpartition("{python}\n\n")
+    (folder / "starter.qmd").write_text(f"{before}{{python}}\n{ONE_CELL}\n{after}", "utf-8")
+    subprocess.run([quarto, "render", "starter.qmd"], cwd=folder, check=True, capture_output=True)
+    assert "Wrote 1 of the 69 cells" in (folder / "starter.html").read_text("utf-8")
+    assert saved_answers(folder) == {"KO-T5 conditional-evt 99% violations": 7}
 
 
 def test_formulas_are_set_with_scripts_and_minus_signs():

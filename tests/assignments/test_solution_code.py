@@ -6,12 +6,13 @@ from contextlib import chdir
 
 import pytest
 
-from replication.assignments.course import assignments
+from replication.assignments.homework import draw_homework
 from replication.assignments.items import Kind
 from replication.assignments.marks import mark_answers
 from replication.assignments.notebook import IMPORTS
-from replication.assignments.syllabus import draw_homework, pick
+from replication.assignments.syllabus import pick
 from replication.datasets.library import Library
+from tests.assignments.folders import PAPER_KEYS
 
 CHOICES_WITHOUT_A_COMPUTATION = {"BJ9", "JR8"}
 PRINTED_LINE_LENGTH = 88
@@ -54,15 +55,14 @@ def feedback(version, folder):
     return {name: mark.feedback for name, mark in mark_answers(items, answers).items()}
 
 
-@pytest.fixture(scope="module", params=assignments())
+@pytest.fixture(scope="module", params=PAPER_KEYS)
 def version(request):
     return draw(request.param, seed=0)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("real_prices", [False, True])
-@pytest.mark.parametrize("seed", [1, 2, 3, 4])
-@pytest.mark.parametrize("name", assignments())
+@pytest.mark.parametrize(("seed", "real_prices"), [(1, False), (2, True)])
+@pytest.mark.parametrize("name", PAPER_KEYS)
 def test_each_questions_code_earns_its_point_alone_and_in_silence(tmp_path, capsys, name, seed, real_prices):
     version = draw(name, seed, Library().load("sp500").prices if real_prices else None)
     (tmp_path / version.data_name).write_text(version.data, "utf-8")

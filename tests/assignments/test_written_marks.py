@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.assignments.classes import HALF, RIGHT, Course
+from tests.assignments.classes import HALF, RIGHT, Course, table
 
 ROSTER = "id,name\n007,Mira Ashgrove\nobran,Olo Brandvik\n"
 ESSAY = 'question,answer\nQ1,2\nQ3,"=ξ is 0,3; so:\n1. the mean|\n2. ```the tail```"\n'
@@ -13,15 +13,15 @@ def course(cli, tmp_path):
     return Course(cli, tmp_path, ROSTER)
 
 
-def mark(course, points, name="marking", comment=""):
-    sheet = course.table(name).assign(points=points, comment=comment)
-    path = course.folder / f"grades-{name}.csv"
+def mark(course, points, comment=""):
+    sheet = course.table("marking").assign(points=points, comment=comment)
+    path = course.folder / "grades-marking.csv"
     sheet.to_csv(path, index=False)
     return path
 
 
 def grades(course):
-    return (course.folder / "grades.csv").read_text().splitlines()[1:]
+    return [",".join(row) for row in table(course.folder / "grades.csv").iloc[:, :3].to_numpy()]
 
 
 def test_written_marks_count_only_when_they_are_given(course):
@@ -38,7 +38,7 @@ def test_written_marks_count_only_when_they_are_given(course):
     assert course.table("problems").empty
 
 
-@pytest.mark.parametrize("way", ["semicolons", "workbook", "the list of written answers"])
+@pytest.mark.parametrize("way", ["semicolons", "workbook"])
 def test_a_sheet_as_a_spreadsheet_saves_it(course, way):
     files = {"007.csv": ESSAY, "obran.csv": RIGHT}
     course.grade(files)
@@ -46,10 +46,8 @@ def test_a_sheet_as_a_spreadsheet_saves_it(course, way):
     path = course.folder / "marks.xlsx"
     if way == "workbook":
         sheet.to_excel(path, index=False)
-    elif way == "semicolons":
-        sheet.to_csv(path, index=False, sep=";", decimal=",", encoding="cp1252", errors="replace")
     else:
-        path = mark(course, [1.5, 2], "written")
+        sheet.to_csv(path, index=False, sep=";", decimal=",", encoding="cp1252", errors="replace")
     saved = path.read_bytes()
     assert course.grade(files, "--written", path).status == 0
     assert grades(course) == ["007,2.5,4", "obran,4,4"]
@@ -92,8 +90,8 @@ def test_a_sheet_with_a_mistake_is_kept(course):
 
 def test_points_without_a_file_are_a_grade_and_a_zero_is_not(course):
     course.grade({})
-    course.grade({}, "--written", mark(course, ["1", "0"]))
-    assert course.column("points") == {"007": "1", "obran": ""}
+    assert "Students with a grade: 1 of 2" in course.grade({}, "--written", mark(course, ["1", "0"])).err
+    assert course.column("points") == {"007": "1", "obran": "0"}
 
 
 @pytest.mark.parametrize(
@@ -122,6 +120,6 @@ def test_a_bad_mark_is_refused_with_its_row(course, rows, message):
 
 def test_a_file_without_points_is_refused(course):
     course.grade({})
-    status, err = course.grade({}, "--written", course.folder / "grades-written.csv")
+    status, err = course.grade({}, "--written", course.folder / "grades.csv")
     assert status == 2
     assert "needs the columns id, question and points" in err

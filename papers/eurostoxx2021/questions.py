@@ -1,22 +1,23 @@
 """The assignment on the Euro Stoxx 50 study: choosing a model, and testing VaR and ES."""
 
 from functools import cached_property
+from textwrap import dedent
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from scipy import stats
 
-from replication.assignments.bank import _work
-from replication.assignments.bank._code import eurostoxx2021 as code
-from replication.assignments.bank._work import DAYS, Fits, both_fits
-from replication.assignments.course import Assignment, Rng
-from replication.assignments.items import Item, choice, number, written
+from replication.assignments import Assignment, Item, Rng, choice, number, series, written
 from replication.core import backtests
 from replication.core.backtests import SIGNIFICANCE
 from replication.core.describe import describe
 from replication.core.models import DISTRIBUTIONS, Model
 from replication.render import figures
+
+from . import questions_tables
+
+TABLES = questions_tables.TABLES
 
 GARCH_NORMAL = Model(mean="constant", variance="garch", distribution="normal")
 GARCH_T = Model(mean="constant", variance="garch", distribution="t")
@@ -25,7 +26,7 @@ GJR_T = Model(mean="constant", variance="gjr", distribution="t")
 MODELS = [GARCH_NORMAL, GARCH_T, GJR_NORMAL, GJR_T]
 
 
-class Work(_work.FitAndForecast):
+class Work(series.FitAndForecast):
     """One student's data for this assignment, which each of its questions gets.
 
     Attributes:
@@ -41,16 +42,16 @@ class Work(_work.FitAndForecast):
     def conventions(self) -> str:
         """The definitions that stand above the questions."""
         return (
-            f"{_work.RETURNS} Models are fitted to the first {self.days:,} returns and have a constant mean, "
+            f"{series.RETURNS} Models are fitted to the first {self.days:,} returns and have a constant mean, "
             "r[t] = c + e[t]. GJR has the variance σ[t]² = ω + (α + γ I) e[t-1]² + β σ[t-1]², where I is 1 if "
             "e[t-1] < 0 and else 0; GARCH has γ = 0. The shock e[t] / σ[t] is normal, or t with estimated degrees of "
-            f"freedom and variance 1. {_work.FITS} {self.ewma.text}"
+            f"freedom and variance 1. {series.FITS} {self.ewma.text}"
         )
 
     @cached_property
-    def fits(self) -> dict[Model, Fits]:
+    def fits(self) -> dict[Model, series.Fits]:
         """Each of `MODELS`, as this package estimates it (`ours`) and as `arch` does (`arch`)."""
-        return {model: both_fits(self.returns[: self.days], model) for model in MODELS}
+        return {model: series.both_fits(self.returns[: self.days], model) for model in MODELS}
 
 
 @figures.chart
@@ -58,7 +59,7 @@ def plot(work: Work) -> Figure:
     """Draw the losses against the VaR and the ES of the EWMA forecast."""
     figure, (axes,) = figures.panels(height=2.8)
     ewma = work.ewma
-    losses = pd.Series(ewma.loss / 100, range(ewma.warm_up + 1, DAYS + 1))
+    losses = pd.Series(ewma.loss / 100, range(ewma.warm_up + 1, series.DAYS + 1))
     figures.plot_backtest(axes, losses, {"VaR": ewma.var / 100, "ES": ewma.es / 100}, mark="VaR")
     axes.set(xlabel="Day", ylim=(0, None))
     figures.legend_below(figure, axes)
@@ -67,7 +68,16 @@ def plot(work: Work) -> Figure:
 
 def preparation(work: Work) -> str:
     """Return the code that the questions' worked solutions share."""
-    return code.preparation(days=work.days, ewma=work.ewma)
+    fitted = f"""
+        # The four models. In arch, o=1 adds the term with gamma that makes GARCH a GJR.
+        sample = returns.to_numpy()[:{work.days}]
+        fits = {{}}
+        for name, o in [("GARCH", 0), ("GJR", 1)]:
+            for dist in ["normal", "t"]:
+                model = arch_model(sample, mean="Constant", o=o, dist=dist, rescale=False)
+                fits[f"{{name}}, {{dist}}"] = model.fit(disp="off")
+    """
+    return f"{dedent(fitted)}\n{work.ewma.code}"
 
 
 ASSIGNMENT = Assignment(
@@ -82,7 +92,6 @@ ASSIGNMENT = Assignment(
     draw=Work.draw,
     plot=plot,
     caption="The losses against the EWMA forecast.",
-    starter=_work.STARTER,
     preparation=preparation,
 )
 
@@ -96,7 +105,12 @@ def skewness(work: Work, rng: Rng) -> Item:
         moments["skewness"],
         f"Under normality its standard error would be √(6 / n) = {moments['skewness-se']:.3f}.",
         margin=0.002,
-        code=code.SKEWNESS,
+        code="""
+            deviations = sample - sample.mean()
+            m2 = np.mean(deviations**2)
+            m3 = np.mean(deviations**3)
+            answer = m3 / m2**1.5
+        """,
     )
 
 
@@ -105,9 +119,9 @@ def leverage(work: Work, rng: Rng) -> Item:
     return number(
         "Fit GJR with t shocks and give γ.",
         [fit.parameters["gamma"] for fit in work.fits[GJR_T]],
-        f"{_work.estimates_text(work.fits[GJR_T].ours)} The last is the degrees of freedom.",
+        f"{series.estimates_text(work.fits[GJR_T].ours)} The last is the degrees of freedom.",
         margin=0.003,
-        code=code.LEVERAGE,
+        code='answer = fits["GJR, t"].params["gamma[1]"]',
     )
 
 
@@ -124,7 +138,10 @@ def likelihood_ratio(work: Work, rng: Rng) -> Item:
         f"value of χ²(1) is {critical_value:.2f}.",
         margin=0.2,
         mistakes={"The factor 2 is missing.": gains},
-        code=code.LIKELIHOOD_RATIO,
+        code="""
+            gain = fits["GJR, t"].loglikelihood - fits["GARCH, t"].loglikelihood
+            answer = 2 * gain
+        """,
     )
 
 
@@ -141,7 +158,12 @@ def best_by_bic(work: Work, rng: Rng) -> Item:
         right=[int(np.argmin(our_bics)), int(np.argmin(arch_bics))],
         solution="; ".join(f"{model.label}: {value:.1f}" for model, value in zip(MODELS, our_bics, strict=True)) + ".",
         rng=rng,
-        code=code.BEST_BY_BIC,
+        code="""
+            bic = {}
+            for label, fit in fits.items():
+                bic[label] = len(fit.params) * np.log(len(sample)) - 2 * fit.loglikelihood
+            answer = min(bic, key=bic.get)
+        """,
     )
 
 
@@ -158,10 +180,17 @@ def t_shortfall(work: Work, rng: Rng) -> Item:
         "With the textbook t's 97.5% quantile x and density f, ES = σ √((ν - 2) / ν) f(x) (ν + x²) / (0.025 (ν - 1)).",
         unit="percent",
         mistakes={
-            _work.UNSTANDARDISED: es * np.sqrt(degrees / (degrees - 2)),
+            series.UNSTANDARDISED: es * np.sqrt(degrees / (degrees - 2)),
             "This is the VaR, not the ES.": sigma * standardised_t.ppf(0.975, degrees),
         },
-        code=code.t_shortfall(sigma, degrees),
+        code=f"""
+            sigma = {sigma:g}
+            nu = {degrees}
+            x = stats.t.ppf(0.975, nu)
+            textbook_es = stats.t.pdf(x, nu) * (nu + x**2) / (0.025 * (nu - 1))
+            # The textbook t has the variance nu / (nu - 2), so scale it to variance 1 first.
+            answer = sigma * np.sqrt((nu - 2) / nu) * textbook_es
+        """,
     )
 
 
@@ -177,7 +206,17 @@ def dynamic_quantile(work: Work, rng: Rng) -> Item:
         test.statistic,
         f"Under χ²({lags + 2}) its p-value is {test.p:.4f}.",
         mistakes={"Divide by a (1 - a).": test.statistic * ewma.level * (1 - ewma.level)},
-        code=code.dynamic_quantile(lags),
+        code=f"""
+            lags = {lags}
+            h = pd.Series(hits - a)
+            regressors = pd.DataFrame({{"constant": 1.0, "var": var}})
+            for lag in range(1, lags + 1):
+                regressors[f"lag {{lag}}"] = h.shift(lag)
+            regressors = regressors.iloc[lags:]  # The first days serve only as lags.
+            coefficients = np.linalg.lstsq(regressors, h.iloc[lags:])[0]
+            fitted = regressors @ coefficients
+            answer = np.sum(fitted**2) / (a * (1 - a))
+        """,
     )
 
 
@@ -193,7 +232,11 @@ def shortfall_test(work: Work, rng: Rng) -> Item:
         f"There are {ewma.hits.sum()} violations. A centred bootstrap gives a one-sided p-value of {test.p:.3f}.",
         margin=0.005,
         mistakes={"The residuals are not divided by the volatility.": unscaled.statistic},
-        code=code.SHORTFALL_TEST,
+        code="""
+            es = volatility * stats.norm.pdf(stats.norm.ppf(1 - a)) / a  # The normal ES.
+            residuals = ((loss - es) / volatility)[hits]
+            answer = residuals.mean() * np.sqrt(len(residuals)) / residuals.std(ddof=1)
+        """,
     )
 
 
@@ -206,7 +249,7 @@ def quantile_loss(work: Work, rng: Rng) -> Item:
         backtests.quantile_loss(ewma.loss, ewma.var, ewma.level).mean(),
         "The true VaR minimises this mean, so it ranks forecasts that the tests cannot separate.",
         unit="percent",
-        code=code.QUANTILE_LOSS,
+        code="answer = np.mean((hits - a) * (loss - var))",
     )
 
 

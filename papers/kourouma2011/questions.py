@@ -8,10 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from replication.assignments.bank._code import kourouma2011 as code
-from replication.assignments.bank._work import DAYS, RETURNS, STARTER, WRONG_N, Prices, price_table
-from replication.assignments.course import Assignment, Rng
-from replication.assignments.items import Item, choice, number, written
+from replication.assignments import Assignment, Item, Prices, Rng, choice, number, series, written
 from replication.core import backtests
 from replication.core.arrays import Floats
 from replication.core.describe import describe
@@ -19,8 +16,12 @@ from replication.core.rolling import aggregate
 from replication.core.tails import Tail, fit_tail, mean_excess, pareto_es, pareto_var, qq_points
 from replication.render import figures
 
+from . import questions_tables
+
+TABLES = questions_tables.TABLES
+
 ESTIMATION = 1250  # The number of losses in the sample.
-TEST_DAYS = DAYS - ESTIMATION
+TEST_DAYS = series.DAYS - ESTIMATION
 _LEVELS = (0.98, 0.985, 0.99, 0.9925, 0.995)
 
 
@@ -55,9 +56,9 @@ class Work(Prices):
     def conventions(self) -> str:
         """The definitions that stand above the questions."""
         return (
-            f"{RETURNS} “The sample” is the first N = {ESTIMATION:,} losses, and “the test year” the last {TEST_DAYS}. "
-            "“The tail” is a generalised Pareto distribution with shape ξ and scale β, fitted by maximum likelihood to "
-            f"the excesses L - u of the sample's N[u] losses strictly above u = {self.threshold:g}."
+            f"{series.RETURNS} “The sample” is the first N = {ESTIMATION:,} losses, and “the test year” the last "
+            f"{TEST_DAYS}. “The tail” is a generalised Pareto distribution with shape ξ and scale β, fitted by maximum "
+            f"likelihood to the excesses L - u of the sample's N[u] losses strictly above u = {self.threshold:g}."
         )
 
     @property
@@ -94,7 +95,7 @@ class Work(Prices):
 
 def draw(rng: Rng, supplied: pd.Series | None) -> Work:
     """Draw a student's work, on a slice of the `supplied` prices or, with None, on simulated ones."""
-    prices = Prices(price_table(rng, supplied))
+    prices = Prices(series.price_table(rng, supplied))
     threshold = np.quantile(prices.losses[:ESTIMATION], rng.uniform(0.85, 0.94))
     desk_var = np.quantile(prices.losses[ESTIMATION:], rng.uniform(0.95, 0.995))
     return Work(
@@ -119,7 +120,20 @@ def plot(work: Work) -> Figure:
 
 def preparation(work: Work) -> str:
     """Return the code that the questions' worked solutions share."""
-    return code.preparation(sample_size=ESTIMATION, threshold=work.threshold)
+    return f"""
+        sample = losses.to_numpy()[:{ESTIMATION}]
+        test_year = losses.to_numpy()[{ESTIMATION}:]
+
+        # The tail. Excesses start at 0, so floc=0 fixes the location there.
+        u = {work.threshold:g}
+        excesses = sample[sample > u] - u
+        xi, _, beta = stats.genpareto.fit(excesses, floc=0)
+
+
+        def tail_var(q, n):
+            # The VaR at the level q, if the excesses come from n losses.
+            return u + beta / xi * ((n * (1 - q) / len(excesses)) ** -xi - 1)
+    """
 
 
 ASSIGNMENT = Assignment(
@@ -134,7 +148,6 @@ ASSIGNMENT = Assignment(
     draw=draw,
     plot=plot,
     caption="The mean excess of the sample with the threshold dashed, and the excesses against the fitted tail.",
-    starter=STARTER,
     preparation=preparation,
 )
 
@@ -146,8 +159,13 @@ def excess_kurtosis(work: Work, rng: Rng) -> Item:
         "Compute the excess kurtosis of the sample, m[4] / m[2]² - 3, from central moments that divide by N.",
         excess,
         f"The ratio m[4] / m[2]² is {excess + 3:.4f}, where a normal distribution has 3.",
-        mistakes={"This is the kurtosis itself: subtract 3.": excess + 3},
-        code=code.EXCESS_KURTOSIS,
+        mistakes={series.NOT_EXCESS: excess + 3},
+        code="""
+            deviations = sample - sample.mean()
+            m2 = np.mean(deviations**2)
+            m4 = np.mean(deviations**4)
+            answer = m4 / m2**2 - 3
+        """,
     )
 
 
@@ -161,7 +179,7 @@ def historical_var(work: Work, rng: Rng) -> Item:
         f"{1 + (ESTIMATION - 1) * work.level:.2f}.",
         unit="percent",
         mistakes={"This is the tail of the gains: use the losses.": np.quantile(-work.sample, work.level)},
-        code=code.historical_var(work.level),
+        code=f"answer = np.quantile(sample, {work.level:g})",
     )
 
 
@@ -176,7 +194,10 @@ def ten_day_var(work: Work, rng: Rng) -> Item:
         f"There are {ESTIMATION // 10} sums. Scaling the 1-day VaR by √10 would give {scaled:.3f}.",
         unit="percent",
         mistakes={"This is the 1-day VaR times √10: use the 10-day sums.": scaled},
-        code=code.ten_day_var(level),
+        code=f"""
+            blocks = sample.reshape(-1, 10)  # One row for each block of 10 days.
+            answer = np.quantile(blocks.sum(axis=1), {level:g})
+        """,
     )
 
 
@@ -188,7 +209,7 @@ def tail_shape(work: Work, rng: Rng) -> Item:
         f"N[u] = {work.tail.exceedances}, and scipy.stats.genpareto.fit(excesses, floc=0) gives β = "
         f"{work.tail.scale:.4f}.",
         margin=0.003,
-        code=code.TAIL_SHAPE,
+        code="answer = xi  # SciPy calls the shape c, and gives it the same sign.",
     )
 
 
@@ -199,8 +220,8 @@ def tail_var(work: Work, rng: Rng) -> Item:
         work.tail.var(work.level),
         f"A loss exceeds u with probability N[u] / N = {work.tail.exceedances / ESTIMATION:.4f}.",
         unit="percent",
-        mistakes={WRONG_N: pareto_var(*work.as_published)},
-        code=code.tail_var(work.level),
+        mistakes={series.WRONG_N: pareto_var(*work.as_published)},
+        code=f"answer = tail_var(q={work.level:g}, n=len(sample))",
     )
 
 
@@ -213,8 +234,11 @@ def tail_es(work: Work, rng: Rng) -> Item:
         work.tail.es(work.level),
         f"With VaR = {var:.4f}, the excess over it is again generalised Pareto, and ES adds its mean.",
         unit="percent",
-        mistakes={WRONG_N: pareto_es(*work.as_published), "This is the VaR, not the ES.": var},
-        code=code.tail_es(work.level),
+        mistakes={series.WRONG_N: pareto_es(*work.as_published), "This is the VaR, not the ES.": var},
+        code=f"""
+            var = tail_var(q={work.level:g}, n=len(sample))
+            answer = (var + beta - xi * u) / (1 - xi)
+        """,
     )
 
 
@@ -229,7 +253,15 @@ def basel_zone(work: Work, rng: Rng) -> Item:
         right=[zones.index(desk_zone)],
         solution=f"The number of violations is {work.violations}.",
         rng=rng,
-        code=code.basel_zone(work.desk_var),
+        code=f"""
+            violations = np.sum(test_year > {work.desk_var:g})
+            if violations <= 4:
+                answer = "In the green zone"
+            elif violations <= 9:
+                answer = "In the yellow zone"
+            else:
+                answer = "In the red zone"
+        """,
     )
 
 
@@ -244,7 +276,17 @@ def capital_charge(work: Work, rng: Rng) -> Item:
         f"The number of violations is {work.violations}, so the multiplier is {multiplier:g}.",
         unit="percent",
         mistakes={"The factor √10 is missing.": multiplier * work.desk_var},
-        code=code.capital_charge(work.desk_var),
+        code=f"""
+            desk_var = {work.desk_var:g}
+            violations = np.sum(test_year > desk_var)
+            if violations <= 4:
+                multiplier = 3
+            elif violations <= 9:
+                multiplier = {{5: 3.4, 6: 3.5, 7: 3.65, 8: 3.75, 9: 3.85}}[violations]
+            else:
+                multiplier = 4
+            answer = multiplier * np.sqrt(10) * desk_var
+        """,
     )
 
 
@@ -258,7 +300,10 @@ def published_var(work: Work, rng: Rng) -> Item:
         f"N is now {work.positive_losses}, so this is really the VaR at {true_level:.2%}.",
         unit="percent",
         mistakes={"N is wrong here: this question asks for the paper's N.": work.tail.var(work.level)},
-        code=code.published_var(work.level),
+        code=f"""
+            positive_losses = np.sum(sample > 0)
+            answer = tail_var(q={work.level:g}, n=positive_losses)
+        """,
     )
 
 

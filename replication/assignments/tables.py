@@ -2,25 +2,46 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from math import isfinite
 from typing import Any, NamedTuple, SupportsFloat
 
 import numpy as np
+import pandas as pd
 
-from replication.assignments import carried
-from replication.assignments.bank._work import Prices
-from replication.assignments.items import Mistake, accepted_range, dedented
+from replication.assignments.items import Mistake, Rule, accepted_range, dedented, rounded_range
 from replication.core.arrays import Floats
 
 WINDOW = 1000  # The estimation window of every rolling design.
-PERCENT = "percent"
-
-# Typical mistakes that several tables invite, as the feedback words them.
-_GAINS = "One way to get this is to take the returns for the losses: a loss is minus the return."
-SIMPLE_RETURNS = "One way to get this is to take simple returns, where the design has log returns."
 
 
-class Step(NamedTuple):
+@dataclass(frozen=True)
+class Prices:
+    """A student's prices.
+
+    Attributes:
+        table: The student's data file, with the columns `date` and `close`.
+    """
+
+    table: pd.DataFrame
+
+    @cached_property
+    def returns(self) -> Floats:
+        """The returns 100 ln(P[t] / P[t-1]), in percent."""
+        return 100 * np.diff(np.log(self.table["close"].to_numpy()))
+
+    @property
+    def losses(self) -> Floats:
+        """The returns with their signs reversed."""
+        return -self.returns
+
+    @property
+    def simple_returns(self) -> Floats:
+        """The returns 100 (P[t] / P[t-1] - 1), in percent."""
+        return 100 * np.expm1(self.returns / 100)
+
+
+class RecipeStep(NamedTuple):
     """One step of a recipe.
 
     Attributes:
@@ -41,7 +62,7 @@ class Step(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Entry:
+class TableEntry:
     """One cell of a student's table, with its key.
 
     Attributes:
@@ -51,7 +72,7 @@ class Entry:
         key: The right value.
         low: The lowest value that is accepted.
         high: The highest value that is accepted.
-        unit: "percent" for a return or a loss, `items.DATE` for a date, and "" otherwise.
+        unit: "percent" for a return or a loss, `DATE` for a date, and "" otherwise.
         earlier: The cells from whose values the rule computes this one.
         rule: The name of that rule in `carried.RULES`, or "".
         constants: The other arguments of the rule.
@@ -65,16 +86,16 @@ class Entry:
     low: float
     high: float
     unit: str = ""
-    earlier: Sequence["Entry"] = ()
+    earlier: Sequence["TableEntry"] = ()
     rule: str = ""
     constants: Mapping[str, Any] = field(default_factory=dict)
     mistakes: Sequence[Mistake] = ()
 
-    def traced(self, rule: carried.Rule, *earlier: "Entry", **constants: Any) -> "Entry":
+    def traced(self, rule: Rule, *earlier: "TableEntry", **constants: Any) -> "TableEntry":
         """Return this cell with the rule by which an error in earlier cells is followed into it."""
         return replace(self, earlier=earlier, rule=rule.__name__, constants=constants)
 
-    def mistaken(self, feedback: str, low: float, high: float) -> "Entry":
+    def mistaken(self, feedback: str, low: float, high: float) -> "TableEntry":
         """Return this cell with one more typical mistake, unless that gives no value or only accepted ones."""
         if not isfinite(low + high) or self.low <= low <= high <= self.high:
             return self
@@ -83,26 +104,24 @@ class Entry:
 
 def measured(
     row: str, column: str, step: str, *values: SupportsFloat, within: float = 0.005, margin: float = 0.0, unit: str = ""
-) -> Entry:
-    """Make a cell that is computed from the data. The values and the tolerances are as in `items.number`."""
+) -> TableEntry:
+    """Make a cell that is computed from the data. The values and the tolerances are as in `number`."""
     numbers = [float(value) for value in values]
-    return Entry(row, column, step, numbers[0], *accepted_range(numbers, within, margin), unit)
+    return TableEntry(row, column, step, numbers[0], *accepted_range(numbers, within, margin), unit)
 
 
-def counted(row: str, column: str, step: str, *values: SupportsFloat) -> Entry:
+def counted(row: str, column: str, step: str, *values: SupportsFloat) -> TableEntry:
     """Make a cell that holds a whole number. Any from the least to the greatest of the values is accepted."""
     return measured(row, column, step, *values, within=0)
 
 
-def derived(row: str, column: str, step: str, rule: carried.Rule, *earlier: Entry, **constants: Any) -> Entry:
+def derived(row: str, column: str, step: str, rule: Rule, *earlier: TableEntry, **constants: Any) -> TableEntry:
     """Make a cell that a formula gives from earlier cells."""
     values = rule(*(entry.key for entry in earlier), **constants)
-    return Entry(row, column, step, float(values[0]), *carried.rounded_range(values)).traced(
-        rule, *earlier, **constants
-    )
+    return TableEntry(row, column, step, float(values[0]), *rounded_range(values)).traced(rule, *earlier, **constants)
 
 
-def with_mistakes(entries: Sequence[Entry], wrong_tables: Mapping[str, Sequence[Entry]]) -> list[Entry]:
+def with_mistakes(entries: Sequence[TableEntry], wrong_tables: Mapping[str, Sequence[TableEntry]]) -> list[TableEntry]:
     """Give each cell the values that it has in tables that were computed with one typical mistake each.
 
     A cell that `derived` made follows from the student's own values, so a wrong table may leave it out.
@@ -119,52 +138,47 @@ def with_mistakes(entries: Sequence[Entry], wrong_tables: Mapping[str, Sequence[
     return list(by_place.values())
 
 
-def simple_returns(log_returns: Floats) -> Floats:
-    """Return the simple returns in percent that belong to log returns in percent."""
-    return 100 * np.expm1(log_returns / 100)
+class Recipe(NamedTuple):
+    """A table on one student's series.
 
+    Attributes:
+        steps: What the student is to do.
+        entries: The cells that this gives, each after those that it depends on.
+        hint: Python that the student's starter offers, for what `arch` makes hard.
+    """
 
-def wrong_losses(prices: Prices) -> dict[str, Floats]:
-    """Return the losses that each typical mistake in computing them gives, by its feedback."""
-    return {_GAINS: prices.returns, SIMPLE_RETURNS: -simple_returns(prices.returns)}
-
-
-def stored(values: Floats) -> list[float]:
-    """Return the values for a rule's constants, with no more digits than the marking file needs."""
-    return [float(f"{value:.6g}") for value in values]
+    steps: list[RecipeStep]
+    entries: list[TableEntry]
+    hint: str = ""
 
 
 @dataclass(frozen=True)
-class Task:
-    """A published table, and how a student replicates it.
+class TableTask:
+    """A published table, and how a student replicates it. A paper's `questions.py` lists them as `TABLES`.
 
     Attributes:
-        paper: The key of the paper.
-        table: The number of the table in the paper.
+        initials: A few capitals for the paper, with which the names of the cells begin in the answer file.
+        table: The number of the table in the paper, as `published.csv` has it.
         subject: What the table shows, in a few words.
         departures: How the student's design differs from the paper's.
         minutes: The time that it should take.
         days: The fewest and the most returns in a student's series.
-        steps: A function that returns the recipe for a student's series.
-        entries: A function that returns the cells of the table on that series, each after those that it depends on.
-        across: The field of `report.cells.Key` whose values head the columns of the published table.
-        hint: Python that the student's starter offers, for what `arch` makes hard.
+        recipe: A function that returns the steps and the cells for a student's series.
+        across: The column of `published.csv` whose values head the columns of the published table.
         is_suitable: A test of whether a series makes an instructive table. Another is drawn if it does not.
     """
 
-    paper: str
+    initials: str
     table: str
     subject: str
     departures: str
     minutes: int
     days: tuple[int, int]
-    steps: Callable[[Prices], list[Step]]
-    entries: Callable[[Prices], list[Entry]]
+    recipe: Callable[[Prices], Recipe]
     across: str = "series"
-    hint: str = ""
     is_suitable: Callable[[Prices], bool] | None = None
 
     @property
-    def key(self) -> str:
-        """The name by which a lecturer sets it, such as "kourouma2011:4"."""
-        return f"{self.paper}:{self.table}"
+    def name(self) -> str:
+        """What the names of the cells begin with in the answer file, such as "KO-T4"."""
+        return f"{self.initials}-T{self.table}"

@@ -1,19 +1,40 @@
-"""The tests that the backtest tables apply to each row of forecasts. A table is a choice among them."""
+"""The recipe of a backtest table: a paper's forecasting methods, and a choice among the tests that are here."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy import stats
 
 from replication.assignments import carried
-from replication.assignments.tables.forecasts import COUNT, Row, days_beyond
-from replication.assignments.tables.task import PERCENT, Entry, Step, counted, derived, measured, stored
+from replication.assignments.items import rounded_range
+from replication.assignments.table_forecasts import (
+    COUNT,
+    ForecastRow,
+    days_beyond,
+    forecast_rows,
+    hint,
+    opening_entries,
+    opening_steps,
+)
+from replication.assignments.tables import (
+    WINDOW,
+    Prices,
+    Recipe,
+    RecipeStep,
+    TableEntry,
+    counted,
+    derived,
+    measured,
+    with_mistakes,
+)
 from replication.core import backtests
 from replication.core.arrays import Floats, Integers
-from replication.core.backtests.markov import markov_statistic
+from replication.core.rolling import Method
 
-Cells = Mapping[str, Entry]
+DAYS = (WINDOW + 300, WINDOW + 500)  # No paper's test period has such a length, so its tests cannot be copied.
+
+RowCells = Mapping[str, TableEntry]
 """The earlier cells of one row by their columns, with the `test-length`."""
 
 
@@ -26,24 +47,24 @@ class Check(NamedTuple):
         needs_data: Whether it takes the forecasts, and not only earlier cells.
     """
 
-    step: Step
-    entries: Callable[[Row, Cells], list[Entry]]
+    step: RecipeStep
+    entries: Callable[[ForecastRow, RowCells], list[TableEntry]]
     needs_data: bool = False
 
 
-def _or_mistake(entry: Entry, feedback: str, value: float) -> Entry:
-    return entry.mistaken(feedback, *carried.rounded_range([value]))
+def _or_mistake(entry: TableEntry, feedback: str, value: float) -> TableEntry:
+    return entry.mistaken(feedback, *rounded_range([value]))
 
 
-def _chi_squared_p(statistic: Entry, df: int) -> Entry:
+def _chi_squared_p(statistic: TableEntry, df: int) -> TableEntry:
     p = derived(statistic.row, f"{statistic.column}-p", statistic.step, carried.chi_squared_p, statistic, df=df)
     other_df = 3 - df
     feedback = f"One way to get this is to give {statistic.column} {other_df} in place of {df} degrees of freedom."
     return _or_mistake(p, feedback, stats.chi2.sf(statistic.key, other_df))
 
 
-def _lr_ind(row: Row) -> float:
-    return markov_statistic(*backtests.transitions(row.ratios > 1))
+def _lr_ind(row: ForecastRow) -> float:
+    return backtests.markov_statistic(*backtests.transitions(row.ratios > 1))
 
 
 _VIOLATIONS_TEXT = (
@@ -57,15 +78,15 @@ _VIOLATIONS_CODE = """
     for row, x, a in counts:
         cells[row, "violations"] = x"""
 
-VIOLATIONS = Check(Step(COUNT, _VIOLATIONS_TEXT, _VIOLATIONS_CODE), lambda row, cells: [])
+VIOLATIONS = Check(RecipeStep(COUNT, _VIOLATIONS_TEXT, _VIOLATIONS_CODE), lambda row, cells: [])
 
 
-def _pairs(row: Row, cells: Cells) -> list[Entry]:
+def _pairs(row: ForecastRow, cells: RowCells) -> list[TableEntry]:
     return [days_beyond(row, "pairs", np.minimum(row.ratios[1:], row.ratios[:-1]), cells["mean-var"])]
 
 
 VIOLATIONS_AND_PAIRS = Check(
-    Step(
+    RecipeStep(
         COUNT,
         f"{_VIOLATIONS_TEXT} Also give the number of violations that follow one on the day before (pairs).",
         _VIOLATIONS_CODE + '\n        cells[row, "pairs"] = np.sum(hits[row][1:] & hits[row][:-1])',
@@ -77,7 +98,7 @@ VIOLATIONS_AND_PAIRS = Check(
 _BINOMIAL = "Run the binomial test"
 
 
-def _two_sided(row: Row, cells: Cells) -> list[Entry]:
+def _two_sided(row: ForecastRow, cells: RowCells) -> list[TableEntry]:
     days, count = cells["test-length"], cells["violations"]
     return [
         derived(row.name, "expected", _BINOMIAL, carried.expected, days, level=row.level),
@@ -86,7 +107,7 @@ def _two_sided(row: Row, cells: Cells) -> list[Entry]:
 
 
 TWO_SIDED_BINOMIAL = Check(
-    Step(
+    RecipeStep(
         _BINOMIAL,
         "Give the expected number Ta of violations, not rounded (expected). Give the p-value of the exact two-sided "
         "binomial test, which sums the probabilities of all counts that are no likelier than x (binomial-p).",
@@ -102,7 +123,7 @@ TWO_SIDED_BINOMIAL = Check(
 _TOO_MANY = "Test for too many violations"
 
 
-def _one_sided(row: Row, cells: Cells) -> list[Entry]:
+def _one_sided(row: ForecastRow, cells: RowCells) -> list[TableEntry]:
     days, count = cells["test-length"], cells["violations"]
     binomial_p = derived(row.name, "binomial-p", _TOO_MANY, carried.binomial_one_sided, days, count, level=row.level)
     beyond = backtests.binomial_beyond(int(count.key), int(days.key), row.level)
@@ -116,7 +137,7 @@ def _one_sided(row: Row, cells: Cells) -> list[Entry]:
 
 
 ONE_SIDED_TESTS = Check(
-    Step(
+    RecipeStep(
         _TOO_MANY,
         "For a binomial X with T trials and the probability a, give P(X ≥ x) (binomial-p). Give "
         "z = (x - Ta) / √(Ta (1 - a)) (wald-z), and the standard normal probability above z (wald-p).",
@@ -140,7 +161,7 @@ _KUPIEC_CODE = """
 """
 
 
-def _kupiec(row: Row, cells: Cells) -> list[Entry]:
+def _kupiec(row: ForecastRow, cells: RowCells) -> list[TableEntry]:
     lr_uc = derived(
         row.name, "lr-uc", _KUPIEC, carried.kupiec, cells["test-length"], cells["violations"], level=row.level
     )
@@ -148,7 +169,7 @@ def _kupiec(row: Row, cells: Cells) -> list[Entry]:
 
 
 KUPIEC = Check(
-    Step(
+    RecipeStep(
         _KUPIEC,
         f"Give {_KUPIEC_TEXT[:-1]} (lr-uc). Give its p-value from χ² with one degree of freedom (lr-uc-p).",
         _KUPIEC_CODE
@@ -190,11 +211,11 @@ _COVERAGE_CODE = """
 """
 
 
-def _transitions(cells: Cells) -> list[Entry]:
+def _transitions(cells: RowCells) -> list[TableEntry]:
     return [cells["test-length"], cells["violations"], cells["pairs"]]
 
 
-def _independence(row: Row, cells: Cells) -> list[Entry]:
+def _independence(row: ForecastRow, cells: RowCells) -> list[TableEntry]:
     lr_ind = derived(
         row.name, "lr-ind", _INDEPENDENCE, carried.independence, *_transitions(cells), key_lr_ind=_lr_ind(row)
     )
@@ -202,7 +223,7 @@ def _independence(row: Row, cells: Cells) -> list[Entry]:
 
 
 INDEPENDENCE = Check(
-    Step(
+    RecipeStep(
         _INDEPENDENCE,
         f"{_INDEPENDENCE_TEXT} Give LR[ind] (lr-ind), and its p-value from χ² with one degree of freedom (lr-ind-p).",
         _INDEPENDENCE_CODE
@@ -216,7 +237,7 @@ INDEPENDENCE = Check(
 )
 
 
-def _coverage(row: Row, cells: Cells) -> list[Entry]:
+def _coverage(row: ForecastRow, cells: RowCells) -> list[TableEntry]:
     if "lr-uc" in cells:
         earlier = [*_transitions(cells), cells["lr-uc"]]
         lr_cc = derived(
@@ -229,10 +250,10 @@ def _coverage(row: Row, cells: Cells) -> list[Entry]:
 
 
 COVERAGE_AFTER_KUPIEC = Check(
-    Step(_COVERAGE, f"{_INDEPENDENCE_TEXT} {_COVERAGE_TEXT}", _INDEPENDENCE_CODE + _COVERAGE_CODE), _coverage
+    RecipeStep(_COVERAGE, f"{_INDEPENDENCE_TEXT} {_COVERAGE_TEXT}", _INDEPENDENCE_CODE + _COVERAGE_CODE), _coverage
 )
 COVERAGE = Check(
-    Step(
+    RecipeStep(
         _COVERAGE,
         f"Kupiec's statistic is {_KUPIEC_TEXT} {_INDEPENDENCE_TEXT} {_COVERAGE_TEXT}",
         _KUPIEC_CODE + _INDEPENDENCE_CODE + _COVERAGE_CODE,
@@ -243,7 +264,7 @@ COVERAGE = Check(
 _SHORTFALL = "Measure the error of the ES"
 
 
-def _possible_violations(row: Row) -> list[Integers]:
+def _possible_violations(row: ForecastRow) -> list[Integers]:
     """Return sets of days that a right VaR could make the violations, with the key's first.
 
     They are the days beyond the band, with none, all, any one, or all but any one of the days within it.
@@ -256,21 +277,25 @@ def _possible_violations(row: Row) -> list[Integers]:
     return [np.flatnonzero(row.ratios > 1), *(np.append(certain, chosen) for chosen in choices)]
 
 
-def _shortfall(row: Row, cells: Cells) -> list[Entry]:
+def _shortfall(row: ForecastRow, cells: RowCells) -> list[TableEntry]:
     band = max(row.band, 0.001)
     values = [
         np.mean(row.es[days] * factor - row.loss[days]) if len(days) else 0.0
         for days in _possible_violations(row)
         for factor in (1, 1 - band, 1 + band)
     ]
-    v = measured(row.name, "es-v", _SHORTFALL, *values, margin=0.0005, unit=PERCENT)
+    v = measured(row.name, "es-v", _SHORTFALL, *values, margin=0.0005, unit="percent")
     mean_var, closest = cells["mean-var"], row.closest_days
-    constants = {"key_var": mean_var.key, "es": stored(row.es[closest]), "losses": stored(row.loss[closest])}
+    constants = {
+        "key_var": mean_var.key,
+        "es": carried.stored(row.es[closest]),
+        "losses": carried.stored(row.loss[closest]),
+    }
     return [v.traced(carried.shortfall_v, mean_var, cells["violations"], band=band, **constants)]
 
 
 SHORTFALL = Check(
-    Step(
+    RecipeStep(
         _SHORTFALL,
         "Give V, the mean of ES - loss over the days of a violation, or 0 if there is none (es-v).",
         """
@@ -290,7 +315,7 @@ _DRAWS = 10_000
 _BOOTSTRAP_MARGIN = 0.05  # A student draws other resamples, from slightly other residuals.
 
 
-def _residuals(row: Row, days: Integers, factor: float = 1) -> Floats:
+def _residuals(row: ForecastRow, days: Integers, factor: float = 1) -> Floats:
     return (row.loss[days] - row.es[days] * factor) / row.sigma[days]
 
 
@@ -298,7 +323,7 @@ def _t_statistic(residuals: Floats) -> Floats:
     return np.sqrt(residuals.shape[-1]) * residuals.mean(axis=-1) / residuals.std(axis=-1, ddof=1)
 
 
-def _exceedance_t(row: Row, cells: Cells) -> list[Entry]:
+def _exceedance_t(row: ForecastRow, cells: RowCells) -> list[TableEntry]:
     band = row.band / 2  # The errors of single days partly cancel in the mean.
     values = [
         _t_statistic(_residuals(row, days, factor)) if len(days) >= _FEWEST else 0.0
@@ -309,7 +334,7 @@ def _exceedance_t(row: Row, cells: Cells) -> list[Entry]:
 
 
 EXCEEDANCE_RESIDUALS = Check(
-    Step(
+    RecipeStep(
         _RESIDUALS,
         "On each of the x days of a violation, R = (loss - ES) / σ. Give t = √x mean(R) / sd(R), where sd divides by "
         f"x - 1 (t). With fewer than {_FEWEST} violations, give 0.",
@@ -334,7 +359,7 @@ def _resampled_t(residuals: Floats) -> Floats:
     return _t_statistic(resamples[np.ptp(resamples, axis=1) > 0])
 
 
-def _bootstrap(row: Row, cells: Cells) -> list[Entry]:
+def _bootstrap(row: ForecastRow, cells: RowCells) -> list[TableEntry]:
     count, t = cells["violations"], cells["t"]
     samples = [_residuals(row, days) for days in _possible_violations(row)]
     testable = [sample for sample in samples if len(sample) >= _FEWEST]
@@ -344,13 +369,13 @@ def _bootstrap(row: Row, cells: Cells) -> list[Entry]:
     key = np.mean(_resampled_t(samples[0]) >= t.key) if len(samples[0]) >= _FEWEST else 1.0
     p = measured(row.name, "es-bootstrap-p", _BOOTSTRAP, key, within=0, margin=_BOOTSTRAP_MARGIN)
     # The distribution of a resampled t depends on which of the doubtful days are violations.
-    percentiles = [stored(np.percentile(_resampled_t(sample), np.arange(0.5, 100))) for sample in testable[:3]]
+    percentiles = [carried.stored(np.percentile(_resampled_t(sample), np.arange(0.5, 100))) for sample in testable[:3]]
     constants = {"fewest": _FEWEST, "resampled": percentiles, "margin": _BOOTSTRAP_MARGIN}
     return [p.traced(carried.bootstrap_p, count, t, **constants)]
 
 
 BOOTSTRAP = Check(
-    Step(
+    RecipeStep(
         _BOOTSTRAP,
         f"Draw {_DRAWS:,} samples of x values from R - mean(R), with replacement, and drop any whose values are all "
         f"the same. Give the share whose t statistic is at least your t (es-bootstrap-p). With fewer than {_FEWEST} "
@@ -368,3 +393,33 @@ BOOTSTRAP = Check(
     ),
     _bootstrap,
 )
+
+
+def _table(rows: list[ForecastRow], chosen: Sequence[Check]) -> list[TableEntry]:
+    opening = opening_entries(rows)
+    test_length = opening[0]
+    names = {row.name for row in rows}
+    entries = [entry for entry in opening if entry.row not in names]
+    for row in rows:
+        cells = {entry.column: entry for entry in opening if entry.row == row.name}
+        for check in chosen:
+            cells |= {entry.column: entry for entry in check.entries(row, {"test-length": test_length, **cells})}
+        entries += cells.values()
+    return entries
+
+
+def recipe(methods: Mapping[str, Method], checks: Sequence[Check], prices: Prices) -> Recipe:
+    """Return the recipe that forecasts a student's test period at 95%, 99% and 99.5%, and tests the forecasts.
+
+    Args:
+        methods: The paper's methods, by the names of their rows. A filter must be an AR(1) with a GARCH or GJR variance
+            and normal or t errors, and a tail `Empirical`, `Parametric` or `Pareto`.
+        checks: The tests, from this module. The first is `VIOLATIONS` or `VIOLATIONS_AND_PAIRS`.
+        prices: The student's series.
+    """
+    right, wrong = forecast_rows(prices, methods)
+    on_data = [check for check in checks if check.needs_data]
+    wrong_tables = {feedback: _table(rows, on_data) for feedback, rows in wrong.items()}
+    with_es = SHORTFALL in checks or BOOTSTRAP in checks
+    steps = [*opening_steps(methods, with_es), *(check.step for check in checks)]
+    return Recipe(steps, with_mistakes(_table(right, checks), wrong_tables), hint(methods))

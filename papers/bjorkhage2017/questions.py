@@ -1,16 +1,13 @@
 """The assignment on Björkhage (2017): GARCH filtering, conditional EVT and coverage tests."""
 
 from functools import cached_property
+from textwrap import dedent
 
 import numpy as np
 from matplotlib.figure import Figure
 from scipy import stats
 
-from replication.assignments.bank import _work
-from replication.assignments.bank._code import bjorkhage2017 as code
-from replication.assignments.bank._work import Fits, both_fits
-from replication.assignments.course import Assignment, Rng
-from replication.assignments.items import Item, choice, number, written
+from replication.assignments import Assignment, Item, Rng, choice, number, series, written
 from replication.core import backtests
 from replication.core.backtests import SIGNIFICANCE
 from replication.core.describe import ljung_box
@@ -18,8 +15,12 @@ from replication.core.models import DISTRIBUTIONS, Model
 from replication.core.tails import fit_tail, pareto_var
 from replication.render import figures
 
+from . import questions_tables
 
-class Work(_work.FitAndForecast):
+TABLES = questions_tables.TABLES
+
+
+class Work(series.FitAndForecast):
     """One student's data for this assignment, which each of its questions gets.
 
     Attributes:
@@ -35,14 +36,14 @@ class Work(_work.FitAndForecast):
     def conventions(self) -> str:
         """The definitions that stand above the questions."""
         return (
-            f"{_work.RETURNS} “The filter” is r[t] = c + φ r[t-1] + e[t], with normal e[t] of variance "
-            f"σ[t]² = ω + α e[t-1]² + β σ[t-1]², on the first {self.days:,} returns. {_work.FITS} {self.ewma.text}"
+            f"{series.RETURNS} “The filter” is r[t] = c + φ r[t-1] + e[t], with normal e[t] of variance "
+            f"σ[t]² = ω + α e[t-1]² + β σ[t-1]², on the first {self.days:,} returns. {series.FITS} {self.ewma.text}"
         )
 
     @cached_property
-    def fits(self) -> Fits:
+    def fits(self) -> series.Fits:
         """The filter, a normal AR(1)-GARCH(1,1), as this package estimates it (`ours`) and as `arch` does (`arch`)."""
-        return both_fits(self.returns[: self.days], Model())
+        return series.both_fits(self.returns[: self.days], Model())
 
 
 @figures.chart
@@ -56,7 +57,16 @@ def plot(work: Work) -> Figure:
 
 def preparation(work: Work) -> str:
     """Return the code that the questions' worked solutions share."""
-    return code.preparation(days=work.days, ewma=work.ewma)
+    fitted = f"""
+        # The filter, and its forecast for the day after the sample.
+        sample = returns.to_numpy()[:{work.days}]
+        model = arch_model(sample, mean="AR", lags=1, vol="GARCH", rescale=False)
+        fit = model.fit(disp="off")
+        forecast = fit.forecast(horizon=1)
+        next_mean = forecast.mean.iloc[-1, 0]
+        next_variance = forecast.variance.iloc[-1, 0]
+    """
+    return f"{dedent(fitted)}\n{work.ewma.code}"
 
 
 ASSIGNMENT = Assignment(
@@ -71,7 +81,6 @@ ASSIGNMENT = Assignment(
     draw=Work.draw,
     plot=plot,
     caption="Autocorrelations of the squares, before and after the filter.",
-    starter=_work.STARTER,
     preparation=preparation,
 )
 
@@ -88,7 +97,16 @@ def clustering(work: Work, rng: Rng) -> Item:
         test.statistic,
         f"Without autocorrelation it would stay below {critical_value:.1f} in {1 - SIGNIFICANCE:.0%} of samples.",
         mistakes={"These are the returns: square them first.": ljung_box(work.returns, lags).statistic},
-        code=code.clustering(lags),
+        code=f"""
+            squares = returns.to_numpy() ** 2
+            centred = squares - squares.mean()
+            n = len(centred)
+            total = 0
+            for j in range(1, {lags} + 1):
+                rho = np.sum(centred[j:] * centred[:-j]) / np.sum(centred**2)
+                total += rho**2 / (n - j)
+            answer = n * (n + 2) * total
+        """,
     )
 
 
@@ -97,10 +115,10 @@ def reaction(work: Work, rng: Rng) -> Item:
     return number(
         "Fit the filter and give α.",
         [fit.parameters["alpha"] for fit in work.fits],
-        _work.estimates_text(work.fits.ours),
+        series.estimates_text(work.fits.ours),
         margin=0.003,
         mistakes={"This is β, the weight of the last variance.": [fit.parameters["beta"] for fit in work.fits]},
-        code=code.REACTION,
+        code='answer = fit.params["alpha[1]"]',
     )
 
 
@@ -116,7 +134,7 @@ def next_volatility(work: Work, rng: Rng) -> Item:
             "This is the last day's σ, not the next day's.": [fit.sigma[-1] for fit in work.fits],
             "This is the variance: take its root.": [fit.next_sigma**2 for fit in work.fits],
         },
-        code=code.NEXT_VOLATILITY,
+        code="answer = np.sqrt(next_variance)",
     )
 
 
@@ -132,8 +150,13 @@ def t_var(work: Work, rng: Rng) -> Item:
         [fit.next_sigma * quantile - fit.next_mean for fit in work.fits],
         f"The scaled quantile is {quantile:.4f}. VaR is σ times that, less the mean return {mean:.4f}.",
         unit="percent",
-        mistakes={_work.UNSTANDARDISED: [fit.next_sigma * unscaled_quantile - fit.next_mean for fit in work.fits]},
-        code=code.t_var(degrees),
+        mistakes={series.UNSTANDARDISED: [fit.next_sigma * unscaled_quantile - fit.next_mean for fit in work.fits]},
+        code=f"""
+            nu = {degrees}
+            # SciPy's t has the variance nu / (nu - 2), so scale it to variance 1.
+            quantile = stats.t.ppf(0.99, nu) * np.sqrt((nu - 2) / nu)
+            answer = np.sqrt(next_variance) * quantile - next_mean
+        """,
     )
 
 
@@ -161,8 +184,18 @@ def conditional_evt_var(work: Work, rng: Rng) -> Item:
         f"The residuals' quantile is z = {quantiles[0]:.4f}, where the normal distribution has "
         f"{stats.norm.ppf(level):.4f}.",
         unit="percent",
-        mistakes={_work.WRONG_N: wrong_n_vars, "This is z: scale it by σ and subtract the mean return.": quantiles},
-        code=code.conditional_evt_var(k, level),
+        mistakes={series.WRONG_N: wrong_n_vars, "This is z: scale it by σ and subtract the mean return.": quantiles},
+        code=f"""
+            # The first day serves only as a lag, and has no residual.
+            residual_losses = -fit.std_resid[1:]
+            n = len(residual_losses)
+            k = {k}
+            descending = np.sort(residual_losses)[::-1]
+            u = descending[k]
+            xi, _, b = stats.genpareto.fit(descending[:k] - u, floc=0)
+            z = u + b / xi * (({1 - level:g} * n / k) ** -xi - 1)
+            answer = np.sqrt(next_variance) * z - next_mean
+        """,
     )
 
 
@@ -179,7 +212,7 @@ def count_violations(work: Work, rng: Rng) -> Item:
             "These are gains above the VaR: count losses.": np.sum(-ewma.loss > ewma.var),
             "The forecast looks ahead: v[t] must not contain r[t].": np.sum(ewma.loss[:-1] > ewma.var[1:]),
         },
-        code=code.COUNT_VIOLATIONS,
+        code="answer = hits.sum()",
     )
 
 
@@ -194,7 +227,14 @@ def kupiec(work: Work, rng: Rng) -> Item:
         f"With x = {hits.sum()} and T = {len(hits):,}, its p-value under χ²(1) is {test.p:.4f}.",
         margin=0.001,
         mistakes={"This is the p-value, not the statistic.": test.p},
-        code=code.KUPIEC,
+        code="""
+            x = hits.sum()
+            days = len(hits)
+            # Compare the observed rate with a. The binomial coefficients cancel.
+            loglik_observed = stats.binom.logpmf(x, days, x / days)
+            loglik_expected = stats.binom.logpmf(x, days, a)
+            answer = 2 * (loglik_observed - loglik_expected)
+        """,
     )
 
 
@@ -209,7 +249,20 @@ def independence(work: Work, rng: Rng) -> Item:
         f"The chain's rate of violations is {n11} / {n10 + n11} after a violation, and {n01} / {n00 + n01:,} after any "
         "other day.",
         margin=0.001,
-        code=code.INDEPENDENCE,
+        code="""
+            def loglik(days):
+                # The log-likelihood of these days at their own rate, with 0 ln 0 = 0.
+                counts = [np.sum(days), np.sum(~days)]
+                return sum(n * np.log(n / len(days)) for n in counts if n > 0)
+
+
+            yesterday = hits[:-1]
+            today = hits[1:]
+            # The chain has one rate after a violation, and another after any other day.
+            markov_chain = loglik(today[yesterday]) + loglik(today[~yesterday])
+            common_rate = loglik(today)
+            answer = 2 * (markov_chain - common_rate)
+        """,
     )
 
 

@@ -1,26 +1,35 @@
 """The assignment on Jalal and Rockinger (2004): misspecification, and why one simulated path proves little.
 
-Its data is always simulated, even if the lecturer supplies prices.
+The questions' data is always simulated, even if the lecturer supplies prices. The two tables to replicate stand last.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from scipy import stats
 
-from replication.assignments.bank._code import jalal2004 as code
-from replication.assignments.bank._work import FITS, WRONG_N, both_fits
-from replication.assignments.course import Assignment, Rng
-from replication.assignments.items import Item, choice, number, written
+from replication.assignments import (
+    Assignment,
+    Item,
+    Rng,
+    TableTask,
+    backtest_tables,
+    choice,
+    number,
+    series,
+    written,
+)
 from replication.core import backtests
 from replication.core.arrays import Floats
 from replication.core.models import Model
 from replication.core.processes import Switching
 from replication.core.tails import Tail, fit_tail, pareto_var
 from replication.render import figures
+
+from .design import CONDITIONAL_EVT, METHODS
 
 PATHS = 12
 WINDOW = 500  # The tail is fitted to this many losses at the start of a path.
@@ -98,7 +107,26 @@ def plot(work: Work) -> Figure:
 
 def preparation(work: Work) -> str:
     """Return the code that the questions' worked solutions share."""
-    return code.preparation(process=work.process, window=WINDOW, k=work.k, level=LEVEL)
+    return f"""
+        # The two states, calm and then turbulent. In the long run the chain leaves each
+        # as often as it enters it, which gives their stationary shares.
+        sigmas = np.array([{work.process.calm_sigma:g}, {work.process.turbulent_sigma:g}])
+        leave_calm = 1 - {work.process.stay_calm:g}
+        leave_turbulent = 1 - {work.process.stay_turbulent:g}
+        shares = np.array([leave_turbulent, leave_calm]) / (leave_calm + leave_turbulent)
+
+
+        def evt_var(path):
+            window = path.to_numpy()[:{WINDOW}]
+            u = np.sort(window)[::-1][{work.k}]  # The next loss below the {work.k} largest.
+            excesses = window[window > u] - u
+            xi, _, beta = stats.genpareto.fit(excesses, floc=0)
+            return u + beta / xi * (({1 - LEVEL:g} * len(window) / len(excesses)) ** -xi - 1)
+
+
+        def count_violations(path):
+            return np.sum(path.to_numpy()[{WINDOW}:] > evt_var(path))
+    """
 
 
 ASSIGNMENT = Assignment(
@@ -132,7 +160,10 @@ def stationary_deviation(work: Work, rng: Rng) -> Item:
             "This is the variance: take its root.": process.variance,
             "This averages the standard deviations: average the variances.": mean_sigma,
         },
-        code=code.STATIONARY_DEVIATION,
+        code="""
+            variance = np.sum(shares * sigmas**2)
+            answer = np.sqrt(variance)
+        """,
     )
 
 
@@ -147,25 +178,33 @@ def stationary_kurtosis(work: Work, rng: Rng) -> Item:
         kurtosis - 3,
         f"Each state has the fourth moment 3 σ⁴, which averages to {fourth_moment:.4f}; the variance is "
         f"{process.variance:.4f}.",
-        mistakes={"This is the kurtosis itself: subtract 3.": kurtosis},
-        code=code.STATIONARY_KURTOSIS,
+        mistakes={series.NOT_EXCESS: kurtosis},
+        code="""
+            variance = np.sum(shares * sigmas**2)
+            fourth_moment = np.sum(shares * 3 * sigmas**4)  # Each state is normal.
+            answer = fourth_moment / variance**2 - 3
+        """,
     )
 
 
 @ASSIGNMENT.question("JR3")
 def misspecified_filter(work: Work, rng: Rng) -> Item:
-    fits = both_fits(work.table["path1"].to_numpy(), Model(mean="zero"))
+    fits = series.both_fits(work.table["path1"].to_numpy(), Model(mean="zero"))
     alpha = fits.ours.parameters["alpha"]
     beta = fits.ours.parameters["beta"]
     return number(
-        f"Fit a normal GARCH(1,1) with mean 0 to the whole of path 1, although it is the wrong model. {FITS} Give its "
-        "forecast of σ for the day after the last.",
+        f"Fit a normal GARCH(1,1) with mean 0 to the whole of path 1, although it is the wrong model. {series.FITS} "
+        "Give its forecast of σ for the day after the last.",
         [fit.next_sigma for fit in fits],
         f"It weighs the last squared loss by {alpha:.3f} and the last variance by {beta:.3f}, though the true σ takes "
         "only two values.",
         unit="percent",
         mistakes={"This is the last day's σ, not the next day's.": [fit.sigma[-1] for fit in fits]},
-        code=code.MISSPECIFIED_FILTER,
+        code="""
+            model = arch_model(paths["path1"], mean="Zero", vol="GARCH", rescale=False)
+            forecast = model.fit(disp="off").forecast(horizon=1)
+            answer = np.sqrt(forecast.variance.iloc[-1, 0])
+        """,
     )
 
 
@@ -179,8 +218,8 @@ def one_var(work: Work, rng: Rng) -> Item:
         tail.var(LEVEL),
         f"u = {tail.threshold:.3f}, ξ = {tail.shape:.4f} and β = {tail.scale:.4f}.",
         unit="percent",
-        mistakes={WRONG_N: wrong_n_var},
-        code=code.ONE_VAR,
+        mistakes={series.WRONG_N: wrong_n_var},
+        code='answer = evt_var(paths["path1"])',
     )
 
 
@@ -197,7 +236,7 @@ def one_path_test(work: Work, rng: Rng) -> Item:
         backtests.binomial(count, days, LEVEL).p,
         f"scipy.stats.binomtest({count}, {days}, {rate:g}) gives it.",
         mistakes={"This is one-sided.": one_sided, "This doubles one side: sum the less likely counts.": 2 * one_sided},
-        code=code.one_path_test(count, days, rate),
+        code=f"answer = stats.binomtest(k={count}, n={days}, p={rate:g}).pvalue",
     )
 
 
@@ -208,7 +247,10 @@ def mean_count(work: Work, rng: Rng) -> Item:
         work.counts.mean(),
         f"The counts are {', '.join(map(str, work.counts))}, where {EXPECTED:g} are expected.",
         margin=0.1,
-        code=code.MEAN_COUNT,
+        code="""
+            counts = paths.apply(count_violations)  # One count for each column.
+            answer = counts.mean()
+        """,
     )
 
 
@@ -224,7 +266,10 @@ def monte_carlo_error(work: Work, rng: Rng) -> Item:
         f"{binomial_deviation:.2f}.",
         margin=0.03,
         mistakes={f"This is the standard deviation: divide by √{PATHS}.": deviation},
-        code=code.MONTE_CARLO_ERROR,
+        code="""
+            counts = paths.apply(count_violations)  # One count for each column.
+            answer = counts.std(ddof=1) / np.sqrt(len(counts))
+        """,
     )
 
 
@@ -254,3 +299,32 @@ def judge_the_paper(work: Work, rng: Rng) -> Item:
         "Clustered volatility makes that spread wider than the binomial one.",
         "Repeat over many paths, run all methods on the same paths, and report Monte Carlo errors.",
     )
+
+
+_ONE_SERIES = "Your one series takes the place of the paper's four simulated processes."
+_COUNT_CHECKS = (backtest_tables.VIOLATIONS, backtest_tables.TWO_SIDED_BINOMIAL)
+_ES_CHECKS = (backtest_tables.VIOLATIONS, backtest_tables.EXCEEDANCE_RESIDUALS, backtest_tables.BOOTSTRAP)
+
+TABLES = [
+    TableTask(
+        initials="JR",
+        table="1",
+        subject="violations and binomial tests",
+        departures=f"{_ONE_SERIES} Your test period is shorter.",
+        minutes=120,
+        days=backtest_tables.DAYS,
+        recipe=partial(backtest_tables.recipe, METHODS, _COUNT_CHECKS),
+    ),
+    TableTask(
+        initials="JR",
+        table="2",
+        subject="the bootstrap test of the ES",
+        departures=(
+            f"{_ONE_SERIES} You remove the residuals' mean before you resample them. The published p-values are all "
+            "near one half, as they are if the mean is left in."
+        ),
+        minutes=90,
+        days=(1800, 1950),  # The test needs violations.
+        recipe=partial(backtest_tables.recipe, {CONDITIONAL_EVT: METHODS[CONDITIONAL_EVT]}, _ES_CHECKS),
+    ),
+]
