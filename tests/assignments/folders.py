@@ -41,11 +41,11 @@ def make(folder, ids, *options, seed=SEED, name=NAME_WITH_MARKUP):
     return main([str(argument) for argument in (*arguments, *options)])
 
 
-def make_everything(folder, ids):
+def make_everything(folder, ids, *options):
     """Set every question and one table, under the heading of a course file."""
     (folder / "course.toml").write_text(COURSE, "utf-8")
     assignments = [f"--assignment={key}" for key in PAPER_KEYS]
-    return make(folder, ids, "--course", folder / "course.toml", "--replicate=kourouma2011:5", *assignments)
+    return make(folder, ids, "--course", folder / "course.toml", "--replicate=kourouma2011:5", *assignments, *options)
 
 
 def contents(folder):

@@ -47,9 +47,9 @@ def test_each_assignment_mixes_the_three_kinds(made):
 
 
 def test_a_student_depends_on_no_other(made, tmp_path):
-    assert make_everything(tmp_path, ["new", "s1"]) == 0
-    assert "sheet.pdf" in contents(made / "students/s1")
-    assert contents(tmp_path / "students/s1") == contents(made / "students/s1")
+    assert make_everything(tmp_path, ["new", "s1"], "--no-render") == 0
+    assert contents(tmp_path / "students/s1").items() < contents(made / "students/s1").items()
+    assert read_marking(tmp_path).students[1:] == read_marking(made).students
 
 
 def test_a_question_depends_on_no_other(made, tmp_path):

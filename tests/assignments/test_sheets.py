@@ -18,7 +18,7 @@ from replication.assignments.items import Kind
 from replication.assignments.marking import read_marking
 from replication.assignments.marks import mark_answers
 from replication.papers.folder import find
-from tests.assignments.folders import NAME_WITH_MARKUP, PAPER_KEYS, SEED, contents
+from tests.assignments.folders import NAME_WITH_MARKUP, PAPER_KEYS, SEED, contents, make
 from tests.pages import inspect_page
 
 pytestmark = pytest.mark.slow
@@ -110,9 +110,6 @@ def test_the_notebook_of_the_solution_computes_every_number(made):
     assert {mark.feedback for mark in mark_answers(numbers, answers).values()} == {"Right."}
 
 
-ONE_CELL = 'cells["conditional-evt 99%", "violations"] = 7'
-
-
 def saved_answers(folder):
     return pd.read_csv(folder / "answers.csv", index_col="question").answer.dropna().to_dict()
 
@@ -122,21 +119,23 @@ def test_the_starter_notebook_loads_each_data_file_and_saves_the_students_cells(
     notebook = nbformat.read(folder / "starter.ipynb", as_version=4)
     nbformat.validate(notebook)
     last_step = [cell for cell in notebook.cells if not cell.source][-1]
-    last_step.source = ONE_CELL
+    last_step.source = 'cells["conditional-evt 99%", "violations"] = 7'
     nbclient.execute(notebook, cwd=str(folder))
     assert len([cell for cell in notebook.cells if cell.get("outputs")]) == 5
     assert saved_answers(folder) == {"KO-T5 conditional-evt 99% violations": 7}
 
 
-def test_the_starter_document_renders_and_saves_the_students_cells(made, tmp_path, quarto, monkeypatch):
+def test_the_starter_document_renders_and_saves_the_students_cells(tmp_path, quarto, monkeypatch):
     monkeypatch.setenv("QUARTO_PYTHON", sys.executable)
-    folder = shutil.copytree(made / "students/s1", tmp_path / "s1")
+    assert make(tmp_path, ["s1"], "--replicate=kourouma2011:3", "--no-render") == 0
+    folder = tmp_path / "students/s1"
+    one_cell = 'cells["1-day", "exceedances"] = 7'
     document = (folder / "starter.qmd").read_text("utf-8")
     before, _, after = document.rpartition("{python}\n\n")
-    (folder / "starter.qmd").write_text(f"{before}{{python}}\n{ONE_CELL}\n{after}", "utf-8")
+    (folder / "starter.qmd").write_text(f"{before}{{python}}\n{one_cell}\n{after}", "utf-8")
     subprocess.run([quarto, "render", "starter.qmd"], cwd=folder, check=True, capture_output=True)
-    assert "Wrote 1 of the 69 cells" in (folder / "starter.html").read_text("utf-8")
-    assert saved_answers(folder) == {"KO-T5 conditional-evt 99% violations": 7}
+    assert "Wrote 1 of the 6 cells" in (folder / "starter.html").read_text("utf-8")
+    assert saved_answers(folder) == {"KO-T3 1-day exceedances": 7}
 
 
 def test_formulas_are_set_with_scripts_and_minus_signs():

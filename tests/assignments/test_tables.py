@@ -3,6 +3,7 @@
 import ast
 import shutil
 from dataclasses import replace
+from functools import cache
 
 import pandas as pd
 import pytest
@@ -11,6 +12,7 @@ from replication.assignments import WINDOW, Prices
 from replication.assignments.homework import draw_homework
 from replication.assignments.marks import Outcome, mark_answers
 from replication.assignments.syllabus import pick
+from replication.assignments.table_forecasts import forecast_rows
 from replication.assignments.table_version import TableVersion
 from replication.datasets.library import Library
 from replication.papers.folder import find
@@ -20,6 +22,33 @@ from tests.assignments.folders import PAPER_KEYS, SEED, make
 from tests.assignments.tables import TABLE_KEYS, answers_in, draw, run, solution_code
 
 BJORKHAGE_BACKTESTS = [f"bjorkhage2017:{table}" for table in "4567"]
+
+
+@pytest.fixture(scope="module", autouse=True)
+def shared_forecasts():
+    """Make the forecasts once for tables that have the same methods and the same series."""
+    made = {}
+
+    def forecast_once(prices, methods):
+        key = (prices.returns.tobytes(), *methods.items())
+        if key not in made:
+            made[key] = forecast_rows(prices, methods)
+        return made[key]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("replication.assignments.backtest_tables.forecast_rows", forecast_once)
+        yield
+
+
+def on_prices(key, prices):
+    (table,) = pick([], [], [key]).tables
+    return TableVersion(table, prices, table.task.recipe(prices))
+
+
+@cache
+def version_of(key):
+    """Return a student's version of a table. Björkhage's backtests share one series, and so their forecasts."""
+    return on_prices(key, draw(BJORKHAGE_BACKTESTS[0]).prices) if key in BJORKHAGE_BACKTESTS else draw(key)
 
 
 def test_every_table_of_the_papers_can_be_set():
@@ -72,7 +101,7 @@ def copied(version, series):
 @pytest.mark.slow
 @pytest.mark.parametrize("key", TABLE_KEYS)
 def test_the_published_numbers_score_under_half(key):
-    version = draw(key)
+    version = version_of(key)
     cells = find(version.table.paper).published.cells
     for series in {cell.key.series for cell in cells if cell.table == version.table.task.table} - {
         "eurostoxx50-residuals"
@@ -91,9 +120,7 @@ def missed(version, cells):
 def in_the_crisis(key):
     """Return a table on the S&P 500, with a test period that is short and yet has many violations: autumn 2008."""
     closes = Library().load("sp500").prices[:"2008-10-31"].iloc[-(WINDOW + 36) :]
-    prices = Prices(closes.rename("close").rename_axis("date").reset_index())
-    (table,) = pick([], [], [key]).tables
-    return TableVersion(table, prices, table.task.recipe(prices))
+    return on_prices(key, Prices(closes.rename("close").rename_axis("date").reset_index()))
 
 
 @pytest.mark.slow
@@ -122,7 +149,7 @@ def test_the_code_of_bjorkhages_four_backtests_is_right_on_one_set_of_forecasts(
 @pytest.mark.slow
 @pytest.mark.parametrize("key", TABLE_KEYS)
 def test_the_steps_name_every_column_and_the_code_fits_the_page(key):
-    version = draw(key)
+    version = version_of(key)
     texts = {step.name: step.text for step in version.recipe.steps}
     assert [entry.column for entry in version.recipe.entries if entry.column not in texts[entry.step]] == []
     code = "\n".join([version.starter, version.saving, *(step.source for step in version.recipe.steps)])

@@ -27,7 +27,7 @@ def failing(cli, monkeypatch):
     """Run a command whose work is the given function, and return its status and stderr."""
 
     def run(work):
-        monkeypatch.setattr("replication.assignments.bank.Bank", work)
+        monkeypatch.setattr("replication.assignments.bank.Bank.everything", staticmethod(work))
         status, _, err = cli("assignment", "list")
         return status, err
 
