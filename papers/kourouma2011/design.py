@@ -10,14 +10,14 @@ import pandas as pd
 
 from replication.core.models import Model
 from replication.core.rolling import BelowThreshold, Empirical, Method, Pareto, TailCount, aggregate
-from replication.papers import InputError, PriceSeries, choice, convention, mistake
+from replication.papers import InputError, PriceSeries, choice, convention, corrected, mistake
 
 from .formulas import KthLargest, Shortfall
 
 SERIES = ("cac40", "sp500", "wheat", "crude-oil")
 BASEL_LEVEL = 0.99
 COVERAGE_TESTS = ("lr-uc", "lr-cc")  # Equations 19 and 21. A model passes if neither rejects.
-TEXTBOOK_QUANTILE = Empirical("inverted_cdf")  # With the ES of equation 24, the mean of the losses beyond the VaR.
+_TEXTBOOK_QUANTILE = Empirical("inverted_cdf")  # With the ES of equation 24, the mean of the losses beyond the VaR.
 
 
 @dataclass(frozen=True)
@@ -121,7 +121,7 @@ class Design:
     beyond_the_count: bool = mistake(True, corrected=False, inferred=True, searched=True)
     quantile: Empirical = convention(
         KthLargest(),
-        otherwise=TEXTBOOK_QUANTILE,
+        otherwise=_TEXTBOOK_QUANTILE,
         name="kth-largest",
         inferred=True,
         searched=True,
@@ -195,3 +195,6 @@ class Design:
         """Return the four models as the paper runs them, with a threshold of Table 2 for the unconditional tail."""
         raw_tail = Pareto(threshold=threshold, count=self.count, inside=BelowThreshold.EXTRAPOLATED)
         return self.methods | {"unconditional-evt": Method(None, raw_tail)}
+
+
+TEXTBOOK = replace(corrected(Design()), quantile=_TEXTBOOK_QUANTILE)  # for `backtest --like` and for students

@@ -1,12 +1,10 @@
 """Kourouma, Dupré, Sanfilippo and Taramasco (2011): VaR and ES of four indices in the crisis of 2008."""
 
-from dataclasses import replace
-
-from replication.papers import DailyFigure, Joint, Paper, corrected
+from replication.papers import DailyFigure, Joint, Paper
 from replication.verdicts import Relation
 
 from . import adapt, claims, extended_page, figures, formulas, page, study
-from .design import SERIES, TEXTBOOK_QUANTILE, Design
+from .design import SERIES, TEXTBOOK, Design
 
 # Table 1 has about as many returns as the first window, which is near enough for two decimals.
 _STANDARD_ERRORS = (
@@ -53,7 +51,7 @@ PAPER = Paper(
     },
     audit_rules=_STANDARD_ERRORS,
     independence=formulas.independence_with_extra_periods,
-    like=replace(corrected(Design()), quantile=TEXTBOOK_QUANTILE),
+    like=TEXTBOOK,
     adapt=adapt.adapt,
     extended_tables=extended_page.tables,
     extended_page=extended_page.page,
