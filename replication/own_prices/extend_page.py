@@ -19,6 +19,8 @@ from replication.render.pages import fill
 from replication.storage.results import Results
 from replication.storage.writing import Files
 from replication.verdicts.claims import ClaimOutcome
+from replication.verdicts.published import Published
+from replication.verdicts.rules import as_decimal, decimals
 from replication.verdicts.wording import templates
 
 _OWN_PAGE = "extended.qmd.j2"
@@ -71,13 +73,19 @@ def _schedule_table(results: Results) -> pd.DataFrame | None:
     return labelled(results.table("schedule"), results, _SCHEDULE_COLUMNS)
 
 
-def _published_tables(folder: Folder, cells: pd.DataFrame, results: Results) -> dict[str, pd.DataFrame]:
-    """Return each of the paper's tables with the user's values, and with a column for each statistic."""
+def _published_tables(published: Published, cells: pd.DataFrame, results: Results) -> dict[str, pd.DataFrame]:
+    """Return each of the paper's tables with the user's values, a statistic to a column, in its printed digits."""
+    formats = {}
+    for cell in published.cells:
+        if (printed := as_decimal(cell.text)) is not None:
+            formats[cell.key.statistic] = f".{max(decimals(cell.key.statistic, printed), 0)}f"
+    cells = cells[cells.table.isin([cell.table for cell in published.cells])]
+    shown = cells.assign(text=[text.number(row.computed, formats.get(row.statistic, "")) for row in cells.itertuples()])
     tables = {}
-    for table, rows in cells[cells.table.isin([cell.table for cell in folder.published.cells])].groupby("table"):
-        keys = [key for key in ("series", "horizon", "model", "level") if rows[key].replace("", None).notna().any()]
-        wide = rows.groupby([*keys, "statistic"], sort=False, dropna=False).computed.first().unstack(sort=False)
-        tables[str(table)] = labelled(wide.rename_axis(columns=None).reset_index(), results, folder.published.labels)
+    for table, rows in shown.groupby("table", sort=False):
+        keys = [key for key in ("series", "horizon", "model", "level") if (rows[key].dropna() != "").any()]
+        wide = rows.groupby([*keys, "statistic"], sort=False, dropna=False).text.first().unstack(sort=False)
+        tables[str(table)] = labelled(wide.rename_axis(columns=None).reset_index(), results, published.labels)
     return tables
 
 
@@ -105,7 +113,7 @@ def report_page(
     expected = tests.get("expected", pd.Series(dtype=float))
     context = {
         "design": paper.design,
-        "tables": {} if folder.has(_OWN_PAGE) else _published_tables(folder, cells, results),
+        "tables": {} if folder.has(_OWN_PAGE) else _published_tables(published, cells, results),
         **own,
         "published": published,
         "request": request,
