@@ -1,70 +1,83 @@
-"""The rules that judge the thesis's conclusions, which `papers/bjorkhage2017/claims.csv` lists as B1 to B11.
+"""The rules that judge the thesis's conclusions, which `claims.csv` lists as B1 to B11.
 
 A case is one model for one stock at one level. Only the stocks with faithful prices are judged, each against what the
-thesis says of that stock. The rules get the results of one variant of the design at a time.
+thesis says of that stock. A user's series counts as faithful, and is allowed none of the thesis's exceptions.
 """
 
 from collections.abc import Callable, Sequence
 from functools import partial
 from math import sqrt
 
+import pandas as pd
 from scipy import stats
 
 from replication.core.backtests import PAPERS_P_VALUE, SIGNIFICANCE, rejects
-from replication.runs.conventions import AS_PUBLISHED
-from replication.runs.interface import SIMULATION
-from replication.storage.results import Results
-from replication.verdicts import margins
-from replication.verdicts.cells import Finding, Numbers
-from replication.verdicts.comparison import Comparison
+from replication.papers import AS_PUBLISHED, SIMULATION, Fidelity, Results
+from replication.verdicts import Case, Comparison, Key, Numbers, Rule, both, exceeds, margins, simulated
 from replication.verdicts.margins import Row
-from replication.verdicts.claims import Case, judge, simulated
 
-from . import design
-from .cases import (
-    ALL_TESTS,
-    EVT_MODELS,
-    autocorrelated,
-    evt_is_rejected_least,
-    evt_lies_above_normal,
-    evt_outperforms,
-    has_too_many,
-    rejections,
-    rows_of,
-)
-from .conventions import PUBLISHED_METHODS
-from .design import COUNT_TESTS, EXAMPLE_STOCK, LEVELS, REPLICATIONS
-from .published_tables import faithful_backtests, faithful_stocks
+from .design import APPROXIMATE, COUNT_TESTS, EXAMPLE_STOCK, MODELS, REPLICATIONS, SIMULATED_LEVEL
 
+ALL_TESTS = (*COUNT_TESTS, "lr-ind", "lr-cc")
+LJUNG_BOX_SIGNIFICANCE = 0.01  # Claim B8 is stated at this level.
+_EVT_MODELS = ("conditional-evt", "conditional-evt-t")
 _REJECTED_AT_995 = ("autoliv", "danske-bank", "sas")  # The three stocks of claim B4, from Table 4.
+_CLUSTERED = ("danske-bank", "hm")  # The two stocks of claim B7.
+_EXCEPTION = f"(series == '{EXAMPLE_STOCK}' and level == 0.95)"  # The one rejection that B3 and B6 each allow.
+_MAJORITY = 0.5
 
 
-def _rows(results: Results, *models: str, levels: Sequence[float] = LEVELS) -> list[Row]:
-    rows = faithful_backtests(results)
-    return rows_of(rows[rows.level.isin(levels)], *models)
+def faithful_stocks(results: Results) -> list[str]:
+    """Return the stocks whose prices are close enough to the author's to confirm or refute a claim."""
+    supplied = [key for key, part in results.parts.items() if part.fidelity == Fidelity.USER_SUPPLIED]
+    return [key for key in results.labels if key not in APPROXIMATE or key in supplied]
 
 
-def _is_the_exception(row: Row) -> bool:
-    """Claims B3 and B6 each allow one rejection, and it is this one."""
-    return row["series"] == EXAMPLE_STOCK and row["level"] == min(LEVELS)
+def faithful(results: Results, table: str = "backtests") -> pd.DataFrame:
+    """Return the rows of a table for the `faithful_stocks`."""
+    return results.only(faithful_stocks(results)).table(table)
 
 
-def _t_model_is_seldom_rejected(results: Results, comparison: Comparison) -> Finding:
+def _records(backtests: pd.DataFrame) -> list[Row]:
+    return backtests.assign(horizon=1).to_dict("records")
+
+
+def rows_of(results: Results, model: str, where: str = "") -> list[Row]:
+    """Return a model's rows of Tables 4 to 7 for the faithful stocks, or those of them that a query picks."""
+    rows = faithful(results).query("model == @model")
+    return _records(rows.query(where) if where else rows)
+
+
+def rejections(rows: Sequence[Row], tests: Sequence[str]) -> int:
+    """Count how often one of `tests` rejects in one of the rows."""
+    return sum(margins.possible_rejections(row, tests)[0] for row in rows)
+
+
+def _for_each_row(query: str, case: Callable[[Row], Case], anchor: str, on_other_series: bool = True) -> Rule:
+    """Return the rule that judges the faithful rows which `query` picks, and counts apart how the others fare."""
+
+    def cases(results: Results) -> list[Case]:
+        return [case(row) for row in _records(faithful(results).query(query))]
+
+    def evidence(results: Results, comparison: Comparison) -> Numbers:
+        rows = results.table("backtests").query(query)
+        others = _records(rows[~rows.series.isin(faithful_stocks(results))])
+        return {"others_met": sum(case(row).met for row in others), "others": len(others)}
+
+    return Rule(cases, anchor, evidence, on_other_series=on_other_series)
+
+
+def _has_too_many(row: Row) -> Case:
+    return both(margins.count_above(row, row["expected"]), margins.all_reject(row, COUNT_TESTS))
+
+
+def _t_model_is_seldom_rejected(results: Results) -> list[Case]:
     """The point of the claim is how seldom the model is rejected, so a model with no rejection at all meets it."""
-    rows = _rows(results, "conditional-t")
-    cases = [margins.all_pass(row, COUNT_TESTS) for row in rows if not _is_the_exception(row)]
-    (exception,) = filter(_is_the_exception, rows)
-    return judge(cases, comparison, "degrees-of-freedom", exception=rejections([exception], COUNT_TESTS))
+    return [margins.all_pass(row, COUNT_TESTS) for row in rows_of(results, "conditional-t", f"not {_EXCEPTION}")]
 
 
-def _for_each_stock(
-    results: Results, comparison: Comparison, query: str, rule: Callable[[Row], Case], anchor: str
-) -> Finding:
-    """Judge a rule on the faithful stocks' rows that `query` picks, and count apart how the other stocks fare."""
-    rows = results.table("backtests").assign(horizon=1).query(query)
-    is_faithful = rows.series.isin(faithful_stocks(results))
-    cases, others = ([rule(row) for row in rows[chosen].to_dict("records")] for chosen in (is_faithful, ~is_faithful))
-    return judge(cases, comparison, anchor, others_met=sum(case.met for case in others), others=len(others))
+def _t_model_evidence(results: Results, comparison: Comparison) -> Numbers:
+    return {"exception": rejections(rows_of(results, "conditional-t", _EXCEPTION), COUNT_TESTS)}
 
 
 def _decides_as_in_table_4(row: Row) -> Case:
@@ -72,38 +85,61 @@ def _decides_as_in_table_4(row: Row) -> Case:
     return rule(row, ["binomial"])
 
 
-def _evt_has_fewest_rejections(results: Results, comparison: Comparison) -> Finding:
-    evt = _rows(results, "conditional-evt")
-    rivals = [_rows(results, model) for model in PUBLISHED_METHODS if model != "conditional-evt"]
-    cases = [margins.all_pass(row, ["lr-cc"]) for row in evt if not _is_the_exception(row)]
-    cases += evt_is_rejected_least(faithful_backtests(results))
-    other_p_values = [row["lr-cc-p"] for row in evt if not _is_the_exception(row)]
-    evidence = {
+def _rejected_less_often(rows: Sequence[Row], rival: Sequence[Row], tests: Sequence[str], lead: int) -> Case:
+    """Return the case that `rows` have at least `lead` fewer rejections than `rival`. For the margin, one row moves."""
+    shortfall = lead - (rejections(rival, tests) - rejections(rows, tests))
+    own_moves = [counts[0] - min(counts) for counts in (margins.possible_rejections(row, tests) for row in rows)]
+    rival_moves = [max(counts) - counts[0] for counts in (margins.possible_rejections(row, tests) for row in rival)]
+    cells = tuple(margins.count_key(row) for row in (*rows, *rival))
+    return Case(met=shortfall <= 0, has_margin=shortfall > max(own_moves + rival_moves), cells=cells)
+
+
+def _rivals(results: Results) -> list[list[Row]]:
+    return [rows_of(results, model) for model in MODELS if model != "conditional-evt"]
+
+
+def _evt_is_rejected_least(results: Results) -> list[Case]:
+    """Return, for each rival, the case that the conditional coverage test rejects conditional EVT no more often."""
+    evt = rows_of(results, "conditional-evt")
+    return [_rejected_less_often(evt, rival, ["lr-cc"], lead=0) for rival in _rivals(results)]
+
+
+def _evt_is_rejected_once_and_least(results: Results) -> list[Case]:
+    rows = rows_of(results, "conditional-evt", f"not {_EXCEPTION}")
+    return [margins.all_pass(row, ["lr-cc"]) for row in rows] + _evt_is_rejected_least(results)
+
+
+def _rejection_evidence(results: Results, comparison: Comparison) -> Numbers:
+    evt = rows_of(results, "conditional-evt")
+    return {
         "rejected": rejections(evt, ["lr-cc"]),
         "rows": len(evt),
-        "rival": min(rejections(rival, ["lr-cc"]) for rival in rivals),
-        "p": min(other_p_values),
-        "firm": sum(not case.met and case.has_margin for case in cases),
+        "rival": min(rejections(rival, ["lr-cc"]) for rival in _rivals(results)),
+        "p": min(row["lr-cc-p"] for row in rows_of(results, "conditional-evt", f"not {_EXCEPTION}")),
+        "firm": sum(not case.met and case.has_margin for case in _evt_is_rejected_once_and_least(results)),
     }
-    return judge(cases, comparison, "table-5", **evidence)
 
 
-def _evt_outperforms(results: Results, comparison: Comparison) -> Finding:
-    cases = evt_outperforms(faithful_backtests(results))
-    counts = {model.replace("-", "_"): rejections(_rows(results, model), ALL_TESTS) for model in PUBLISHED_METHODS}
-    return judge(cases, comparison, "table-4", tests=len(_rows(results, "conditional-evt")) * len(ALL_TESTS), **counts)
+def _violations_cluster(results: Results) -> list[Case]:
+    rows = results.only(_CLUSTERED).table("backtests").query("level == 0.95")
+    return [margins.all_reject(row, ["lr-ind"]) for row in _records(rows)]
 
 
-def _losses_are_autocorrelated(results: Results, comparison: Comparison) -> Finding:
-    tests = results.row("ljung-box")
-    return judge(autocorrelated(tests), comparison, "table-3", p=tests["ljung-box-p"])
+def _losses_are_autocorrelated(results: Results) -> list[Case]:
+    return [
+        exceeds(LJUNG_BOX_SIGNIFICANCE, tests[statistic], cells=[Key(statistic, tests["series"], horizon=1)])
+        for tests in results.table("ljung-box").to_dict("records")
+        for statistic in ("ljung-box-p", "ljung-box-squared-p")
+    ]
 
 
-def _evt_lies_above_normal(results: Results, comparison: Comparison) -> Finding:
-    table = results.table("evt-above-normal")
-    shares = table.set_index("level").share
-    evidence = {"at_99": shares[0.99], "at_995": shares[0.995]}
-    return judge(evt_lies_above_normal(table), comparison, "figure-10", **evidence)
+def _evt_lies_above_normal(results: Results) -> list[Case]:
+    return [exceeds(share, _MAJORITY) for share in results.table("evt-above-normal").query("level > 0.95").share]
+
+
+def _shares_above_normal(results: Results, comparison: Comparison) -> Numbers:
+    at_99, at_995 = results.table("evt-above-normal").set_index("level").share.reindex([0.99, 0.995])
+    return {"at_99": at_99, "at_995": at_995}
 
 
 def simulated_bias(results: Results) -> dict[str, float]:
@@ -115,6 +151,7 @@ def simulated_bias(results: Results) -> dict[str, float]:
     paths = results.table("simulated-paths")
     critical = stats.t.isf(SIGNIFICANCE / 2, df=REPLICATIONS - 1)
     return {
+        "drawn": REPLICATIONS,
         "paths": len(paths),
         "rate": paths["violation-probability"].mean(),
         "error": paths["violation-probability"].sem(),
@@ -125,51 +162,80 @@ def simulated_bias(results: Results) -> dict[str, float]:
     }
 
 
-def _simulation_passes(results: Results, comparison: Comparison) -> Finding:
+def _simulation_passes(results: Results) -> list[Case]:
     found = simulated_bias(results)
-    bias = abs(found["rate"] - (1 - design.SIMULATED_LEVEL))
-    case = simulated(found["detectable"] - bias, found["error"], results.settings.simulated_paths)
-    return judge([case], comparison, "simulation", drawn=REPLICATIONS, **found)
+    bias = abs(found["rate"] - (1 - SIMULATED_LEVEL))
+    return [simulated(found["detectable"] - bias, found["error"], results.settings.simulated_paths)]
 
 
-def claims(results: Results, comparison: Comparison) -> dict[str, Finding]:
-    """Return the finding on each claim, by its id."""
-    for_each_stock = partial(_for_each_stock, results, comparison)
-    faithful = faithful_stocks(results)
-    at_95 = _rows(results, *PUBLISHED_METHODS, levels=[min(LEVELS)])
-    clustered = [margins.all_reject(row, ["lr-ind"]) for row in at_95 if row["series"] in ("danske-bank", "hm")]
-    return {
-        "B1": for_each_stock(f"model in {EVT_MODELS}", partial(margins.all_pass, tests=COUNT_TESTS), "table-4"),
-        "B2": for_each_stock("model == 'conditional-normal' and level > 0.95", has_too_many, "table-4"),
-        "B3": _t_model_is_seldom_rejected(results, comparison).resting_on(*faithful),
-        "B4": for_each_stock("model == 'unconditional-evt' and level == 0.995", _decides_as_in_table_4, "table-4"),
-        "B5": for_each_stock(
-            "model == 'unconditional-evt' and level == 0.95", partial(margins.all_reject, tests=["lr-cc"]), "table-5"
-        ),
-        "B6": _evt_has_fewest_rejections(results, comparison).resting_on(*faithful),
-        "B7": judge(clustered, comparison, "table-7").resting_on("danske-bank", "hm"),
-        "B8": _losses_are_autocorrelated(results, comparison).resting_on(EXAMPLE_STOCK),
-        "B9": _evt_lies_above_normal(results, comparison).resting_on(EXAMPLE_STOCK),
-        "B10": _simulation_passes(results, comparison).resting_on(SIMULATION),
-        "B11": _evt_outperforms(results, comparison).resting_on(*faithful),
-    }
+def _evt_outperforms(results: Results) -> list[Case]:
+    """Rank the models as the thesis does, by how often its four tests reject them.
+
+    Each conditional EVT model must be rejected less often than each rival, and no more often at the higher levels.
+    """
+    return [
+        _rejected_less_often(rows, rows_of(results, rival, where), ALL_TESTS, lead)
+        for where, lead in (("", 1), ("level > 0.95", 0))
+        for evt in _EVT_MODELS
+        for rival in MODELS
+        if rival not in _EVT_MODELS and (rows := rows_of(results, evt, where))
+    ]
+
+
+def _ranking_evidence(results: Results, comparison: Comparison) -> Numbers:
+    counts = {model.replace("-", "_"): rejections(rows_of(results, model), ALL_TESTS) for model in MODELS}
+    return {"tests": len(rows_of(results, "conditional-evt")) * len(ALL_TESTS), **counts}
+
+
+RULES = {
+    "B1": _for_each_row(f"model in {_EVT_MODELS}", partial(margins.all_pass, tests=COUNT_TESTS), "table-4"),
+    "B2": _for_each_row("model == 'conditional-normal' and level > 0.95", _has_too_many, "table-4"),
+    "B3": Rule(_t_model_is_seldom_rejected, "degrees-of-freedom", _t_model_evidence, parts=faithful_stocks),
+    "B4": _for_each_row(
+        "model == 'unconditional-evt' and level == 0.995", _decides_as_in_table_4, "table-4", on_other_series=False
+    ),
+    "B5": _for_each_row(
+        "model == 'unconditional-evt' and level == 0.95", partial(margins.all_reject, tests=["lr-cc"]), "table-5"
+    ),
+    "B6": Rule(
+        _evt_is_rejected_once_and_least,
+        "table-5",
+        _rejection_evidence,
+        parts=faithful_stocks,
+        on_other_series=_evt_is_rejected_least,
+    ),
+    "B7": Rule(_violations_cluster, "table-7", parts=lambda results: _CLUSTERED, on_other_series=False),
+    "B8": Rule(
+        _losses_are_autocorrelated,
+        "table-3",
+        lambda results, comparison: {"p": results.row("ljung-box")["ljung-box-p"]},
+        parts=lambda results: [EXAMPLE_STOCK],
+    ),
+    "B9": Rule(_evt_lies_above_normal, "figure-10", _shares_above_normal, parts=lambda results: [EXAMPLE_STOCK]),
+    "B10": Rule(
+        _simulation_passes,
+        "simulation",
+        lambda results, comparison: simulated_bias(results),
+        parts=lambda results: [SIMULATION],
+        on_other_series=False,
+    ),
+    "B11": Rule(_evt_outperforms, "table-4", _ranking_evidence, parts=faithful_stocks),
+}
 
 
 def duration_rejections(results: Results) -> dict[str, int]:
     """Count, for each model, the cases on faithful prices in which the duration test rejects."""
-    rows = results.table("durations")
-    rows = rows[rows.series.isin(faithful_stocks(results))]
+    rows = faithful(results, "durations")
     return rejects(rows.p).groupby(rows.model, sort=False).sum().to_dict()
 
 
 def headline(results: Results, comparison: Comparison) -> Numbers:
     """Count, on faithful prices, how often three models pass Kupiec's test and the raw tail's violations cluster."""
-    rows = faithful_backtests(results.under(AS_PUBLISHED))
+    rows = faithful(results.under(AS_PUBLISHED))
     passing = PAPERS_P_VALUE.passes(rows, "lr-uc").groupby(rows.model).sum()
-    stocks = len(faithful_stocks(results))
     return {
-        "stocks": stocks,
-        "cases": stocks * len(LEVELS),
+        "stocks": rows.series.nunique(),
+        "cases": len(rows) // len(MODELS),
         "conditional_evt": passing["conditional-evt"],
         "conditional_normal": passing["conditional-normal"],
         "conditional_t": passing["conditional-t"],

@@ -8,18 +8,14 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from replication.core.backtests import PAPERS_P_VALUE
+from replication.papers import Results
 from replication.papers.exhibits import time_axis
 from replication.render import figures, text
 from replication.render.labels import label
-from replication.runs.conventions import AS_PUBLISHED
-from replication.storage.results import Results
-from replication.verdicts.cells import Key
-from replication.verdicts.comparison import Comparison
+from replication.verdicts import Comparison, Key
 
-from . import design
-from .conventions import PUBLISHED_METHODS
-from .design import EXAMPLE_STOCK, LEVELS, THESIS, Design
-from .published_tables import faithful_backtests, faithful_stocks
+from .claims import faithful, faithful_stocks
+from .design import EXAMPLE_STOCK, MODELS, NOISE_DRAWS, REPLICATIONS, SIMULATED_LEVEL, WITHOUT_T
 
 _SYMBOLS = {"mu": "c", "ar1": "φ", "omega": "ω", "alpha": "α", "beta": "β"}
 
@@ -33,14 +29,25 @@ def losses(results: Results, stock: str = EXAMPLE_STOCK) -> Figure:
     return figure
 
 
-@figures.vector_chart
-def correlations(correlogram: pd.DataFrame, sample: str, observations: int) -> Figure:
-    """Draw Figure 2, 4 or 5: the autocorrelations of the named `sample` of a correlogram and of its squares."""
+def _correlograms(correlogram: pd.DataFrame, sample: str, observations: int) -> Figure:
     figure, panels = figures.panels(1, 2, height=2.6)
     for axes, name in zip(panels, (sample, f"squared {sample}"), strict=True):
         values = correlogram.autocorrelation[correlogram["sample"] == name]
         figures.plot_correlogram(axes, values, observations, name.capitalize())
     return figure
+
+
+@figures.vector_chart
+def correlations(results: Results, sample: str, stock: str = EXAMPLE_STOCK) -> Figure:
+    """Draw Figure 2 or 4: the autocorrelations of a stock's "losses" or "residuals", and of their squares."""
+    days = results.row("samples", stock).observations - 1
+    return _correlograms(results.table("autocorrelations", stock), sample, days)
+
+
+@figures.vector_chart
+def noise(results: Results) -> Figure:
+    """Draw Figure 5, the same for independent normal draws."""
+    return _correlograms(results.table("noise"), "normal draws", NOISE_DRAWS)
 
 
 @figures.chart
@@ -68,11 +75,11 @@ def significance(results: Results, stocks: list[str]) -> Figure:
 
 
 @figures.chart
-def backtest(results: Results, stock: str = EXAMPLE_STOCK, chosen: Design = THESIS) -> Figure:
+def backtest(results: Results, stock: str = EXAMPLE_STOCK) -> Figure:
     """Draw Figure 7, the losses against the VaR of three models at the highest level."""
     figure, (axes,) = figures.panels(height=3.8)
-    days = results.daily("var", stock)
-    lines = {label(model): days[f"{model} {max(chosen.levels)}"] for model in design.PLOTTED_MODELS}
+    days = results.daily("var", stock).query("level == level.max()")
+    lines = {label(model): days[model] for model in WITHOUT_T}
     figures.plot_backtest(axes, days.loss, lines, mark=label("conditional-evt"))
     axes.set(ylim=(0, None))
     figures.legend_below(figure, axes, columns=5)
@@ -80,13 +87,12 @@ def backtest(results: Results, stock: str = EXAMPLE_STOCK, chosen: Design = THES
 
 
 @figures.chart
-def estimates(results: Results, stock: str = EXAMPLE_STOCK, chosen: Design = THESIS) -> Figure:
+def estimates(results: Results, stock: str = EXAMPLE_STOCK) -> Figure:
     """Draw Figure 9, the daily estimates from the shorter window and from the longer one."""
     figure, panels = figures.panels(3, 2, height=5.0, sharex=True, sharey="row")
-    windows = (chosen.short_window, chosen.window)
-    for column, window in enumerate(windows):
-        days = results.daily(f"estimates-{window}", stock)
-        for axes, name in zip(panels[column :: len(windows)], design.PLOTTED_PARAMETERS, strict=True):
+    windows = results.daily("estimates", stock).groupby("window")
+    for column, (window, days) in enumerate(windows):
+        for axes, name in zip(panels[column :: len(windows)], ("ar1", "alpha", "beta"), strict=True):
             axes.plot(days[name], linewidth=0.8)
             axes.set(title=f"{_SYMBOLS[name]}, window of {window:,} days")
             time_axis(axes, days.index)
@@ -94,12 +100,11 @@ def estimates(results: Results, stock: str = EXAMPLE_STOCK, chosen: Design = THE
 
 
 @figures.chart
-def differences(results: Results, stock: str = EXAMPLE_STOCK, chosen: Design = THESIS) -> Figure:
+def differences(results: Results, stock: str = EXAMPLE_STOCK) -> Figure:
     """Draw Figure 10, the conditional normal VaR minus the conditional EVT VaR at each level."""
     figure, (axes,) = figures.panels()
-    days = results.daily("var", stock)
-    for level, dashes in zip(chosen.levels, cycle(figures.DASHES)):
-        difference = days[f"conditional-normal {level}"] - days[f"conditional-evt {level}"]
+    for (level, days), dashes in zip(results.daily("var", stock).groupby("level"), cycle(figures.DASHES)):
+        difference = days["conditional-normal"] - days["conditional-evt"]
         axes.plot(difference, linestyle=dashes, linewidth=0.8, label=text.level(level))
     axes.axhline(0, color="black", linewidth=0.6)
     axes.yaxis.set_major_formatter(PercentFormatter(1))
@@ -112,9 +117,9 @@ def differences(results: Results, stock: str = EXAMPLE_STOCK, chosen: Design = T
 def simulated_rates(results: Results) -> Figure:
     """Draw Figure 11, the violation rates of as many simulated paths as the thesis has."""
     figure, (axes,) = figures.panels(height=2.6)
-    rates = results.table("simulated-paths")["violation-rate"].iloc[: design.REPLICATIONS]
+    rates = results.table("simulated-paths")["violation-rate"].iloc[:REPLICATIONS]
     axes.plot(np.arange(1, len(rates) + 1), rates, "o", markersize=4)
-    axes.axhline(1 - design.SIMULATED_LEVEL, color=figures.RED, linestyle="--")
+    axes.axhline(1 - SIMULATED_LEVEL, color=figures.RED, linestyle="--")
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.set(xlabel="Path", ylabel="Violation rate")
     return figure
@@ -123,15 +128,13 @@ def simulated_rates(results: Results) -> Figure:
 @figures.vector_chart
 def violation_ratios(results: Results, comparison: Comparison) -> Figure:
     """Draw each model's violations as a multiple of those expected, on the faithful stocks, published and ours."""
-    rows = faithful_backtests(results.under(AS_PUBLISHED))
+    by_level = faithful(results).groupby("level")
     stocks = faithful_stocks(results)
-    models = list(PUBLISHED_METHODS)
     offsets = dict(zip(stocks, np.linspace(-0.5, 0.5, len(stocks) + 2)[1:-1], strict=True))
     printed = {cell.printed.key: float(cell.printed.text) for cell in comparison.counts()}
-    figure, panels = figures.panels(1, len(LEVELS), height=3.9, sharex=True, sharey=True)
-    for axes, level in zip(panels, LEVELS, strict=True):
-        ours = rows[rows.level == level]
-        positions = ours.model.map(models.index) + ours.series.map(offsets)
+    figure, panels = figures.panels(1, len(by_level), height=3.9, sharex=True, sharey=True)
+    for axes, (level, ours) in zip(panels, by_level, strict=True):
+        positions = ours.model.map(MODELS.index) + ours.series.map(offsets)
         theirs = [printed[Key("violations", row.series, 1, row.model, level)] for row in ours.itertuples()]
         figures.plot_published(axes, theirs / ours.expected, positions)
         ratios = ours.violations / ours.expected
@@ -142,9 +145,9 @@ def violation_ratios(results: Results, comparison: Comparison) -> Figure:
         ):
             axes.plot(ratios[shown], positions[shown], marker, color=colour, markersize=4.5, label=name)
         axes.axvline(1, color="black", linewidth=0.8, zorder=0)
-        for boundary in range(1, len(models)):
+        for boundary in range(1, len(MODELS)):
             axes.axhline(boundary - 0.5, color="#dddddd", linewidth=0.6)
-        axes.set_yticks(range(len(models)), map(label, models))
-        axes.set(title=f"{text.level(level)} VaR", xlabel="Violations / expected", ylim=(len(models) - 0.5, -0.5))
+        axes.set_yticks(range(len(MODELS)), map(label, MODELS))
+        axes.set(title=f"{text.level(level)} VaR", xlabel="Violations / expected", ylim=(len(MODELS) - 0.5, -0.5))
     figures.legend_below(figure, panels[0])
     return figure

@@ -1,139 +1,219 @@
-"""The numbers, tables and figures that `templates/bjorkhage2017.qmd.j2` puts into words."""
+"""Our values for the thesis's tables, and the numbers and tables that `page.qmd.j2` puts into words."""
+
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
+from scipy import stats
 
-from replication.core.backtests import PAPERS_P_VALUE, SIGNIFICANCE, rejects
-from replication.papers.exhibits import soundness
-from replication.runs.conventions import AS_PUBLISHED, CORRECTED
-from replication.storage.results import Results
-from replication.verdicts.comparison import Comparison
+from replication.core.backtests import PAPERS_P_VALUE, rejects
+from replication.papers import AS_PUBLISHED, CORRECTED, Results
+from replication.papers.exhibits import marked_count, soundness
+from replication.render import text
+from replication.render.entries import p_value
+from replication.render.labels import label
+from replication.verdicts import Cells, Comparison, Simulated, Value, cells_at, cells_of, is_close, published_rejects
 
-from . import audit, claims, conventions, design, exhibits, figures, uncertainty
-from .design import EXAMPLE_STOCK
-from .published_tables import faithful_backtests, faithful_stocks
+from . import design, figures
+from .claims import duration_rejections, faithful, faithful_stocks, simulated_bias
+from .design import COUNT_TESTS, EXAMPLE_STOCK, MODELS, REPLICATIONS, SIMULATED_LEVEL, WITHOUT_T
+from .our_bootstrap import HELD_DAYS
+
+_MULTIMODAL_STOCK = "hm"  # Its likelihood often has several local maxima.
+_EXTENSION_TESTS = ("lr-uc", "lr-cc")
+
+
+def published_cells(results: Results) -> Cells:
+    """Return our value for every row of `published.csv`: Tables 2 to 7, and the text of sections 5.2 and 10.5."""
+    tests = results.table("backtests").assign(horizon=1)
+    lengths = tests.groupby(["series", "horizon"]).days.max().reset_index(name="test-length")
+    # Table 3 writes its lags and degrees of freedom as a formula such as log(4124).
+    formula = f"log({results.row('samples', EXAMPLE_STOCK).observations - 1})"
+    lags = dict.fromkeys(("ljung-box-lag", "ljung-box-df", "ljung-box-squared-lag", "ljung-box-squared-df"), formula)
+    shares = results.table("significance", EXAMPLE_STOCK).set_index("parameter").share
+    residuals = results.table("autocorrelations").query("sample == 'residuals'").set_index("lag").autocorrelation
+    read_off_figures = {f"significant-{name}-pct": 100 * share for name, share in shares.items()}
+    read_off_figures["residual-acf-breach-lag"] = residuals.abs().idxmax()
+    bands = results.table("simulated-bands").set_index("statistic").to_dict("index")
+    simulation: dict[str, Value] = {statistic: Simulated(**band) for statistic, band in bands.items()}
+    return (
+        cells_of(results.table("samples"))
+        | cells_of(results.table("ljung-box").assign(horizon=1, **lags))
+        | cells_of(lengths)
+        | cells_of(tests)
+        | cells_of(tests[["series", "horizon", "level", "expected"]])
+        | cells_at(read_off_figures, EXAMPLE_STOCK, 1, "conditional-normal")
+        | cells_at(simulation | {"replications": REPLICATIONS}, "garch", 1, "conditional-normal", SIMULATED_LEVEL)
+    )
+
+
+def _cases(results: Results, rows: pd.DataFrame, *keys: str) -> Iterator[tuple[tuple[str, str], pd.DataFrame]]:
+    """Yield the labels of each stock and level, with its rows indexed by `keys`. The faithful stocks come first."""
+    for stock in dict.fromkeys([*faithful_stocks(results), *results.labels]):
+        part = results.parts[stock]
+        for level, own in rows[rows.series == stock].groupby("level"):
+            yield (f"{part.label} ({part.fidelity})", text.level(level)), own.set_index(list(keys))
+
+
+def _passes(rows: pd.DataFrame, tests: Sequence[str]) -> int:
+    return pd.DataFrame({test: PAPERS_P_VALUE.passes(rows, test) for test in tests}).all(axis=1).sum()
 
 
 def _simulation(results: Results) -> dict[str, object]:
+    paths = results.table("simulated-paths")
+    rows = {"first": f"The first {REPLICATIONS} paths", "all": f"All {len(paths)} paths"}
+    columns = {"violation-rate-mean": "Mean rate", "violation-rate-sd": "Std. deviation", "t-p": "p"}
+    tests = results.table("simulated-tests").set_index("paths")
     return {
-        "nominal_rate": 1 - design.SIMULATED_LEVEL,
-        **claims.simulated_bias(results),
-        "failed": results.table("simulated-paths").failed.sum(),
-        "table": exhibits.simulated_tests(results),
+        **simulated_bias(results),
+        "nominal_rate": 1 - SIMULATED_LEVEL,
+        "failed": paths.failed.sum(),
+        "table": tests.rename(index=rows, columns=columns).rename_axis(None),
         "chart": figures.simulated_rates(results),
     }
 
 
-def _t_rejections(results: Results, variant: str) -> int:
-    """Count the cases on faithful prices in which the binomial or the Kupiec test rejects the conditional t model."""
-    rows = faithful_backtests(results.under(variant)).query("model == 'conditional-t'")
-    return (PAPERS_P_VALUE.rejects(rows, "binomial") | PAPERS_P_VALUE.rejects(rows, "lr-uc")).sum()
+def degrees_of_freedom(results: Results) -> dict[str, object]:
+    """Compare the violations of the two t models as published and corrected, beside the estimated ν."""
+    readings = {"As published": results.under(AS_PUBLISHED), "Corrected": results.under(CORRECTED)}
+    tests = pd.concat(one.table("backtests").assign(reading=name) for name, one in readings.items())
+    rows = {}
+    for case, own in _cases(results, tests.merge(results.table("degrees-of-freedom")), "model", "reading"):
+        published = own.loc["conditional-t", "As published"]
+        row = {("", "Expected"): published.expected}
+        for model in ("conditional-t", "conditional-evt-t"):
+            row |= {(label(model), name): marked_count(own.loc[model, name], COUNT_TESTS) for name in readings}
+        row["Estimated ν", "Median"] = published["median"]
+        row["Estimated ν", "At the bound"] = published["at-bound"]
+        rows[case] = row
+    t_model = [faithful(one).query("model == 'conditional-t'") for one in readings.values()]
+    before, after = (len(one) - _passes(one, COUNT_TESTS) for one in t_model)
+    table = pd.DataFrame.from_dict(rows, orient="index")
+    return {"rejected_published": before, "rejected_corrected": after, "table": table}
+
+
+def _wrong_degrees(comparison: Comparison) -> dict[str, object]:
+    """Give two degrees of freedom to the p-values of Table 5 that the audit contradicts and that have one."""
+    printed = {cell.key: cell for cell in comparison.published.cells}
+    rejections = dict.fromkeys(MODELS, 0)
+    wrong = []
+    for cell in (row.printed for row in comparison.select(statistic="lr-cc-p")):
+        statistic = float(printed[cell.key._replace(statistic="lr-cc")].text)
+        p = stats.chi2.sf(statistic, df=2)
+        rejections[cell.key.model] += rejects(p)
+        if cell.reason and is_close("lr-cc-p", cell.text, stats.chi2.sf(statistic, df=1)):
+            is_reversed = rejects(p) != bool(published_rejects(cell, printed))
+            wrong.append({**cell.key._asdict(), "printed": cell.text, "p": p, "is_reversed": is_reversed})
+    return {
+        "cells": len(wrong),
+        "stocks": list(dict.fromkeys(comparison.name("series", test["series"]) for test in wrong)),
+        "reversed": [test for test in wrong if test["is_reversed"]],
+        "evt": rejections.pop("conditional-evt"),
+        "best_other": min(rejections.values()),
+    }
 
 
 def _maxima(results: Results, comparison: Comparison) -> dict[str, object]:
-    stock = design.MULTIMODAL_STOCK
+    """Compare the multimodal stock's violations as printed, from one search, and at the highest maximum."""
+    stock = _MULTIMODAL_STOCK
+    highest = results.under("without-fgarch-start").table("backtests", stock)
+    rows: dict[str, dict[tuple[str, str], object]] = {}
+    for test in highest.itertuples():
+        (cell,) = comparison.counts(series=stock, model=test.model, level=test.level)
+        counts = {"Published": cell.printed.text, "One search": cell.value, "Highest": test.violations}
+        rows.setdefault(label(test.model), {}).update({(text.level(test.level), name): counts[name] for name in counts})
     shares = results.table("maxima").set_index("series")["lower-share"]
-    (deciding,) = comparison.select(
-        series=stock, model="conditional-evt", level=min(design.LEVELS), statistic="lr-cc-p"
-    )
+    (deciding,) = comparison.select(series=stock, model="conditional-evt", level=0.95, statistic="lr-cc-p")
     return {
+        "stock": stock,
         "lower_share": shares[stock],
         "others": shares.drop(stock).max(),
         "counts": comparison.count_verdicts(series=stock),
         "deciding": deciding,
-        "table": exhibits.maxima(results, comparison),
+        "table": pd.DataFrame.from_dict(rows, orient="index"),
     }
 
 
-def _wrong_degrees(comparison: Comparison) -> dict[str, object]:
-    tests = audit.conditional_coverage_tests(comparison)
-    wrong = tests[tests.one_degree]
-    rejections = tests.groupby("model")[["rejected_as_printed", "rejected"]].sum()
+def _durations(results: Results) -> dict[str, object]:
+    cases = _cases(results, results.table("durations"), "model")
+    rows = {case: {label(model): p_value(p) for model, p in own.p.items()} for case, own in cases}
+    evt = faithful(results).query("model == 'conditional-evt'")
     return {
-        "cells": len(wrong),
-        "stocks": [comparison.name("series", stock) for stock in wrong.series.unique()],
-        "reversed": wrong[wrong.rejected != wrong.rejected_as_printed].to_dict("records"),
-        "evt": rejections.rejected["conditional-evt"],
-        "best_other": rejections.rejected.drop("conditional-evt").min(),
+        "rejections": duration_rejections(results),
+        "one_day_rejections": PAPERS_P_VALUE.rejects(evt, "lr-ind").sum(),
+        "table": pd.DataFrame.from_dict(rows, orient="index"),
     }
 
 
-def _passing(rows: pd.DataFrame) -> int:
-    return (PAPERS_P_VALUE.passes(rows, "lr-uc") & PAPERS_P_VALUE.passes(rows, "lr-cc")).sum()
+def _other_filter(results: Results, name: str) -> dict[str, object]:
+    """Compare conditional EVT before and after the change of filter `name`, which is "no-ar" or "egarch"."""
+    tests = results.table("extension-backtests").merge(results.table("extension-losses")).query("extension == @name")
+    rows = {}
+    for case, own in _cases(results, tests, "filter"):
+        counts = {f"Violations {when}": marked_count(test, _EXTENSION_TESTS) for when, test in own.iterrows()}
+        rows[case] = {**counts, "Change in loss": own.at["after", "loss-change"], "p": p_value(own.at["after", "dm-p"])}
+    losses = faithful(results, "extension-losses").query("extension == @name")
+    significant_changes = losses.loc[rejects(losses["dm-p"]), "loss-change"]
+    return {
+        "better": (significant_changes < 0).sum(),
+        "worse": (significant_changes > 0).sum(),
+        "failed": results.table("extension-fits").query("extension == @name").failed.sum(),
+        "table": pd.DataFrame.from_dict(rows, orient="index"),
+    }
 
 
 def _uncertainty(results: Results) -> dict[str, object]:
-    """Say, on faithful prices, what the uncertainty of the estimates does to the VaR and to the comparison."""
-    rows = results.table("parameter-uncertainty")
-    rows = rows[rows.series.isin(faithful_stocks(results))].set_index(["forecast", "model", "series", "level"])
-    rows = rows.sort_index()
-    change = rows.xs("predictive")["mean-var"] / rows.xs("plug-in")["mean-var"] - 1
-    found: dict[str, object] = {"change": (change.min(), change.max()), "table": exhibits.uncertainty(results)}
+    """Say what the uncertainty of the estimates does to the VaR and, on faithful prices, to the comparison."""
+    rows: dict[tuple[str, str], dict[tuple[str, str], object]] = {}
+    for case, own in _cases(results, results.table("parameter-uncertainty"), "model", "forecast"):
+        row = rows.setdefault(case, {})
+        for model in WITHOUT_T:
+            plug_in, predictive = (own.loc[model, forecast] for forecast in ("plug-in", "predictive"))
+            row[label(model), "Plug-in"] = marked_count(plug_in, _EXTENSION_TESTS)
+            row[label(model), "Predictive"] = marked_count(predictive, _EXTENSION_TESTS)
+            row[label(model), "VaR"] = predictive["mean-var"] / plug_in["mean-var"] - 1
+    tests = faithful(results, "parameter-uncertainty").set_index(["forecast", "model", "series", "level"]).sort_index()
+    change = tests.xs("predictive")["mean-var"] / tests.xs("plug-in")["mean-var"] - 1
+    found = {"change": (change.min(), change.max()), "table": pd.DataFrame.from_dict(rows, orient="index")}
     for forecast in ("plug-in", "predictive"):
-        normal, conditional, unconditional = (rows.xs(forecast).xs(model) for model in uncertainty.MODELS)
+        normal, conditional, unconditional = (tests.xs(forecast).xs(model) for model in WITHOUT_T)
         is_better = conditional["quantile-loss"] < unconditional["quantile-loss"]
         found[forecast] = {
-            "normal": _passing(normal),
-            "conditional": _passing(conditional),
-            "unconditional": _passing(unconditional),
+            "normal": _passes(normal, _EXTENSION_TESTS),
+            "conditional": _passes(conditional, _EXTENSION_TESTS),
+            "unconditional": _passes(unconditional, _EXTENSION_TESTS),
             "better": (is_better & rejects(conditional["dm-p"])).sum(),
             "worse": (~is_better & rejects(conditional["dm-p"])).sum(),
         }
     return found
 
 
-def _extension(results: Results, name: str) -> dict[str, object]:
-    losses = results.table("extension-losses")
-    losses = losses[(losses.extension == name) & losses.series.isin(faithful_stocks(results))]
-    significant_changes = losses.loc[rejects(losses["dm-p"]), "loss-change"]
-    fits = results.table("extension-fits")
-    fits = fits[fits.extension == name]
-    return {
-        "better": (significant_changes < 0).sum(),
-        "worse": (significant_changes > 0).sum(),
-        "failed": fits.failed.sum(),
-        "table": exhibits.extension(results, name),
-    }
-
-
 def page(results: Results, comparison: Comparison) -> dict[str, object]:
     """Return the variables of the page's template."""
-    faithful = faithful_stocks(results)
-    other_stocks = [stock for stock in design.SERIES if stock != EXAMPLE_STOCK]
-    correlogram = results.table("autocorrelations")
-    days = results.row("samples", EXAMPLE_STOCK).observations - 1
-    evt = faithful_backtests(results.under(AS_PUBLISHED)).query("model == 'conditional-evt'")
+    published = results.under(AS_PUBLISHED)
+    stocks = faithful_stocks(results)
+    other_stocks = [stock for stock in results.labels if stock != EXAMPLE_STOCK]
     return {
-        "design": design,
-        "significance": SIGNIFICANCE,
-        "faithful": [results.labels[stock] for stock in faithful],
-        "faithful_keys": faithful,
-        "cases": len(faithful) * len(design.LEVELS),
+        "thesis": design,
+        "faithful": [results.labels[stock] for stock in stocks],
+        "faithful_keys": stocks,
+        "cases": len(faithful(published)) // len(MODELS),
         "other_stocks": other_stocks,
-        "counts": comparison.count_verdicts(series=faithful),
-        "max_df": conventions.MAX_DF,
-        "maxima": _maxima(results, comparison),
-        "wrong_degrees": _wrong_degrees(comparison),
-        "held_days": uncertainty.HELD_DAYS,
-        "uncertainty": _uncertainty(results),
+        "counts": comparison.count_verdicts(series=stocks),
         "charts": {
-            "main": figures.violation_ratios(results, comparison),
-            "losses": figures.correlations(correlogram, "losses", days),
-            "residuals": figures.correlations(correlogram, "residuals", days),
-            "noise": figures.correlations(results.table("noise"), "normal draws", design.NOISE_DRAWS),
-            "significance": figures.significance(results, [EXAMPLE_STOCK]),
-            "other_significance": figures.significance(results, other_stocks),
+            "main": figures.violation_ratios(published, comparison),
+            "losses": figures.correlations(published, "losses"),
+            "residuals": figures.correlations(published, "residuals"),
+            "noise": figures.noise(published),
+            "significance": figures.significance(published, [EXAMPLE_STOCK]),
+            "other_significance": figures.significance(published, other_stocks),
         },
-        "simulation": _simulation(results),
-        "t_filter": {
-            "rejected_published": _t_rejections(results, AS_PUBLISHED),
-            "rejected_corrected": _t_rejections(results, CORRECTED),
-            "table": exhibits.degrees_of_freedom(results),
-        },
-        "durations": {
-            "rejections": claims.duration_rejections(results),
-            "one_day_rejections": PAPERS_P_VALUE.rejects(evt, "lr-ind").sum(),
-            "table": exhibits.durations(results),
-        },
-        "extensions": {name: _extension(results, name) for name in ("no-ar", "egarch")},
+        "simulation": _simulation(published),
+        "t_filter": degrees_of_freedom(results),
+        "wrong_degrees": _wrong_degrees(comparison),
+        "maxima": _maxima(results, comparison),
+        "durations": _durations(published),
+        "extensions": {name: _other_filter(published, name) for name in ("no-ar", "egarch")},
+        "held_days": HELD_DAYS,
+        "uncertainty": _uncertainty(published),
         "soundness": soundness(results),
     }

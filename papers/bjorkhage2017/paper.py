@@ -1,72 +1,84 @@
-"""Björkhage (2017): five VaR models on five Nordic stocks, refitted every day.
+"""Björkhage (2017): five VaR models on five Nordic stocks, refitted every day."""
 
-`sources` below names the function behind each table and figure of the thesis.
-"""
+import math
 
-from replication.papers import DailyFigure, Like, Paper
-from replication.papers._extension import Extension
-from replication.runs.interface import Computation
+from scipy import stats
 
-from . import (
-    audit,
-    claims,
-    conventions,
-    design,
-    estimates,
-    example,
-    exhibits,
-    extended_page,
-    extended_study,
-    extensions,
-    figures,
-    fragility,
-    page,
-    published_tables,
-    simulation,
-    study,
-    uncertainty,
+from replication.papers import DailyFigure, Paper
+from replication.verdicts import Relation
+
+from . import claims, extended, figures, our_bootstrap, our_experiments, page, simulation, study
+from .design import APPROXIMATE, EXAMPLE_STOCK, SERIES, SIMULATED_LEVEL, WINDOW, Design
+
+_NOMINAL_RATE = 1 - SIMULATED_LEVEL
+_AUDIT_RULES = (
+    # Section 6: one price is lost to the first return, and a window of returns to the first fit.
+    Relation("observations", f"{{}} + 1 + {WINDOW}", ("test-length",), lambda days: days + 1 + WINDOW),
+    Relation(
+        "ljung-box-p",
+        "P(χ²(ln({1} − 1)) > {0})",
+        ("ljung-box", "observations"),
+        lambda statistic, prices: stats.chi2.sf(statistic, df=math.log(prices - 1)),
+    ),
+    Relation(
+        "t",
+        f"({{}} − {_NOMINAL_RATE:g}) / ({{}} / √{{}})",
+        ("violation-rate-mean", "violation-rate-sd", "replications"),
+        lambda mean, sd, paths: (mean - _NOMINAL_RATE) / (sd / math.sqrt(paths)),
+    ),
+    Relation(
+        "t-p", "P(|t({1} − 1)| > |{0}|)", ("t", "replications"), lambda t, paths: 2 * stats.t.sf(abs(t), paths - 1)
+    ),
 )
 
 PAPER = Paper(
-    computation=Computation(design.SERIES, for_series=study.compute, simulate=simulation.simulate),
-    like=Like(conventions.CORRECTED_METHODS, design.LEVELS, design.WINDOW),
-    cells=published_tables.published_cells,
-    claims=claims.claims,
+    design=Design(),
+    series=SERIES,
+    compute=[
+        study.backtest,
+        study.significance,
+        study.autocorrelation,
+        study.daily_var,
+        study.daily_estimates,
+        our_experiments.check_fits,
+        our_experiments.duration_tests,
+        our_experiments.other_filters,
+        our_bootstrap.parameter_uncertainty,
+    ],
+    simulate=[simulation.simulate],
+    cells=page.published_cells,
+    claims=claims.RULES,
     headline=claims.headline,
     page=page.page,
-    conventions=conventions.CONVENTIONS,
-    audit_rules=audit.RULES,
     daily_figures={
-        "figure-1": DailyFigure(figures.losses, (design.EXAMPLE_STOCK,)),
-        "figure-3": DailyFigure(figures.quantiles, (design.EXAMPLE_STOCK,)),
-        "figure-7": DailyFigure(figures.backtest, (design.EXAMPLE_STOCK,)),
-        "figure-9": DailyFigure(figures.estimates, (design.EXAMPLE_STOCK,)),
-        "figure-10": DailyFigure(figures.differences, (design.EXAMPLE_STOCK,)),
+        "figure-1": DailyFigure(figures.losses, (EXAMPLE_STOCK,)),
+        "figure-3": DailyFigure(figures.quantiles, (EXAMPLE_STOCK,)),
+        "figure-7": DailyFigure(figures.backtest, (EXAMPLE_STOCK,)),
+        "figure-9": DailyFigure(figures.estimates, (EXAMPLE_STOCK,)),
+        "figure-10": DailyFigure(figures.differences, (EXAMPLE_STOCK,)),
     },
-    approximate=design.APPROXIMATE,
-    extension=Extension(
-        compute=extended_study.compute,
-        cells=extended_page.cells,
-        cases=extended_page.cases,
-        page=extended_page.page,
-    ),
     sources={
-        "Table 2": published_tables.published_cells,
-        "Table 3": example.ljung_box_tests,
-        "Tables 4 to 7": study.backtest_table,
+        "Table 2": page.published_cells,
+        "Table 3": study.autocorrelation,
+        "Tables 4 to 7": study.backtest,
         "Figure 1": figures.losses,
-        "Figures 2, 4 and 5": figures.correlations,
+        "Figures 2 and 4": figures.correlations,
         "Figure 3": figures.quantiles,
-        "Figures 6 and 8": estimates.significant_shares,
+        "Figure 5": figures.noise,
+        "Figures 6 and 8": study.significance,
         "Figure 7": figures.backtest,
         "Figure 9": figures.estimates,
         "Figure 10": figures.differences,
         "Figure 11": figures.simulated_rates,
         "Section 10.5": simulation.simulate,
-        "Degrees of freedom": exhibits.degrees_of_freedom,
-        "Duration test": extensions.duration_tests,
-        "No AR term, EGARCH": extensions.other_filters,
-        "Parameter uncertainty": uncertainty.parameter_uncertainty,
-        "Fragility": fragility.fragility,
+        "Degrees of freedom": page.degrees_of_freedom,
+        "Duration test": our_experiments.duration_tests,
+        "No AR term, EGARCH": our_experiments.other_filters,
+        "Parameter uncertainty": our_bootstrap.parameter_uncertainty,
     },
+    approximate=APPROXIMATE,
+    audit_rules=_AUDIT_RULES,
+    adapt=extended.adapt,
+    extended_tables=extended.tables,
+    extended_page=extended.page,
 )

@@ -5,19 +5,16 @@ Its random numbers are unknown, so we set its statistics against their distribut
 """
 
 import numpy as np
-import pandas as pd
 from scipy import stats
 
 from replication.core.arrays import Floats
 from replication.core.describe import central_band
 from replication.core.parallel import parallel_map
 from replication.core.rolling import roll_one
+from replication.papers import Output, Settings, once, tidy
 from replication.papers.checks import correlogram_table
-from replication.runs.interface import Output, Settings, tidy
 
-from . import design
-from .conventions import PUBLISHED_METHODS
-from .design import REPLICATIONS, SIMULATED_LEVEL, SIMULATED_MODEL
+from .design import ACF_LAGS, NOISE_DRAWS, PROCESS, REPLICATIONS, SIMULATED_LEVEL, Design
 
 _REPEATS = 2000
 
@@ -42,13 +39,12 @@ def t_test(rates: Floats) -> dict[str, Floats]:
     }
 
 
-def _backtest_path(seed: int, path: int) -> dict[str, float]:
+def _backtest_path(design: Design, seed: int, path: int) -> dict[str, float]:
     """Return one path's share of violations, their mean true probability, and the share that the true VaR has."""
-    sample = design.PROCESS.sample(design.SIMULATED_DAYS, np.random.default_rng([seed, path]))
-    method = PUBLISHED_METHODS[SIMULATED_MODEL]
-    forecast = roll_one(sample.values, method, levels=[SIMULATED_LEVEL], window=design.WINDOW, fgarch_start=True)
+    sample = PROCESS.sample(design.simulated_days, np.random.default_rng([seed, path]))
+    forecast = roll_one(sample.values, design.conditional_normal, levels=[SIMULATED_LEVEL], **design.fitting)
     loss, var, _ = forecast.at(SIMULATED_LEVEL)
-    truth = stats.norm(sample.mean[design.WINDOW :], sample.sigma[design.WINDOW :])
+    truth = stats.norm(sample.mean[design.window :], sample.sigma[design.window :])
     return {
         "path": path,
         "violation-rate": forecast.hits(SIMULATED_LEVEL).mean(),
@@ -58,26 +54,23 @@ def _backtest_path(seed: int, path: int) -> dict[str, float]:
     }
 
 
-def _noise_correlogram(seed: int) -> pd.DataFrame:
-    draws = np.random.default_rng(seed).standard_normal(design.NOISE_DRAWS)
-    return correlogram_table({"normal draws": draws, "squared normal draws": draws**2}, design.ACF_LAGS)
-
-
-def simulate(settings: Settings) -> Output:
+@once
+def simulate(design: Design, settings: Settings) -> Output:
     """Simulate a pool of paths, and repeat the thesis's test on samples of 50 drawn from it with replacement."""
     pool_size = max(2 * settings.simulated_paths, REPLICATIONS)
-    tasks = [(settings.seed, path) for path in range(pool_size)]
-    paths = tidy(parallel_map(_backtest_path, tasks, "bjorkhage2017: simulation"), "path")
+    tasks = [(design, settings.seed, path) for path in range(pool_size)]
+    paths = tidy(parallel_map(_backtest_path, tasks, "simulated paths"), "path")
     rates = paths["violation-rate"].to_numpy()
 
     drawn_paths = np.random.default_rng(settings.seed).integers(pool_size, size=(_REPEATS, REPLICATIONS))
     repeats = t_test(rates[drawn_paths])
     bands = ({"statistic": statistic, **central_band(values)} for statistic, values in repeats.items())
     tests = [{"paths": "first", **t_test(rates[:REPLICATIONS])}, {"paths": "all", **t_test(rates)}]
+    noise = np.random.default_rng(settings.seed).standard_normal(NOISE_DRAWS)
     tables = {
         "simulated-paths": paths,
         "simulated-tests": tidy(tests, "paths"),
         "simulated-bands": tidy(bands, "statistic"),
-        "noise": _noise_correlogram(settings.seed),
+        "noise": correlogram_table({"normal draws": noise, "squared normal draws": noise**2}, ACF_LAGS),
     }
     return Output(tables)

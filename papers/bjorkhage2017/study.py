@@ -1,99 +1,114 @@
-"""The computation for one stock: the rolling VaR forecasts of section 5.3 and their backtests in Tables 4 to 7.
+"""Tables 3 to 7 of Björkhage's thesis and the data of its figures, from the prices of one stock.
 
-`compute` also gathers the tables of `example`, `estimates`, `extensions`, `uncertainty` and `fragility`.
+Each function that takes a series, the design and the settings is a step, which `paper.py` lists.
 """
 
-from collections.abc import Mapping
+import math
 
+import numpy as np
 import pandas as pd
 
-from replication.core import backtests
-from replication.core.arrays import Floats
-from replication.core.rolling import Forecast, roll_one
-from replication.datasets.series import PriceSeries
-from replication.papers.checks import against_arch, fit_counts, roll_by_variant
-from replication.runs.conventions import AS_PUBLISHED, CORRECTED, Switches
-from replication.runs.interface import Output, Settings, tidy
+from replication.core import backtests, models
+from replication.core.describe import ljung_box
+from replication.core.rolling import Forecast, Method
+from replication.papers import Output, PriceSeries, Settings, dated, roll_shared, tidy
+from replication.papers.checks import correlogram_table, parameters_on
 
-from . import conventions, design, estimates
-from .conventions import FGARCH_START, VARIANTS
-from .design import LEVELS, NORMAL_FILTER, THESIS, WINDOW, Design
-from .example import worked_example
-from .extensions import FilterChange, duration_tests, other_filters
-from .fragility import fragility
-from .uncertainty import parameter_uncertainty
+from .design import ACF_LAGS, EXAMPLE_STOCK, SERIES, SIGNIFICANCE_STEP, WITHOUT_T, Design
 
-_WINDOWS_AGAINST_ARCH = 8
-_QUICK_THINNING = 6  # A quick build makes the slow fits this many times less often.
-_QUICK_FRAGILITY_STOCKS = design.SERIES[:2]
+_QUICK_THINNING = 6  # A quick build computes standard errors this many times less often.
 
 
-def forecast_all(
-    losses: Floats, chosen: Design = THESIS, wanted: Mapping[str, Switches] = VARIANTS
-) -> dict[str, dict[str, Forecast]]:
-    """Return the forecasts by `wanted` variant and model. A method that several variants share is run once."""
-    forecasts: dict[str, dict[str, Forecast]] = {}
-    for fgarch_start in (True, False):
-        methods = {
-            name: conventions.methods(on, chosen.tail)
-            for name, on in wanted.items()
-            if (FGARCH_START in on) == fgarch_start
-        }
-        forecasts |= roll_by_variant(
-            losses, methods, levels=chosen.levels, window=chosen.window, fgarch_start=fgarch_start
-        )
-    return forecasts
+def forecast(series: PriceSeries, design: Design, methods: dict[str, Method]) -> dict[str, Forecast]:
+    """Forecast every day after the first window (section 5.3)."""
+    return roll_shared(series.losses, methods, levels=design.levels, **design.fitting)
 
 
-def backtest_table(forecasts: Mapping[str, Mapping[str, Forecast]]) -> pd.DataFrame:
-    """Return one stock's column of Tables 4 to 7: the violations and the four tests of section 5.5.
+def normal_forecast(series: PriceSeries, design: Design, **changes: object) -> Forecast:
+    """Return the forecast of the conditional normal model alone, with any changes to the way it is refitted."""
+    methods = {"conditional-normal": design.conditional_normal}
+    (normal,) = roll_shared(series.losses, methods, levels=design.levels, **design.fitting | changes).values()
+    return normal
 
-    Args:
-        forecasts: The stock's forecasts, by variant and model.
+
+def backtest(series: PriceSeries, design: Design, settings: Settings) -> Output:
+    """Compute one stock's column of Tables 4 to 7: the violations and the four tests of section 5.5."""
+    forecasts = forecast(series, design, design.methods)
+    rows = (
+        {"model": model, "level": level, **backtests.coverage_row(one.hits(level), level)}
+        for model, one in forecasts.items()
+        for level in design.levels
+    )
+    return Output({"backtests": tidy(rows, "model", "level")}, forecasts=dated(forecasts, series.losses))
+
+
+def significance(series: PriceSeries, design: Design, settings: Settings) -> Output:
+    """Compute Figure 6 or 8: the share of windows in which each parameter differs significantly from 0.
+
+    The thesis names no standard errors. Ours come from the Hessian, in evenly spaced windows with a successful fit.
     """
+    returns = -series.losses.to_numpy()
+    normal = normal_forecast(series, design)
+    step = SIGNIFICANCE_STEP * (_QUICK_THINNING if settings.quick else 1)
     rows = []
-    for variant, by_model in forecasts.items():
-        for model, forecast in by_model.items():
-            for level in forecast.levels:
-                tests = backtests.coverage_row(forecast.hits(level), level)
-                rows.append({"variant": variant, "model": model, "level": level, **tests})
-    return tidy(rows, "variant", "model", "level")
+    for row in np.flatnonzero(~normal.failed)[::step]:
+        estimate = parameters_on(normal, row)
+        errors = models.filter_at(returns[row : row + design.window], design.filter, estimate).standard_errors(
+            "hessian"
+        )
+        rows.append({name: abs(estimate[name]) > backtests.CRITICAL_Z * errors[name] for name in estimate})
+    return Output({"significance": pd.DataFrame(rows).mean().to_frame("share").rename_axis("parameter")})
 
 
-def compute(series: PriceSeries, settings: Settings) -> Output:
-    """Compute all tables of one stock."""
+def _is_shown_in_detail(series: PriceSeries) -> bool:
+    """The thesis has the remaining exhibits for one of its stocks. A user's series gets them too."""
+    return series.key == EXAMPLE_STOCK or series.key not in SERIES
+
+
+def autocorrelation(series: PriceSeries, design: Design, settings: Settings) -> Output:
+    """Compute Figures 1 to 4, and the Ljung-Box tests of the losses and of their squares in Table 3.
+
+    Section 10.3 chooses ln n lags for n losses, so the sum runs over the whole part of ln n. Table 3 gives the
+    unrounded ln n as the degrees of freedom.
+    """
+    if not _is_shown_in_detail(series):
+        return Output({})
     losses = series.losses.to_numpy()
-    thinning = _QUICK_THINNING if settings.quick else 1
-    forecasts = forecast_all(losses)
-    published = forecasts[AS_PUBLISHED]
-    normal = published["conditional-normal"]
-    highest = forecasts[FGARCH_START.switched_off]
+    log_n = math.log(len(losses))
+    row: dict[str, float] = {}
+    for name, values in (("ljung-box", losses), ("ljung-box-squared", losses**2)):
+        test = ljung_box(values, lags=int(log_n), df=log_n if design.unrounded_df else int(log_n))
+        row |= {name: test.statistic, f"{name}-p": test.p}
+    # A model describes returns, so the sign changes on the way in and on the way out.
+    residuals = -models.fit(-losses, design.filter).residuals
+    samples = {"losses": losses, "residuals": residuals, "squared losses": losses**2, "squared residuals": residuals**2}
+    tables = {"ljung-box": tidy([row]), "autocorrelations": correlogram_table(samples, ACF_LAGS)}
+    return Output(tables, {"losses": series.losses.to_frame().assign(residual=residuals)})
 
-    no_ar = roll_one(losses, design.NO_AR, levels=LEVELS, window=WINDOW, fgarch_start=True)
-    # EGARCH keeps the highest of several maxima, and so does the GARCH that it is compared with.
-    egarch = roll_one(losses, design.EGARCH, levels=LEVELS, window=WINDOW)
-    changes = {
-        "no-ar": FilterChange(before=published["conditional-evt"], after=no_ar),
-        "egarch": FilterChange(before=highest["conditional-evt"], after=egarch),
-    }
 
-    corrected = [forecasts[CORRECTED][model] for model in conventions.T_MODELS]
-    tables = {
-        "backtests": backtest_table(forecasts),
-        "degrees-of-freedom": estimates.degrees_of_freedom(published["conditional-t"]),
-        "significance": estimates.significant_shares(losses, normal, design.SIGNIFICANCE_STEP * thinning),
-        "maxima": estimates.lower_maxima(normal, highest["conditional-normal"]),
-        "durations": duration_tests(published, settings.seed),
-        **other_filters(changes),
-        "parameter-uncertainty": parameter_uncertainty(losses, settings),
-        "fits": tidy([fit_counts([*published.values(), *corrected])]),
-        "against-arch": against_arch(
-            losses, highest["conditional-normal"], NORMAL_FILTER, WINDOW, _WINDOWS_AGAINST_ARCH
-        ),
-    }
-    if not settings.quick or series.key in _QUICK_FRAGILITY_STOCKS:
-        tables["fragility"] = fragility(series, no_ar=no_ar, egarch=egarch)
-    if series.key != design.EXAMPLE_STOCK:
-        return Output(tables)
-    example = worked_example(series.losses, published)
-    return Output(tables | example.tables, example.daily)
+def daily_var(series: PriceSeries, design: Design, settings: Settings) -> Output:
+    """Compute Figures 7 and 10, and the share of days on which the conditional EVT VaR exceeds the normal one."""
+    if not _is_shown_in_detail(series):
+        return Output({})
+    forecasts = forecast(series, design, design.methods)
+    by_level = []
+    for level in design.levels:
+        days = series.losses.iloc[design.window :].to_frame().assign(level=level)
+        for model in WITHOUT_T:
+            _, days[model], _ = forecasts[model].at(level)
+        by_level.append(days)
+    var = pd.concat(by_level)
+    is_above = var["conditional-evt"] > var["conditional-normal"]
+    return Output({"evt-above-normal": is_above.groupby(var.level).mean().to_frame("share")}, {"var": var})
+
+
+def daily_estimates(series: PriceSeries, design: Design, settings: Settings) -> Output:
+    """Compute Figure 9, the estimates of the normal filter from the shorter window and from the longer one."""
+    if not _is_shown_in_detail(series):
+        return Output({})
+    by_window = []
+    for window in (design.short_window, design.window):
+        # The last row of a forecast is for the day after the sample, which has no date.
+        estimates = pd.DataFrame(normal_forecast(series, design, window=window).parameters).iloc[:-1]
+        by_window.append(estimates.set_index(series.losses.index[window:]).assign(window=window))
+    return Output({}, {"estimates": pd.concat(by_window)})

@@ -29,15 +29,14 @@ from scipy.special import ndtr, ndtri
 
 from replication.core import backtests, models
 from replication.core.arrays import Floats
-from replication.core.models import returns_from_innovations
+from replication.core.models import Model, returns_from_innovations
 from replication.core.parallel import parallel_map
 from replication.core.rolling import refit_from_fgarch_start
 from replication.core.tails import fit_rows, largest_of_rows, pareto_survival, pareto_var
-from replication.runs.interface import Settings, tidy
+from replication.papers import Output, PriceSeries, Settings, once, tidy
 
-from .design import LEVELS, NORMAL_FILTER, TAIL, WINDOW
+from .design import WITHOUT_T, Design
 
-MODELS = ("conditional-normal", "conditional-evt", "unconditional-evt")
 HELD_DAYS = 250
 _DRAWS = 100
 _QUICK_DRAWS = 10
@@ -51,23 +50,24 @@ class Distributions:
     Attributes:
         mean: The conditional means.
         sigma: The conditional standard deviations.
-        tail: The threshold, shape and scale of z's Pareto tail, each as a column. With None, z is standard normal.
+        tail: The threshold, shape and scale of z's Pareto tail, each as a column, and its share of the window. With
+            None, z is standard normal.
     """
 
     mean: Floats
     sigma: Floats
-    tail: tuple[Floats, Floats, Floats] | None = None
+    tail: tuple[Floats, Floats, Floats, float] | None = None
 
     def _survival(self, loss: Floats) -> Floats:
         z = (loss - self.mean) / self.sigma
         if self.tail is None:
             return ndtr(-z)
-        threshold, shape, scale = self.tail
-        return np.minimum(_tail_share() * pareto_survival(z - threshold, shape, scale), 1.0)
+        threshold, shape, scale, share = self.tail
+        return np.minimum(share * pareto_survival(z - threshold, shape, scale), 1.0)
 
     def quantiles(self, level: float) -> Floats:
         """Return the VaR of each estimate on each day."""
-        z = ndtri(level) if self.tail is None else pareto_var(*self.tail, _tail_share(), level)
+        z = ndtri(level) if self.tail is None else pareto_var(*self.tail, level)
         return self.mean + self.sigma * z
 
     def var(self, level: float) -> Floats:
@@ -83,55 +83,53 @@ class Distributions:
         return (low + high) / 2
 
 
-def _tail_share() -> float:
-    return TAIL.size(WINDOW) / WINDOW
-
-
-def _tails(samples: Floats) -> tuple[Floats, Floats, Floats]:
-    largest = largest_of_rows(samples, TAIL.size(WINDOW))
+def _tails(samples: Floats, design: Design) -> tuple[Floats, Floats, Floats, float]:
+    size = design.tail.size(design.window)
+    largest = largest_of_rows(samples, size)
     threshold = largest[:, 0].copy()
     shape, scale, _ = fit_rows(largest, threshold)
-    return threshold[:, None], shape[:, None], scale[:, None]
+    return threshold[:, None], shape[:, None], scale[:, None], size / design.window
 
 
-def _fit(returns: Floats) -> tuple[dict[str, float], Floats]:
-    """Return the estimates and the standardised residuals of the thesis's normal filter."""
-    refits = refit_from_fgarch_start(returns, NORMAL_FILTER, len(returns))
+def _fit(returns: Floats, model: Model) -> tuple[dict[str, float], Floats]:
+    """Return the estimates and the standardised residuals of a filter."""
+    refits = refit_from_fgarch_start(returns, model, len(returns))
     (residuals,), _ = refits.filtered(slice(0, 1))
     return {name: float(value) for name, (value,) in refits.parameters.items()}, residuals
 
 
 def _distributions(
-    window: Floats, later: Floats, fits: Sequence[tuple[dict[str, float], Floats]], loss_samples: Floats
+    window: Floats, later: Floats, fits: Sequence[tuple[dict[str, float], Floats]], loss_samples: Floats, design: Design
 ) -> dict[str, Distributions]:
     """Return each model's forecasts of the `later` losses, from some fits of the filter and some samples of losses."""
-    outputs = [models.filter_at(-window, NORMAL_FILTER, parameters).extend(-later[:-1]) for parameters, _ in fits]
-    mean = -np.array([output.mean[WINDOW:] for output in outputs])
-    sigma = np.array([output.sigma[WINDOW:] for output in outputs])
+    outputs = [models.filter_at(-window, design.filter, parameters).extend(-later[:-1]) for parameters, _ in fits]
+    mean = -np.array([output.mean[design.window :] for output in outputs])
+    sigma = np.array([output.sigma[design.window :] for output in outputs])
     residual_losses = -np.array([residuals for _, residuals in fits])
     return {
         "conditional-normal": Distributions(mean, sigma),
-        "conditional-evt": Distributions(mean, sigma, _tails(residual_losses)),
-        "unconditional-evt": Distributions(np.zeros_like(mean), np.ones_like(sigma), _tails(loss_samples)),
+        "conditional-evt": Distributions(mean, sigma, _tails(residual_losses, design)),
+        "unconditional-evt": Distributions(np.zeros_like(mean), np.ones_like(sigma), _tails(loss_samples, design)),
     }
 
 
-def forecast_stretch(window: Floats, later: Floats, draws: int, seed: Sequence[int]) -> pd.DataFrame:
+def forecast_stretch(window: Floats, later: Floats, design: Design, draws: int, seed: Sequence[int]) -> pd.DataFrame:
     """Return the VaR of each `later` day, with a column for each model, kind of forecast and level."""
     from arch.bootstrap import CircularBlockBootstrap  # Importing arch takes about a second.
 
     rng = np.random.default_rng(seed)
-    parameters, residuals = _fit(-window)
+    parameters, residuals = _fit(-window, design.filter)
     innovations = (residuals - residuals.mean()) / residuals.std()
-    model = replace(NORMAL_FILTER, first_variance=float(window.var()))
-    refits = [_fit(returns_from_innovations(model, parameters, rng.choice(innovations, WINDOW))) for _ in range(draws)]
-    blocks = CircularBlockBootstrap(isqrt(WINDOW), window, seed=rng)
+    model = replace(design.filter, first_variance=float(window.var()))
+    paths = (returns_from_innovations(model, parameters, rng.choice(innovations, len(window))) for _ in range(draws))
+    refits = [_fit(path, design.filter) for path in paths]
+    blocks = CircularBlockBootstrap(isqrt(design.window), window, seed=rng)
     resamples = np.array([sample for (sample,), _ in blocks.bootstrap(draws)])
 
-    estimated = _distributions(window, later, [(parameters, residuals)], window[None])
-    resampled = _distributions(window, later, refits, resamples)
+    estimated = _distributions(window, later, [(parameters, residuals)], window[None], design)
+    resampled = _distributions(window, later, refits, resamples, design)
     var = {}
-    for name, level in product(MODELS, LEVELS):
+    for name, level in product(WITHOUT_T, design.levels):
         (plug_in,) = estimated[name].quantiles(level)
         bias = resampled[name].quantiles(level).mean(axis=0) - plug_in
         var[name, "plug-in", level] = plug_in
@@ -139,19 +137,23 @@ def forecast_stretch(window: Floats, later: Floats, draws: int, seed: Sequence[i
     return pd.DataFrame(var)
 
 
-def parameter_uncertainty(losses: Floats, settings: Settings) -> pd.DataFrame:
-    """Backtest the plug-in and the predictive VaR of one stock.
-
-    Returns:
-        A row for each model, kind of forecast and level. `dm-p` compares its quantile loss with unconditional EVT's.
-    """
+@once
+def parameter_uncertainty(series: PriceSeries, design: Design, settings: Settings) -> Output:
+    """Backtest the plug-in and the predictive VaR. `dm-p` compares a quantile loss with unconditional EVT's."""
+    losses = series.losses.to_numpy()
     draws = _QUICK_DRAWS if settings.quick else _DRAWS
     tasks = [
-        (losses[start - WINDOW : start], losses[start : start + HELD_DAYS], draws, [settings.seed, start])
-        for start in range(WINDOW, len(losses), HELD_DAYS)
+        (
+            losses[start - design.window : start],
+            losses[start : start + HELD_DAYS],
+            design,
+            draws,
+            [settings.seed, start],
+        )
+        for start in range(design.window, len(losses), HELD_DAYS)
     ]
     forecasts = pd.concat(parallel_map(forecast_stretch, tasks), ignore_index=True)
-    realised = losses[WINDOW:]
+    realised = losses[design.window :]
     rows = []
     for (model, forecast, level), var in forecasts.items():
         tests = backtests.coverage_cells(realised > var, level)
@@ -168,4 +170,4 @@ def parameter_uncertainty(losses: Floats, settings: Settings) -> pd.DataFrame:
                 "dm-p": backtests.diebold_mariano(score, unconditional).p,
             }
         )
-    return tidy(rows, "model", "forecast", "level")
+    return Output({"parameter-uncertainty": tidy(rows, "model", "forecast", "level")})
