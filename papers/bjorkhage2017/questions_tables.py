@@ -22,8 +22,9 @@ from replication.assignments import (
 )
 from replication.core.arrays import Floats
 from replication.core.describe import ljung_box
+from replication.papers import corrected
 
-from .conventions import CORRECTED_METHODS
+from .design import Design
 
 # Table 2.
 
@@ -156,7 +157,7 @@ def _backtests(table: str, subject: str, *checks: backtest_tables.Check) -> Tabl
         ),
         minutes=150,
         days=backtest_tables.DAYS,
-        recipe=partial(backtest_tables.recipe, CORRECTED_METHODS, checks),
+        recipe=partial(backtest_tables.recipe, corrected(Design()).methods, checks),
     )
 
 

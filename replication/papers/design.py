@@ -123,16 +123,13 @@ def watched(design: Design) -> tuple[Design, set[str]]:
     class Watched(type(design)):  # type: ignore[misc]
         def __getattribute__(self, name: str) -> Any:
             read.update(values if name == "__dict__" else {name} & values.keys())
-            return super().__getattribute__(name)
+            # So it equals the design, and `dataclasses.replace` makes a plain one.
+            return type(design) if name == "__class__" else super().__getattribute__(name)
 
         def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
             read.update(values)
-            return _itself, (design,)
+            return replace, (design,)
 
     copy = Watched(**values)
     read.clear()  # Checking its values in `__post_init__` is no use of them.
     return copy, read
-
-
-def _itself(design: Design) -> Design:
-    return design

@@ -100,9 +100,10 @@ class Templates:
         function = self._macro(template, macro)
         if function is None:
             raise InputError(f"{self._folder / template} has no macro {macro}")
+        wanted = numbers if function.catch_kwargs else function.arguments
         with self._naming_mistakes():
             try:
-                output = function(**{name: numbers[name] for name in function.arguments if name in numbers})
+                output = function(**{name: numbers[name] for name in wanted if name in numbers})
             except jinja2.UndefinedError as error:
                 error.args = (f"the macro {macro} is given {', '.join(numbers) or 'nothing'}, but {error}",)
                 raise
