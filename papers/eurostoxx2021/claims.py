@@ -1,108 +1,154 @@
-"""The rules that judge the draft's statements, which `papers/eurostoxx2021/claims.csv` lists as E1 to E10.
+"""The rules that judge the draft's statements, which `claims.csv` lists as E1 to E10.
 
 All but the last are about the data in section 1.1, because the draft reports no forecast.
 """
 
+from collections.abc import Iterator
+from itertools import product
 from math import sqrt
 
 import pandas as pd
 
-from replication.core.backtests import BOOTSTRAP_DRAWS, CRITICAL_Z, MCS_SIGNIFICANCE, SIGNIFICANCE
-from replication.storage.results import Results
-from replication.verdicts.cells import Finding, Numbers
-from replication.verdicts.comparison import Comparison
-from replication.verdicts.claims import Case, exceeds, judge, simulated
-from replication.verdicts.rules import is_close
+from replication.core.backtests import BOOTSTRAP_DRAWS, CRITICAL_Z, MCS_SIGNIFICANCE, PAPERS_P_VALUE, SIGNIFICANCE
+from replication.papers import Results
+from replication.verdicts import Case, Comparison, Numbers, Rule, both, exceeds, is_close, simulated
 
-from . import published_tables, ranking
-from .design import GROSS, LAGS, LEVELS, METHODS, PRICE, RANKED_LEVEL, REFIT
+from . import ranking, tables
+from .design import GROSS, LAGS, PRICE, YEAR, ranked_level
 
 _LAST_YEAR_OF_THE_BUBBLE = 2002  # A generous end of the dot-com bubble.
+
+
+def _on_gross(results: Results) -> list[str]:
+    return [GROSS]
+
+
+def _columns(results: Results, sample: str) -> list[pd.Series]:
+    """Return the column `daily` or `residuals` of Table 1.1, for each series that has the table."""
+    return [row for _, row in results.table("moments").iterrows() if row["sample"] == sample]
 
 
 def _is_about(value: float, claimed: str) -> Case:
     return Case(is_close("estimate", claimed, value))
 
 
-def is_significant(moments: pd.Series, name: str) -> Case:
-    """Return the case that the test of this name rejects, in one column of Table 1.1."""
-    return exceeds(SIGNIFICANCE, moments[f"{name}-p"])
+def _is_significant(moments: pd.Series, test: str) -> Case:
+    return exceeds(SIGNIFICANCE, moments[f"{test}-p"])
 
 
-def _annualised(daily: pd.Series, comparison: Comparison) -> Finding:
-    annual = published_tables.annualised(daily)
-    cases = [_is_about(annual["annual-mean"], "2.57"), _is_about(annual["annual-sd"], "22.85")]
-    evidence = {"returns": int(daily["observations"]), "mean": annual["annual-mean"], "sd": annual["annual-sd"]}
-    return judge(cases, comparison, "table-1", **evidence)
+def _annual_moments(results: Results) -> list[Case]:
+    annual = tables.annualised(tables.moments(results)["daily"])
+    return [_is_about(annual["annual-mean"], "2.57"), _is_about(annual["annual-sd"], "22.85")]
 
 
-def _moment(moments: pd.Series, name: str, claimed: str, comparison: Comparison, jarque_bera: bool = False) -> Finding:
-    """Judge whether a moment is about as claimed and significant, and if asked whether Jarque-Bera also rejects."""
-    cases = [_is_about(moments[name], claimed), is_significant(moments, name)]
-    evidence = {"value": moments[name], "error": moments[f"{name}-se"]}
-    if jarque_bera:
-        cases.append(is_significant(moments, "jarque-bera"))
-        evidence["jarque_bera"] = moments["jarque-bera"]
-    return judge(cases, comparison, "table-1", **evidence)
+def _annual_evidence(results: Results, comparison: Comparison) -> Numbers:
+    daily = tables.moments(results)["daily"]
+    annual = tables.annualised(daily)
+    return {"returns": int(daily["observations"]), "mean": annual["annual-mean"], "sd": annual["annual-sd"]}
 
 
-def volatility_clusters(results: Results, observations: int) -> Case:
-    """Return the case that every autocorrelation of Figure 1.4 lies above the band of white noise."""
-    return exceeds(results.table("autocorrelations").autocorrelation.min(), CRITICAL_Z / sqrt(observations))
+def _moment_rule(sample: str, name: str, claimed: str, jarque_bera: bool = False) -> Rule:
+    """Return the rule that a moment is about as claimed and significant, and if asked that Jarque-Bera also rejects.
+
+    On a user's series the moment's sign counts, and not its size.
+    """
+    tests = [name, "jarque-bera"] if jarque_bera else [name]
+
+    def cases(results: Results) -> list[Case]:
+        moments = tables.moments(results)[sample]
+        return [_is_about(moments[name], claimed), *(_is_significant(moments, test) for test in tests)]
+
+    def evidence(results: Results, comparison: Comparison) -> Numbers:
+        moments = tables.moments(results)[sample]
+        more = {"jarque_bera": moments["jarque-bera"]} if jarque_bera else {}
+        return {"value": moments[name], "error": moments[f"{name}-se"], **more}
+
+    def same_sign(results: Results) -> Iterator[Case]:
+        for moments in _columns(results, sample):
+            case = exceeds(moments[name], 0.0) if float(claimed) > 0 else exceeds(0.0, moments[name])
+            for test in tests:
+                case = both(case, _is_significant(moments, test))
+            yield case
+
+    return Rule(cases, "table-1", evidence, _on_gross, on_other_series=same_sign)
 
 
-def _errors_are_autocorrelated(results: Results, observations: int, comparison: Comparison) -> Finding:
-    least = results.table("autocorrelations").autocorrelation.min()
-    return judge([volatility_clusters(results, observations)], comparison, "figure-4", lags=LAGS, least=least)
+def _not_normal(results: Results) -> list[Case]:
+    return [_is_significant(daily, "jarque-bera") for daily in _columns(results, "daily")]
 
 
-def _same_models_are_best(results: Results, comparison: Comparison) -> Finding:
-    """Judge whether each winner on the return index is in the confidence set of the price index."""
-    is_full_study = (results.table("contest").refit == REFIT).all()  # A quick build refits too seldom to decide.
-    cases = []
-    for loss in ranking.LOSSES:
-        for level in LEVELS:
-            winner = ranking.at_level(results, GROSS, level)[f"{loss}-score"].idxmin()
-            p = ranking.at_level(results, PRICE, level).at[winner, f"{loss}-mcs-p"]
-            error = sqrt(p * (1 - p) / BOOTSTRAP_DRAWS)
-            cases.append(simulated(p - MCS_SIGNIFICANCE, error, BOOTSTRAP_DRAWS if is_full_study else 0))
+def _normality_evidence(results: Results, comparison: Comparison) -> Numbers:
+    return {"statistic": tables.moments(results).at["jarque-bera", "daily"]}
+
+
+def _volatility_clusters(results: Results) -> Iterator[Case]:
+    """Every autocorrelation of Figure 1.4 must lie above the band of white noise."""
+    for daily in _columns(results, "daily"):
+        least = results.table("autocorrelations", daily.series).autocorrelation.min()
+        yield exceeds(least, CRITICAL_Z / sqrt(daily.observations))
+
+
+def _clustering_evidence(results: Results, comparison: Comparison) -> Numbers:
+    return {"lags": LAGS, "least": results.table("autocorrelations").autocorrelation.min()}
+
+
+def _low_in_march_2003(results: Results) -> list[Case]:
+    return [Case(results.row("extremes")["low-date"] == "2003-03-12")]
+
+
+def _low_evidence(results: Results, comparison: Comparison) -> Numbers:
+    return {"day": results.row("extremes")["low-date"]}
+
+
+def _peak_in_the_bubble(results: Results) -> list[Case]:
+    return [Case(pd.Timestamp(results.row("extremes")["peak-date"]).year <= _LAST_YEAR_OF_THE_BUBBLE)]
+
+
+def _peak_evidence(results: Results, comparison: Comparison) -> Numbers:
+    extremes = results.row("extremes")
+    return {"peak": extremes["price-peak"], "day": extremes["peak-date"]}
+
+
+def _same_models_are_best(results: Results) -> Iterator[Case]:
+    """Each winner on the return index must be in the confidence set of the price index."""
+    is_full_study = (results.table("contest").refit <= YEAR).all()  # A quick build refits too seldom to decide.
+    for loss, level in product(ranking.LOSSES, ranking.levels(results)):
+        winner = ranking.at_level(results, GROSS, level)[f"{loss}-score"].idxmin()
+        p = ranking.at_level(results, PRICE, level).at[winner, f"{loss}-mcs-p"]
+        error = sqrt(p * (1 - p) / BOOTSTRAP_DRAWS)
+        yield simulated(p - MCS_SIGNIFICANCE, error, BOOTSTRAP_DRAWS if is_full_study else 0)
+
+
+def agreement(results: Results, comparison: Comparison) -> Numbers:
+    """Give the range of the rank correlations between the two indices, and how often they have the same winner."""
     table = ranking.robustness(results)
     correlations = table["Rank correlation"]
-    wins_again = (table["Winner's rank on the price index"] == 1).sum()
-    return judge(
-        cases, comparison, "robustness", lowest=correlations.min(), highest=correlations.max(), wins=wins_again
-    )
+    wins = (table["Winner's rank on the price index"] == 1).sum()
+    return {"lowest": correlations.min(), "highest": correlations.max(), "wins": wins}
 
 
-def claims(results: Results, comparison: Comparison) -> dict[str, Finding]:
-    """Return the finding on each claim, by its id."""
-    moments = published_tables.moments(results)
-    daily = moments["daily"]
-    residuals = moments["residuals"]
-    extremes = results.row("extremes")
-    peak_in_bubble = Case(pd.Timestamp(extremes["peak-date"]).year <= _LAST_YEAR_OF_THE_BUBBLE)
-    findings = {
-        "E1": _annualised(daily, comparison),
-        "E2": _moment(daily, "skewness", "-0.22", comparison),
-        "E3": _moment(daily, "kurtosis", "6.54", comparison),
-        "E4": judge([is_significant(daily, "jarque-bera")], comparison, "table-1", statistic=daily["jarque-bera"]),
-        "E5": _moment(residuals, "skewness", "-0.33", comparison),
-        "E6": _moment(residuals, "kurtosis", "1.71", comparison, jarque_bera=True),
-        "E7": _errors_are_autocorrelated(results, daily["observations"], comparison),
-        "E8": judge([Case(extremes["low-date"] == "2003-03-12")], comparison, "figure-1", day=extremes["low-date"]),
-        "E9": judge([peak_in_bubble], comparison, "figure-1", peak=extremes["price-peak"], day=extremes["peak-date"]),
-    }
-    on_gross = {claim: finding.resting_on(GROSS) for claim, finding in findings.items()}
-    return on_gross | {"E10": _same_models_are_best(results, comparison)}
+RULES = {
+    "E1": Rule(_annual_moments, "table-1", _annual_evidence, _on_gross, on_other_series=False),
+    "E2": _moment_rule("daily", "skewness", "-0.22"),
+    "E3": _moment_rule("daily", "kurtosis", "6.54"),
+    "E4": Rule(_not_normal, "table-1", _normality_evidence, _on_gross),
+    "E5": _moment_rule("residuals", "skewness", "-0.33"),
+    "E6": _moment_rule("residuals", "kurtosis", "1.71", jarque_bera=True),
+    "E7": Rule(_volatility_clusters, "figure-4", _clustering_evidence, _on_gross),
+    "E8": Rule(_low_in_march_2003, "figure-1", _low_evidence, _on_gross, on_other_series=False),
+    "E9": Rule(_peak_in_the_bubble, "figure-1", _peak_evidence, _on_gross, on_other_series=False),
+    "E10": Rule(_same_models_are_best, "robustness", agreement, on_other_series=False),
+}
 
 
 def headline(results: Results, comparison: Comparison) -> Numbers:
     """On the draft's index, count the models as good as the best, those with a rejected ES, and the clear gains."""
     parts = ranking.parts(results, GROSS)
+    tests = ranking.at_level(results, GROSS, table="backtests")
     return {
-        "models": len(METHODS),
-        "level": RANKED_LEVEL,
-        "understating": len([name for name in METHODS if "ES test" in ranking.rejecting_tests(results, name)]),
+        "models": len(tests),
+        "level": ranked_level(ranking.levels(results)),
+        "understating": PAPERS_P_VALUE.rejects(tests, "es-bootstrap").sum(),
         "others": min(ranking.set_sizes(results)) - 1,
         "cases": len(parts),
         "skew_t": ranking.significant_gains(parts, "skew-t"),

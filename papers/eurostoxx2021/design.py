@@ -1,53 +1,82 @@
-"""The study that section 1.2 of the Euro Stoxx draft describes.
+"""The design of the Euro Stoxx draft: Table 1.1, and the study that its section 1.2 describes.
 
 The draft names its models and its software, but writes out only plain GARCH and ACD. The other variance equations, the
-start-up and the cap on persistence are those of the R packages rugarch and racd. The levels, the loss functions and the
-two EVT methods are our choices.
+start-up and the cap on persistence are those of the R packages rugarch and racd. `paper.toml` puts each convention into
+words.
 """
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from replication.core.models import Model
 from replication.core.rolling import Method, Parametric, Pareto
+from replication.papers import convention
 
 GROSS = "eurostoxx50"  # The gross return index, which section 1.1 describes.
-PRICE = "eurostoxx50-price"  # The longer price index, which it names as a robustness check.
-SERIES = (GROSS, PRICE)
-RESIDUALS = "eurostoxx50-residuals"  # The second column of Table 1.1, in `published.csv`.
-FIRST_DAY, LAST_DAY = "2001-01-03", "2021-05-19"  # The dates of the returns, from note 1 of Table 1.1.
+PRICE = "eurostoxx50-price"  # The longer price index, which it names as a robustness check. We only rank models on it.
 YEAR = 252  # Trading days.
+LAGS = 20  # For Figure 1.4 and the Ljung-Box tests.
+_BASEL_ES_LEVEL = 0.975
 
 # Section 1.2.1. The draft takes TSGARCH for another name of NAGARCH. They differ, so we fit both.
 VARIANCES = ("garch", "egarch", "igarch", "gjr", "ngarch", "tgarch", "nagarch", "tsgarch")
 ASYMMETRIC = ("egarch", "gjr", "tgarch", "nagarch")
 DISTRIBUTIONS = ("normal", "t", "skew-t", "ged", "skew-ged", "sgt")
-WINDOW = 2500
-REFIT = YEAR
-QUICK_REFIT = 13 * REFIT
-MONTHLY_REFIT = 22  # We try this shorter interval on a few models.
-
-LEVELS = (0.95, 0.975, 0.99)
-RANKED_LEVEL = 0.975  # Basel's level for ES, at which the page names a winner.
-LAGS = 20  # For Figure 1.4 and the Ljung-Box tests.
-SEPARATOR = "; "  # Stands between the names of several models in one field of a table.
-
-
-def model(variance: str = "garch", distribution: str = "normal", dynamic: bool = False) -> Model:
-    """Return a model with an AR(1) mean and rugarch's conventions. With `dynamic` it is an ACD model."""
-    return Model("ar1", variance, distribution, startup="sample", max_persistence=0.999, dynamic=dynamic)
-
-
-NORMAL_GARCH = model()  # The filter in note 2 of Table 1.1.
-GRID = tuple(model(variance, distribution) for variance in VARIANCES for distribution in DISTRIBUTIONS)
+GRID = tuple(Model(variance=variance, distribution=name) for variance in VARIANCES for name in DISTRIBUTIONS)
 
 # The autoregressive conditional density models of section 1.2.2 and equation 1.6, whose skew and shape move over time.
-ACD_SKEW_T = model(distribution="skew-t", dynamic=True)
-ACD_SKEW_GED = model(distribution="skew-ged", dynamic=True)
-ACD = (ACD_SKEW_T, ACD_SKEW_GED)
-MODELS = GRID + ACD
-MONTHLY_MODELS = (NORMAL_GARCH, model("garch", "skew-t"), model("nagarch", "skew-t"))
+ACD = tuple(Model(distribution=name, dynamic=True) for name in ("skew-t", "skew-ged"))
 
 # The draft has no EVT. We add the conditional EVT of the other papers, on two normal filters.
-EVT_METHODS = {f"{one.equation.label}, EVT": Method(one, Pareto(share=0.1)) for one in (NORMAL_GARCH, model("gjr"))}
-METHODS = {one.label: Method(one, Parametric()) for one in MODELS} | EVT_METHODS
+EVT_FILTERS = {"GARCH, EVT": Model(variance="garch"), "GJR, EVT": Model(variance="gjr")}
+
+
+@dataclass(frozen=True)
+class Design:
+    """The draft as written, with our choices where it makes none."""
+
+    mean: str = "ar1"
+    max_persistence: float = 0.999
+
+    # Table 1.1, and the filter in its note 2.
+    variance: str = "garch"
+    distribution: str = "normal"
+    filled_holidays: bool = convention(True, otherwise=False, inferred=True, searched=True)
+    plain_moments: bool = convention(True, otherwise=False, inferred=True, searched=True)
+    rugarch_startup: bool = convention(True, otherwise=False, inferred=True)
+
+    # The forecasts of section 1.2.1. The levels and the share of the residuals in an EVT tail are ours.
+    window: int = 2500
+    refit: int = YEAR
+    levels: tuple[float, ...] = (0.95, 0.975, 0.99)
+    tail_share: float = 0.1
+
+    def specified(self, model: Model) -> Model:
+        """Return a model with this design's mean and cap on persistence, and with rugarch's start-up."""
+        return replace(model, mean=self.mean, startup="sample", max_persistence=self.max_persistence)
+
+    @property
+    def filter(self) -> Model:
+        """The model behind the residuals of Table 1.1."""
+        model = self.specified(Model(variance=self.variance, distribution=self.distribution))
+        return model if self.rugarch_startup else replace(model, startup="presample")
+
+    @property
+    def models(self) -> list[Model]:
+        """The models of the grid, and then the ACD models."""
+        return [self.specified(model) for model in GRID + ACD]
+
+    @property
+    def methods(self) -> dict[str, Method]:
+        """All that forecast, by name: the `models` with their own distributions, and the EVT tails."""
+        tail = Pareto(share=self.tail_share)
+        evt = {name: Method(self.specified(model), tail) for name, model in EVT_FILTERS.items()}
+        return {model.label: Method(model, Parametric()) for model in self.models} | evt
+
+
+def ranked_level(levels: Sequence[float]) -> float:
+    """Return the level at which a page names a winner: Basel's level for ES, or else the highest."""
+    return _BASEL_ES_LEVEL if _BASEL_ES_LEVEL in levels else max(levels)
 
 
 def constant_model(acd: Model) -> Model:

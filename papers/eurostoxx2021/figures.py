@@ -6,13 +6,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy import stats
 
+from replication.papers import AS_PUBLISHED, Results
 from replication.papers.exhibits import time_axis
 from replication.render import figures, text
-from replication.runs.conventions import AS_PUBLISHED
-from replication.storage.results import Results
 
-from . import design, published_tables, ranking
-from .design import ACD, GROSS, RANKED_LEVEL
+from . import ranking, tables
+from .design import ACD, GRID, GROSS
 
 _DARK_SHARE = 0.6  # A cell of a heat map above this share of the largest value needs white text.
 
@@ -25,10 +24,6 @@ def _over_time(values: pd.Series, name: str) -> Figure:
     return figure
 
 
-def _returns(results: Results, series: str) -> pd.Series:
-    return results.daily("prices", series)["return"].dropna()
-
-
 @figures.chart
 def index_level(results: Results, series: str = GROSS) -> Figure:
     """Draw Figure 1.1, the level of the index."""
@@ -38,14 +33,14 @@ def index_level(results: Results, series: str = GROSS) -> Figure:
 @figures.chart
 def daily_returns(results: Results, series: str = GROSS) -> Figure:
     """Draw Figure 1.2, the daily log returns."""
-    return _over_time(_returns(results, series), "Return, %")
+    return _over_time(results.daily("returns", series)["return"], "Return, %")
 
 
 @figures.chart
 def density(results: Results, series: str = GROSS) -> Figure:
     """Draw Figure 1.3, the histogram of the returns under a normal density, on a linear and a logarithmic scale."""
     figure, panels = figures.panels(1, 2, height=3.0)
-    returns = _returns(results, series)
+    returns = results.daily("returns", series)["return"]
     grid = np.linspace(returns.min(), returns.max(), 400)
     for axes, scale in zip(panels, ("linear", "log"), strict=True):
         axes.hist(returns, bins=120, density=True, color=figures.SKY, label="Returns")
@@ -62,25 +57,10 @@ def density(results: Results, series: str = GROSS) -> Figure:
 def correlations(results: Results) -> Figure:
     """Draw Figure 1.4, the autocorrelations of the absolute and the squared deviations from the mean return."""
     figure, panels = figures.panels(1, 2, height=2.6)
-    observations = published_tables.moments(results.under(AS_PUBLISHED)).at["observations", "daily"]
+    observations = tables.moments(results.under(AS_PUBLISHED)).at["observations", "daily"]
     samples = results.table("autocorrelations").groupby("sample", sort=False)
     for axes, (name, rows) in zip(panels, samples, strict=True):
         figures.plot_correlogram(axes, rows.autocorrelation, observations, name.capitalize())
-    return figure
-
-
-@figures.vector_chart
-def news_impact(results: Results) -> Figure:
-    """Draw the news impact curves, with the symmetric equations on the left and the asymmetric on the right."""
-    figure, panels = figures.panels(1, 2, height=3.4, sharey=True)
-    curves = results.table("news-impact")
-    for axes, asymmetric in zip(panels, (False, True), strict=True):
-        names = [name for name in design.VARIANCES if (name in design.ASYMMETRIC) == asymmetric]
-        for name, dashes in zip(names, figures.DASHES, strict=True):
-            axes.plot(curves.shock, curves[name], linestyle=dashes, label=design.model(name).equation.label)
-        axes.set(title="Asymmetric" if asymmetric else "Symmetric", xlabel="Today's shock, %")
-        axes.legend(loc="upper right" if asymmetric else "upper center")
-    panels[0].set(ylabel="Tomorrow's variance")
     return figure
 
 
@@ -99,6 +79,14 @@ def acd_paths(results: Results, series: str = GROSS) -> Figure:
     return figure
 
 
+def _grid(values: pd.Series) -> pd.DataFrame:
+    """Arrange values by a model's label, with a row for each variance equation and a column for each distribution."""
+    columns: dict[str, dict[str, float]] = {}
+    for model in GRID:
+        columns.setdefault(model.dist.label, {})[model.equation.label] = values[model.label]
+    return pd.DataFrame(columns)
+
+
 def _heat_map(axes: Axes, table: pd.DataFrame, title: str, spec: str) -> None:
     """Draw a table with lighter cells for lower values, and write each value in the format `spec`."""
     axes.imshow(table, cmap="Blues", aspect="auto")
@@ -115,7 +103,7 @@ def criteria_map(results: Results) -> Figure:
     """Draw by how much each model's AIC and BIC exceed the lowest in the grid."""
     figure, panels = figures.panels(1, 2, height=3.4, sharey=True)
     for axes, name in zip(panels, ("aic", "bic"), strict=True):
-        table = ranking.grid(results.table("criteria").set_index("model")[name])
+        table = _grid(results.table("criteria").set_index("model")[name])
         _heat_map(axes, table - table.min(axis=None), f"{name.upper()} above the best", ".0f")
     return figure
 
@@ -127,8 +115,8 @@ def loss_maps(results: Results, series: str) -> Figure:
     figure, panels = figures.panels(2, len(levels), height=6.0, sharex=True, sharey=True)
     for level, upper, lower in zip(levels, panels[: len(levels)], panels[len(levels) :], strict=True):
         ranks = ranking.at_level(results, series, level)
-        quantile = ranking.grid(ranks["quantile-score"])
-        fz0 = ranking.grid(ranks["fz0-score"])
+        quantile = _grid(ranks["quantile-score"])
+        fz0 = _grid(ranks["fz0-score"])
         _heat_map(upper, 100 * (quantile / quantile.min(axis=None) - 1), f"Quantile loss, {text.level(level)}", ".1f")
         # The FZ0 loss is on a logarithmic scale, so models are compared by their difference.
         _heat_map(lower, 100 * (fz0 - fz0.min(axis=None)), f"FZ0 loss, {text.level(level)}", ".1f")
@@ -149,9 +137,9 @@ def backtest(results: Results, series: str = GROSS) -> Figure:
 
 
 @figures.vector_chart
-def ranks(results: Results, series: str = GROSS, level: float = RANKED_LEVEL) -> Figure:
+def ranks(results: Results, series: str) -> Figure:
     """Draw every model's rank by the FZ0 loss, with the central 95% of its ranks in the resampled test periods."""
-    models = ranking.at_level(results, series, level).sort_values("fz0-score")
+    models = ranking.at_level(results, series).sort_values("fz0-score")
     positions = np.arange(1, len(models) + 1)
     in_set = ranking.in_confidence_set(models, "fz0").to_numpy()
     figure, (axes,) = figures.panels(height=0.9 + 0.125 * len(models))
@@ -166,3 +154,23 @@ def ranks(results: Results, series: str = GROSS, level: float = RANKED_LEVEL) ->
     axes.set(xlabel="Rank (1 is best)", xlim=(0, len(models) + 1), ylim=(len(models) + 1, 0))
     figures.legend_below(figure, axes)
     return figure
+
+
+def from_tables(results: Results, series: str) -> dict[str, bytes]:
+    """Draw the figures of one series that need no day-by-day detail."""
+    return {
+        "ranks": ranks(results, series),
+        "correlations": correlations(results),
+        "criteria": criteria_map(results),
+        "losses": loss_maps(results, series),
+    }
+
+
+# The others, by their anchor on the page.
+DAILY = {
+    "figure-1": index_level,
+    "figure-2": daily_returns,
+    "figure-3": density,
+    "acd-paths": acd_paths,
+    "backtest": backtest,
+}

@@ -4,25 +4,53 @@ The draft describes the forecasts and the tests, but reports no result. The loss
 """
 
 from collections.abc import Mapping, Sequence
-from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from replication.core import backtests
 from replication.core.arrays import Flags, Floats
-from replication.core.errors import InputError
+from replication.core.models import Model, fit_nested
 from replication.core.parallel import parallel_map
-from replication.core.rolling import Forecast, roll
-from replication.datasets.series import PriceSeries
-from replication.readers.history import format_day
-from replication.runs.interface import Output, Settings, Tables, tidy
+from replication.core.rolling import Forecast, Method, roll
+from replication.papers import InputError, Output, PriceSeries, Settings, dated, once, shared, stacked, tidy
+from replication.papers.checks import fit_counts
 
-from . import design, uncertainty
-from .design import GROSS, LEVELS, METHODS, MODELS, NORMAL_GARCH, RANKED_LEVEL, WINDOW
-from .in_sample import Fits, below_a_special_case, fit_all
+from . import uncertainty
+from .design import GROSS, PRICE, YEAR, Design, ranked_level
+from .in_sample import Fits, below_a_special_case
 
+SEPARATOR = "; "  # Stands between the names of several models in one field of a table.
+_BENCHMARK = Model().label  # The normal GARCH, whose VaR is drawn beside the winner's.
+_QUICK_FACTOR = 13  # A quick build holds each fit this many times as long.
 _FEWEST_RANKED_DAYS = 20
+
+
+@shared
+def _fit_and_roll(
+    losses: Floats, methods: Mapping[str, Method], levels: Sequence[float], window: int, refit: int, label: str
+) -> tuple[dict[str, Forecast], dict[int, Fits]]:
+    """The models of a window are fitted together, so that each can start from the estimates of those that it nests."""
+    models = list(dict.fromkeys(method.model for method in methods.values() if method.model))
+    ends = range(window, len(losses) + 1, refit)
+    by_window = parallel_map(fit_nested, [(-losses[end - window : end], models) for end in ends], label)
+    by_model = {model: [fits[model] for fits in by_window] for model in models}
+    forecasts = roll(losses, methods, levels=levels, window=window, refit=refit, fits=by_model)
+    return forecasts, dict(zip(ends, by_window, strict=True))
+
+
+def _refit(design: Design, settings: Settings) -> int:
+    return _QUICK_FACTOR * design.refit if settings.quick else design.refit
+
+
+def forecast(series: PriceSeries, design: Design, settings: Settings) -> tuple[dict[str, Forecast], dict[int, Fits]]:
+    """Forecast the loss in percent of every day after the first window, with every model.
+
+    Returns:
+        The forecasts by model, and the fits of each window by the position after its last day.
+    """
+    losses = 100 * series.losses.to_numpy()
+    return _fit_and_roll(losses, design.methods, design.levels, design.window, _refit(design, settings), series.label)
 
 
 def year_dummies(days: pd.Index) -> Floats:
@@ -30,7 +58,7 @@ def year_dummies(days: pd.Index) -> Floats:
 
     Where days have no dates, a year is 252 of them.
     """
-    years = days.year if isinstance(days, pd.DatetimeIndex) else np.arange(len(days)) // design.YEAR
+    years = days.year if isinstance(days, pd.DatetimeIndex) else np.arange(len(days)) // YEAR
     return pd.get_dummies(years).to_numpy(float)
 
 
@@ -66,7 +94,21 @@ def backtest_table(forecasts: Mapping[str, Forecast], years: Floats, level: floa
         tests["es-bootstrap"] = backtests.mcneil_frey(loss, var, es, sigma, seed=seed)
         p_values = {f"{test}-p": result.best_p for test, result in tests.items()}
         rows[name] = backtests.coverage_cells(hits, level) | p_values
-    return pd.DataFrame.from_dict(rows, orient="index")
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
+
+
+def backtest(series: PriceSeries, design: Design, settings: Settings) -> Output:
+    """Backtest every model at every level, and count its failed fits and implausible forecasts."""
+    if series.key == PRICE:
+        return Output({})
+    forecasts, _ = forecast(series, design, settings)
+    years = year_dummies(series.losses.index[design.window :])
+    tests = parallel_map(backtest_table, [(forecasts, years, level, settings.seed) for level in design.levels])
+    tables = {
+        "backtests": stacked(dict(zip(design.levels, tests, strict=True)), "level"),
+        "fits": tidy(({"model": name, **fit_counts([one])} for name, one in forecasts.items()), "model"),
+    }
+    return Output(tables, forecasts=dated(forecasts, series.losses))
 
 
 def daily_scores(forecasts: Mapping[str, Forecast], level: float) -> dict[str, dict[str, Floats]]:
@@ -101,114 +143,52 @@ def ranking_table(forecasts: Mapping[str, Forecast], level: float, seed: int) ->
         if len(daily) < _FEWEST_RANKED_DAYS:
             raise InputError(
                 f"the models cannot be ranked at the level {level:g}: all have a VaR and a positive, finite ES on only "
-                f"{len(daily)} days; `replication backtest --like eurostoxx2021` tests them all the same"
+                f"{len(daily)} days; `replication backtest`, with this paper as `--like`, tests them all the same"
             )
         means = uncertainty.resampled_means(daily, seed)
         columns.append(backtests.rank(scores, seed).join(uncertainty.rank_intervals(means)).add_prefix(f"{loss}-"))
         parts.append({"loss": loss, "level": level, **uncertainty.parts_row(daily, means)})
-    return pd.concat(columns, axis=1), tidy(parts, "loss", "level")
+    return pd.concat(columns, axis=1).rename_axis("model"), tidy(parts, "loss", "level")
 
 
-def monthly_refit_table(losses: Floats, yearly: Mapping[str, Forecast], refit: int) -> pd.DataFrame:
-    """Compare the FZ0 loss of a few models when they are refitted every `refit` days with that of the yearly refit."""
-    methods = {model.label: METHODS[model.label] for model in design.MONTHLY_MODELS}
-    monthly = roll(losses, methods, levels=LEVELS, window=WINDOW, refit=refit)
-    rows = []
-    for name, level in product(methods, LEVELS):
-        before, after = (backtests.fz0_loss(*forecasts[name].at(level), level) for forecasts in (yearly, monthly))
-        test = backtests.diebold_mariano(after, before)
-        rows.append(
-            {"model": name, "level": level, "refit": refit, "loss-change": (after - before).mean(), "dm-p": test.p}
-        )
-    return tidy(rows, "model", "level")
-
-
-def _window_row(last_day: object, fits: Fits) -> dict[str, object]:
+def _window_row(fits: Fits, models: Sequence[Model]) -> dict[str, object]:
     """Count the retried fits of one window, and name the models whose fit is in doubt."""
     return {
-        "last-date": format_day(last_day),
-        "retried": sum(fits[model].retried for model in MODELS),
-        "unconverged": design.SEPARATOR.join(model.label for model in MODELS if not fits[model].converged),
-        "outdone": design.SEPARATOR.join(model.label for model in below_a_special_case(fits)),
+        "retried": sum(fits[model].retried for model in models),
+        "unconverged": SEPARATOR.join(model.label for model in models if not fits[model].converged),
+        "outdone": SEPARATOR.join(model.label for model in below_a_special_case(fits)),
     }
 
 
-def _stack_levels(tables: Sequence[pd.DataFrame], levels: Sequence[float]) -> pd.DataFrame:
-    return pd.concat(dict(zip(levels, tables, strict=True)), names=["level", "model"])
+def contest(series: PriceSeries, design: Design, settings: Settings) -> Output:
+    """Rank the models at every level, and keep the daily VaR of the winner and of the normal GARCH."""
+    forecasts, fits = forecast(series, design, settings)
+    tasks = [(forecasts, level, settings.seed) for level in design.levels]
+    ranks, parts = zip(*parallel_map(ranking_table, tasks), strict=True)
+    by_level = dict(zip(design.levels, ranks, strict=True))
 
+    level = ranked_level(design.levels)
+    daily = 100 * series.losses.iloc[design.window :].to_frame()
+    for name in (by_level[level]["fz0-score"].idxmin(), _BENCHMARK):
+        _, daily[name], _ = forecasts[name].at(level)
 
-def forecast_and_rank(
-    losses: pd.Series, *, window: int, refit: int, levels: Sequence[float], seed: int, label: str
-) -> tuple[dict[str, Forecast], Tables]:
-    """Forecast every day after the first window with every model, and rank the models.
-
-    Args:
-        losses: The daily losses in percent.
-        window: The number of days in each estimation window.
-        refit: The number of days between two fits.
-        levels: The confidence levels.
-        seed: The seed of the bootstraps.
-        label: The name under which progress is shown.
-
-    Returns:
-        The forecasts by model, and the tables.
-    """
-    values = losses.to_numpy()
-    # The models of a window are fitted together, so that each can start from the estimates of those that it nests.
-    window_ends = range(window, len(losses) + 1, refit)
-    fits_by_window = parallel_map(fit_all, [(-values[end - window : end],) for end in window_ends], label)
-    fits_by_model = {model: [fits[model] for fits in fits_by_window] for model in MODELS}
-    forecasts = roll(values, METHODS, levels=levels, window=window, refit=refit, fits=fits_by_model)
-
-    period = {"refit": refit, "forecasts": len(losses) - window, "first-date": format_day(losses.index[window])}
-    windows = (_window_row(losses.index[end - 1], fits) for end, fits in zip(window_ends, fits_by_window, strict=True))
-    ranks, parts = zip(*parallel_map(ranking_table, [(forecasts, level, seed) for level in levels]), strict=True)
+    days = series.losses.index.astype(str)
+    period = {"refit": _refit(design, settings), "forecasts": len(daily), "first-date": days[design.window]}
+    windows = ({"last-date": days[end - 1], **_window_row(own, design.models)} for end, own in fits.items())
     tables = {
         "contest": tidy([period]),
         "windows": tidy(windows, "last-date"),
-        "ranking": _stack_levels(ranks, levels),
+        "ranking": stacked(by_level, "level"),
         "parts": pd.concat(parts),
     }
-    return forecasts, tables
+    return Output(tables, {"var": daily})
 
 
-def all_backtests(
-    forecasts: Mapping[str, Forecast], days: pd.Index, levels: Sequence[float], seed: int
-) -> pd.DataFrame:
-    """Return the `backtest_table` at every level, for the forecasts of these days."""
-    years = year_dummies(days)
-    return _stack_levels(parallel_map(backtest_table, [(forecasts, years, level, seed) for level in levels]), levels)
-
-
-def daily_var(
-    test_losses: pd.Series, forecasts: Mapping[str, Forecast], ranking: pd.DataFrame, level: float
-) -> pd.DataFrame:
-    """Return each day's loss, and the VaR of the model with the lowest FZ0 loss and of the normal GARCH."""
-    winner = ranking.loc[level]["fz0-score"].idxmin()
-    days = test_losses.to_frame()
-    for name in (winner, NORMAL_GARCH.label):
-        _, var, _ = forecasts[name].at(level)
-        days[name] = var
-    return days
-
-
-def compare_forecasts(series: PriceSeries, settings: Settings) -> Output:
-    """Forecast one index with every model and rank the models.
-
-    On the gross return index, also backtest them, and keep the daily VaR of the winner and of the normal GARCH.
-    """
-    losses = 100 * series.losses
-    test_losses = losses.iloc[WINDOW:]
-    refit = design.QUICK_REFIT if settings.quick else design.REFIT
-    label = f"eurostoxx2021: {series.key}"
-    forecasts, tables = forecast_and_rank(
-        losses, window=WINDOW, refit=refit, levels=LEVELS, seed=settings.seed, label=label
-    )
+@once
+def other_bootstraps(series: PriceSeries, design: Design, settings: Settings) -> Output:
+    """Check how much the confidence set that the page reports depends on its bootstrap."""
     if series.key != GROSS:
-        return Output(tables)
-
-    monthly_refit = refit * design.MONTHLY_REFIT // design.REFIT
-    tables["backtests"] = all_backtests(forecasts, test_losses.index, LEVELS, settings.seed)
-    tables["set-sizes"] = uncertainty.set_sizes(daily_scores(forecasts, RANKED_LEVEL)["fz0"], settings.seed)
-    tables["monthly-refit"] = monthly_refit_table(losses.to_numpy(), forecasts, monthly_refit)
-    return Output(tables, daily={"var": daily_var(test_losses, forecasts, tables["ranking"], RANKED_LEVEL)})
+        return Output({})
+    forecasts, _ = forecast(series, design, settings)
+    scores = daily_scores(forecasts, ranked_level(design.levels))["fz0"]
+    return Output({"set-sizes": uncertainty.set_sizes(scores, settings.seed)})

@@ -1,75 +1,49 @@
-"""A draft chapter on the Euro Stoxx 50 (2021): eight variance equations, six distributions and ACD models.
+"""A draft chapter on the Euro Stoxx 50 (2021): eight variance equations, six distributions and ACD models."""
 
-`sources` below names the function behind each table and figure of the page.
-"""
+from replication.papers import DailyFigure, Paper
+from replication.verdicts import Relation
 
-from replication.papers import DailyFigure, Like, Paper
-from replication.papers._extension import Extension
-from replication.runs.interface import Computation
-from replication.verdicts.audit import Relation
-
-from . import (
-    claims,
-    conventions,
-    design,
-    extended_page,
-    extended_study,
-    figures,
-    fragility,
-    in_sample,
-    out_of_sample,
-    page,
-    published_tables,
-    ranking,
-    sizes,
-    study,
-    uncertainty,
-)
+from . import claims, extended, figures, in_sample, out_of_sample, page, ranking, sizes, study, tables, uncertainty
+from .design import GROSS, PRICE, YEAR, Design
 
 _ANNUALISED = (
-    Relation("annual-mean", f"{design.YEAR} × {{}}", ("mean",), lambda mean: design.YEAR * mean),
-    Relation("annual-sd", f"√{design.YEAR} × {{}}", ("sd",), lambda sd: design.YEAR**0.5 * sd),
+    Relation("annual-mean", f"{YEAR} × {{}}", ("mean",), lambda mean: YEAR * mean),
+    Relation("annual-sd", f"√{YEAR} × {{}}", ("sd",), lambda sd: YEAR**0.5 * sd),
 )
 
 PAPER = Paper(
-    computation=Computation(design.SERIES, for_series=study.compute, simulate=sizes.sizes),
-    like=Like(design.METHODS, design.LEVELS, design.WINDOW, design.REFIT),
-    cells=published_tables.published_cells,
-    claims=claims.claims,
+    design=Design(),
+    series=(GROSS, PRICE),
+    compute=[
+        study.moments,
+        study.history,
+        in_sample.whole_sample,
+        out_of_sample.contest,
+        out_of_sample.backtest,
+        out_of_sample.other_bootstraps,
+    ],
+    simulate=[sizes.sizes],
+    cells=tables.published_cells,
+    claims=claims.RULES,
     headline=claims.headline,
     page=page.page,
-    conventions=conventions.CONVENTIONS,
-    audit_rules=_ANNUALISED,
-    daily_figures={
-        "figure-1": DailyFigure(figures.index_level, (design.GROSS,)),
-        "figure-2": DailyFigure(figures.daily_returns, (design.GROSS,)),
-        "figure-3": DailyFigure(figures.density, (design.GROSS,)),
-        "acd-paths": DailyFigure(figures.acd_paths, (design.GROSS,)),
-        "backtest": DailyFigure(figures.backtest, (design.GROSS,)),
-    },
-    extension=Extension(
-        compute=extended_study.compute,
-        cells=extended_page.cells,
-        cases=extended_page.cases,
-        page=extended_page.page,
-    ),
+    daily_figures={anchor: DailyFigure(draw, (GROSS,)) for anchor, draw in figures.DAILY.items()},
     sources={
-        "Table 1.1, monthly statistics": study.moments_table,
+        "Table 1.1": study.moments,
         "Figure 1.1": figures.index_level,
         "Figure 1.2": figures.daily_returns,
         "Figure 1.3": figures.density,
         "Figure 1.4": figures.correlations,
-        "Estimates": in_sample.estimates,
-        "Fit and diagnostics": in_sample.criteria,
-        "News impact": in_sample.news_impact,
-        "Paths of ACD": in_sample.acd_paths,
+        "Estimates, fit and diagnostics, paths of ACD": in_sample.whole_sample,
         "Backtests": out_of_sample.backtest_table,
         "Losses and the confidence set": out_of_sample.ranking_table,
         "Uncertainty of the ranking": uncertainty.parts_row,
-        "Monthly refit": out_of_sample.monthly_refit_table,
         "Heat maps": figures.loss_maps,
         "The price index": ranking.robustness,
         "Sizes of the tests": sizes.sizes,
-        "Fragility": fragility.fragility,
     },
+    audit_rules=_ANNUALISED,
+    adapt=extended.adapt,
+    extended_tables=extended.cells,
+    extended_page=extended.page,
 )

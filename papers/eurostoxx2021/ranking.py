@@ -3,7 +3,6 @@
 `robustness` checks the remark in section 1.1 that the price index favours the same models.
 """
 
-from collections.abc import Mapping
 from itertools import product
 
 import pandas as pd
@@ -11,11 +10,11 @@ from scipy import stats
 
 from replication.core import backtests
 from replication.core.backtests import PAPERS_P_VALUE, rejects
+from replication.papers import Results
 from replication.render import text
 from replication.render.entries import Marked, Tone, p_value, starred
-from replication.storage.results import Results
 
-from .design import ASYMMETRIC, GRID, GROSS, LEVELS, METHODS, PRICE, RANKED_LEVEL
+from .design import ASYMMETRIC, GROSS, PRICE, Design, ranked_level
 
 # The table `backtests` has one p-value for each of these. `out_of_sample.backtest_table` says which are simulated.
 TESTS = {
@@ -26,14 +25,7 @@ TESTS = {
     "es-bootstrap": "ES test",
 }
 LOSSES = {"quantile": "Quantile loss", "fz0": "FZ0 loss"}
-
-
-def grid(values: Mapping[str, float]) -> pd.DataFrame:
-    """Arrange values by a model's label, with a row for each variance equation and a column for each distribution."""
-    columns: dict[str, dict[str, float]] = {}
-    for model in GRID:
-        columns.setdefault(model.dist.label, {})[model.equation.label] = values[model.label]
-    return pd.DataFrame(columns)
+_ASYMMETRIC = [name for name, one in Design().methods.items() if one.model and one.model.variance in ASYMMETRIC]
 
 
 def levels(results: Results) -> list[float]:
@@ -41,15 +33,15 @@ def levels(results: Results) -> list[float]:
     return results.table("ranking").level.unique().tolist()
 
 
-def at_level(results: Results, series: str, level: float = RANKED_LEVEL) -> pd.DataFrame:
-    """Return the ranking on one index at one level, with a row for each model.
+def at_level(results: Results, series: str, level: float | None = None, table: str = "ranking") -> pd.DataFrame:
+    """Return the ranking or the backtests of one index by model, at a level or else at the `ranked_level`.
 
     For each of `LOSSES`, `<loss>-score` is the mean loss, `<loss>-dm-p` the p-value of Diebold and Mariano's test
     against the best model, and `<loss>-mcs-p` the p-value of the model confidence set. The other columns are
     those of `uncertainty.rank_intervals`.
     """
-    ranks = results.table("ranking", series)
-    return ranks[ranks.level == level].set_index("model").rename_axis(None)
+    rows = results.table(table, series).set_index(["level", "model"]).drop(columns="series")
+    return rows.xs(level or ranked_level(levels(results))).rename_axis(None)
 
 
 def in_confidence_set(ranks: pd.DataFrame, loss: str) -> pd.Series:
@@ -57,14 +49,9 @@ def in_confidence_set(ranks: pd.DataFrame, loss: str) -> pd.Series:
     return backtests.in_confidence_set(ranks[f"{loss}-mcs-p"])
 
 
-def _backtests(results: Results, level: float) -> pd.DataFrame:
-    rows = results.table("backtests")
-    return rows[rows.level == level].set_index("model").drop(columns=["series", "level"])
-
-
-def tests(results: Results, level: float, series: str = GROSS) -> pd.DataFrame:
+def tests(results: Results, series: str, level: float) -> pd.DataFrame:
     """Return every model's tests and losses at one level, from the lowest FZ0 loss to the highest."""
-    rows = at_level(results, series, level).join(_backtests(results, level)).sort_values("fz0-score")
+    rows = at_level(results, series, level).join(at_level(results, series, level, "backtests")).sort_values("fz0-score")
     table = pd.DataFrame({("", "Violations"): rows.violations})
     for test, name in TESTS.items():
         table["p-values of the tests", name] = PAPERS_P_VALUE.of(rows, test).map(p_value)
@@ -77,11 +64,6 @@ def tests(results: Results, level: float, series: str = GROSS) -> pd.DataFrame:
         table[name, "Rank"] = [f"{low:.0f}–{high:.0f}" for low, high in ends]
         table[name, "DM p"] = rows[f"{loss}-dm-p"].map(p_value)
     return table
-
-
-def _is_asymmetric(method: str) -> bool:
-    model = METHODS[method].model
-    return model is not None and model.variance in ASYMMETRIC
 
 
 def parts(results: Results, series: str) -> pd.DataFrame:
@@ -107,7 +89,7 @@ def _overview_row(ranks: pd.DataFrame, loss: str) -> dict[str, object]:
         "Best": winner,
         "Best in resamples": ranks.at[winner, f"{loss}-first"],
         "In the set": len(members),
-        "Of them asymmetric": sum(_is_asymmetric(method) for method in members),
+        "Of them asymmetric": int(members.isin(_ASYMMETRIC).sum()),
     }
 
 
@@ -138,7 +120,7 @@ def robustness(results: Results) -> pd.DataFrame:
     """Compare the ranking on the gross return index with that on the price index, for each loss and level."""
     rows = {}
     for loss, name in LOSSES.items():
-        for level in LEVELS:
+        for level in levels(results):
             gross_scores = at_level(results, GROSS, level)[f"{loss}-score"]
             price_ranks = at_level(results, PRICE, level)
             price_scores = price_ranks[f"{loss}-score"]
@@ -151,9 +133,9 @@ def robustness(results: Results) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
-def rejecting_tests(results: Results, model: str, level: float = RANKED_LEVEL) -> list[str]:
-    """Return the names of the tests that reject one model at one level."""
-    row = _backtests(results, level).loc[model]
+def rejecting_tests(results: Results, series: str, model: str) -> list[str]:
+    """Return the names of the tests that reject one model at the `ranked_level`."""
+    row = at_level(results, series, table="backtests").loc[model]
     return [name for test, name in TESTS.items() if PAPERS_P_VALUE.rejects(row, test)]
 
 

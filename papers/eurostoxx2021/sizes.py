@@ -11,20 +11,15 @@ from replication.core import backtests, models
 from replication.core.arrays import Floats
 from replication.core.backtests import MCS_SIGNIFICANCE, PAPERS_P_VALUE, SIGNIFICANCE
 from replication.core.parallel import parallel_map
-from replication.runs.interface import Output, Settings, tidy
+from replication.papers import Output, Settings, once, tidy
 
-from .design import (
-    ACD_SKEW_T,
-    FIRST_DAY,
-    LAST_DAY,
-    RANKED_LEVEL,
-    WINDOW,
-    constant_model,
-)
+from .design import Design, constant_model, ranked_level
 from .in_sample import likelihood_ratio
 from .out_of_sample import dynamic_quantile_tests, year_dummies
 
-_TRUE_MODEL = constant_model(ACD_SKEW_T)
+_FIRST_DAY, _LAST_DAY = "2001-01-03", "2021-05-19"  # The dates of the returns, from note 1 of Table 1.1.
+_ACD_SKEW_T = Design().specified(models.Model(distribution="skew-t", dynamic=True))
+_TRUE_MODEL = constant_model(_ACD_SKEW_T)
 _TRUE_PARAMETERS = {"mu": 0.0, "ar1": 0.0, "omega": 0.02, "alpha": 0.09, "beta": 0.89, "shape": 7.0, "skew": 0.9}
 
 # The comparisons get several forecasts that are equally good: the true VaR times independent log-normal errors.
@@ -38,26 +33,26 @@ _PATH_FACTOR = 4
 _CONFIDENCE_SET = "Model confidence set drops a given best model"
 
 
-def _true_forecasts(days: int, rng: np.random.Generator) -> tuple[Floats, Floats, Floats, Floats]:
+def _true_forecasts(days: int, level: float, rng: np.random.Generator) -> tuple[Floats, Floats, Floats, Floats]:
     """Simulate losses, and return them with their true VaR, ES and volatility."""
     returns = models.simulate(_TRUE_MODEL, _TRUE_PARAMETERS, days, rng)
     sigma = models.filter_at(returns, _TRUE_MODEL, _TRUE_PARAMETERS).sigma
     shape, skew = _TRUE_PARAMETERS["shape"], _TRUE_PARAMETERS["skew"]
-    var = -sigma * _TRUE_MODEL.dist.ppf(1 - RANKED_LEVEL, shape, skew)
-    es = -sigma * _TRUE_MODEL.dist.tail_mean(1 - RANKED_LEVEL, shape, skew)
+    var = -sigma * _TRUE_MODEL.dist.ppf(1 - level, shape, skew)
+    es = -sigma * _TRUE_MODEL.dist.tail_mean(1 - level, shape, skew)
     return -returns, var, es, sigma
 
 
-def _backtest_p_values(years: Floats, seed: int, path: int) -> dict[str, float]:
+def _backtest_p_values(years: Floats, level: float, seed: int, path: int) -> dict[str, float]:
     """Return each test's p-value on one path, on which its null hypothesis is true."""
     rng = np.random.default_rng([seed, path])
-    loss, var, es, sigma = _true_forecasts(len(years), rng)
+    loss, var, es, sigma = _true_forecasts(len(years), level, rng)
     hits = loss > var
-    coverage = backtests.coverage_cells(hits, RANKED_LEVEL)
-    dynamic = dynamic_quantile_tests(hits, var, RANKED_LEVEL, years, seed)
+    coverage = backtests.coverage_cells(hits, level)
+    dynamic = dynamic_quantile_tests(hits, var, level, years, seed)
 
     noisy_forecasts = var * np.exp(_LOG_ERROR_SD * rng.standard_normal((_NOISY_FORECASTS, len(loss))))
-    scores = [backtests.quantile_loss(loss, forecast, RANKED_LEVEL) for forecast in noisy_forecasts]
+    scores = [backtests.quantile_loss(loss, forecast, level) for forecast in noisy_forecasts]
     first, second, *_ = scores
     p_of_first_in_set = np.nan
     if path % _PATH_FACTOR == 0:  # The bootstrap of the confidence set is slow, so it skips the further paths.
@@ -75,10 +70,9 @@ def _backtest_p_values(years: Floats, seed: int, path: int) -> dict[str, float]:
     }
 
 
-def _likelihood_ratio_p_value(seed: int, path: int) -> float:
-    returns = models.simulate(_TRUE_MODEL, _TRUE_PARAMETERS, WINDOW, np.random.default_rng([seed, path]))
-    fits = models.fit_nested(returns, [ACD_SKEW_T])
-    return likelihood_ratio(fits[ACD_SKEW_T], fits[_TRUE_MODEL]).p
+def _likelihood_ratio_p_value(window: int, seed: int, path: int) -> float:
+    returns = models.simulate(_TRUE_MODEL, _TRUE_PARAMETERS, window, np.random.default_rng([seed, path]))
+    return likelihood_ratio(models.fit_nested(returns, [_ACD_SKEW_T]), _ACD_SKEW_T)["p"]
 
 
 def _size_row(test: str, p_values: pd.Series) -> dict[str, object]:
@@ -96,13 +90,14 @@ def _size_row(test: str, p_values: pd.Series) -> dict[str, object]:
     }
 
 
-def sizes(settings: Settings) -> Output:
+@once
+def sizes(design: Design, settings: Settings) -> Output:
     """Simulate each test's size, with a 95% interval. The backtests get as many days as the study's test period."""
-    years = year_dummies(pd.bdate_range(FIRST_DAY, LAST_DAY)[WINDOW:])
+    years = year_dummies(pd.bdate_range(_FIRST_DAY, _LAST_DAY)[design.window :])
     paths = min(settings.simulated_paths, _MAX_PATHS)
-    backtest_tasks = [(years, settings.seed, path) for path in range(paths * _PATH_FACTOR)]
-    ratio_tasks = [(settings.seed, path) for path in range(max(paths // _PATH_FACTOR, 2))]
-    backtest_p_values = pd.DataFrame(parallel_map(_backtest_p_values, backtest_tasks, "eurostoxx2021: sizes"))
+    backtest_tasks = [(years, ranked_level(design.levels), settings.seed, path) for path in range(paths * _PATH_FACTOR)]
+    ratio_tasks = [(design.window, settings.seed, path) for path in range(max(paths // _PATH_FACTOR, 2))]
+    backtest_p_values = pd.DataFrame(parallel_map(_backtest_p_values, backtest_tasks, "sizes of the tests"))
     ratio_p_values = pd.Series(parallel_map(_likelihood_ratio_p_value, ratio_tasks))
 
     rows = [_size_row(test, p_values) for test, p_values in backtest_p_values.items()]

@@ -7,14 +7,13 @@ set. It resamples the days and keeps the forecasts, so it leaves out the uncerta
 from collections.abc import Mapping
 from itertools import product
 from math import isqrt
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from replication.core import backtests
 from replication.core.arrays import Floats
-from replication.runs.interface import tidy
+from replication.papers import tidy
 
 from .design import ASYMMETRIC, DISTRIBUTIONS, GRID, VARIANCES
 
@@ -35,14 +34,7 @@ _CONTRASTS = {
 }
 
 
-class ExplainedShares(NamedTuple):
-    """The shares of the variation between the models that each of their two parts explains."""
-
-    variance_equation: Floats
-    distribution: Floats
-
-
-def explained_shares(values: Floats) -> ExplainedShares:
+def explained_shares(values: Floats) -> dict[str, Floats]:
     """Split the variation of a statistic over the grid, as a two-way analysis of variance does.
 
     Each share is the variance of the means of the variance equations, or of the distributions, divided by the variance
@@ -53,7 +45,10 @@ def explained_shares(values: Floats) -> ExplainedShares:
     """
     table = values.reshape(*values.shape[:-1], len(VARIANCES), len(DISTRIBUTIONS))
     total = values.var(axis=-1)
-    return ExplainedShares(table.mean(axis=-1).var(axis=-1) / total, table.mean(axis=-2).var(axis=-1) / total)
+    return {
+        "variance": table.mean(axis=-1).var(axis=-1) / total,
+        "distribution": table.mean(axis=-2).var(axis=-1) / total,
+    }
 
 
 def resampled_means(scores: pd.DataFrame, seed: int) -> pd.DataFrame:
@@ -74,11 +69,10 @@ def rank_intervals(means: pd.DataFrame) -> pd.DataFrame:
 def parts_row(scores: pd.DataFrame, means: pd.DataFrame) -> dict[str, float]:
     """Return the `explained_shares` with their central 95%, and Diebold and Mariano's test of each contrast."""
     grid = [model.label for model in GRID]
-    estimates = explained_shares(scores[grid].mean().to_numpy())
     resampled = explained_shares(means[grid].to_numpy())
     row: dict[str, float] = {}
-    for part, estimate, values in zip(("variance", "distribution"), estimates, resampled, strict=True):
-        low, high = np.quantile(values, _CENTRAL)
+    for part, estimate in explained_shares(scores[grid].mean().to_numpy()).items():
+        low, high = np.quantile(resampled[part], _CENTRAL)
         row |= {f"{part}-share": float(estimate), f"{part}-low": low, f"{part}-high": high}
     for name, groups in _CONTRASTS.items():
         first, second = (scores[group].mean(axis=1) for group in groups)
