@@ -30,7 +30,7 @@ _FEWEST_RANKED_DAYS = 20
 def _fit_and_roll(
     losses: Floats, methods: Mapping[str, Method], levels: Sequence[float], window: int, refit: int, label: str
 ) -> tuple[dict[str, Forecast], dict[int, Fits]]:
-    """The models of a window are fitted together, so that each can start from the estimates of those that it nests."""
+    """Fit the models of a window together, so that each can start from the estimates of those that it nests."""
     models = list(dict.fromkeys(method.model for method in methods.values() if method.model))
     ends = range(window, len(losses) + 1, refit)
     by_window = parallel_map(fit_nested, [(-losses[end - window : end], models) for end in ends], label)
