@@ -16,6 +16,7 @@ from typing import Any, TypeVar
 
 from joblib import Parallel, delayed, effective_n_jobs, parallel_config
 from joblib.parallel import LokyBackend, get_active_backend
+from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from replication.core.errors import InputError, RunError
@@ -95,7 +96,8 @@ def workers(jobs: int = 1, scheduler: str | None = None) -> Iterator[None]:
     """
     if not isinstance(jobs, Integral) or (jobs < 1 and jobs != -1):
         raise InputError(f"jobs={jobs!r}: give a positive number of processes, or -1 for one per core")
-    with _local_workers(jobs) if scheduler is None else _cluster_workers(scheduler):
+    # A worker has one thread for linear algebra. More threads here would round differently, and move an ACD fit.
+    with _local_workers(jobs) if scheduler is None else _cluster_workers(scheduler), threadpool_limits(1, "blas"):
         yield
 
 
