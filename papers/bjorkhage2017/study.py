@@ -11,7 +11,7 @@ import pandas as pd
 from replication.core import backtests, models
 from replication.core.describe import ljung_box
 from replication.core.rolling import Forecast, Method
-from replication.papers import Output, PriceSeries, Settings, dated, roll_shared, tidy
+from replication.papers import Output, PriceSeries, Settings, coverage_table, dated, roll_shared, tidy
 from replication.papers.checks import correlogram_table, parameters_on
 
 from .design import ACF_LAGS, EXAMPLE_STOCK, SERIES, SIGNIFICANCE_STEP, WITHOUT_T, Design
@@ -34,12 +34,7 @@ def normal_forecast(series: PriceSeries, design: Design, **changes: object) -> F
 def backtest(series: PriceSeries, design: Design, settings: Settings) -> Output:
     """Compute one stock's column of Tables 4 to 7: the violations and the four tests of section 5.5."""
     forecasts = forecast(series, design, design.methods)
-    rows = (
-        {"model": model, "level": level, **backtests.coverage_row(one.hits(level), level)}
-        for model, one in forecasts.items()
-        for level in design.levels
-    )
-    return Output({"backtests": tidy(rows, "model", "level")}, forecasts=dated(forecasts, series.losses))
+    return Output({"backtests": coverage_table(forecasts)}, forecasts=dated(forecasts, series.losses))
 
 
 def significance(series: PriceSeries, design: Design, settings: Settings) -> Output:

@@ -10,6 +10,7 @@ from replication.own_prices.extend_page import PAGE, report_page
 from replication.own_prices.extend_runs import CarriedClaim, SeriesRun, carried_claims, run_all
 from replication.own_prices.reports import start_run
 from replication.papers.adapting import Request
+from replication.papers.design import has_field
 from replication.papers.folder import Folder, find
 from replication.readers.checks import remarks
 from replication.readers.options import Reading
@@ -30,7 +31,7 @@ def _check_request(folder: Folder, request: Request) -> None:
             f"{folder.key} is a simulation study, with no design for prices; "
             f"`replication backtest FILE --like {folder.key}` runs its models on your series"
         )
-    if request.value is not None and not hasattr(paper.design, "value"):
+    if request.value is not None and not has_field(paper.design, "value"):
         raise InputError(f"--value: {folder.key} reports no amount of money, so leave the option out")
     needs = {
         "--level": (request.levels, "levels"),
@@ -39,7 +40,7 @@ def _check_request(folder: Folder, request: Request) -> None:
         "--test-end": (request.test_end, "window"),
     }
     for option, (given, field) in needs.items():
-        if given and not hasattr(paper.design, field):
+        if given and not has_field(paper.design, field):
             raise InputError(f"{option}: the design of {folder.key} has no field `{field}`, so leave the option out")
 
 

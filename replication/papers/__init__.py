@@ -8,7 +8,7 @@ from replication.datasets.manifest import read_manifest
 from replication.datasets.series import Fidelity, PriceSeries
 from replication.papers.design import choice, convention, corrected, mistake
 from replication.papers.interface import DailyFigure, Joint, Paper
-from replication.papers.steps import Output, dated, once, roll_shared, shared
+from replication.papers.steps import Output, coverage_table, dated, once, roll_shared, shared
 from replication.storage.results import SIMULATION, Results, Settings
 from replication.storage.tables import AS_PUBLISHED, CORRECTED, Tables, stacked, tidy
 
@@ -29,6 +29,7 @@ __all__ = [
     "choice",
     "convention",
     "corrected",
+    "coverage_table",
     "dated",
     "mistake",
     "once",

@@ -11,6 +11,7 @@ import pandas as pd
 from replication.core.errors import InputError
 from replication.core.position import Position, Side
 from replication.datasets.series import Fidelity, PriceSeries
+from replication.papers.design import has_field
 from replication.readers.calendars import is_daily, recent_step
 from replication.readers.history import format_day
 from replication.storage.tables import AS_PUBLISHED, CORRECTED
@@ -250,7 +251,7 @@ def to_period(
     """
     chosen = {"levels": request.levels, "value": request.value}
     adapted = replace(design, **{name: value for name, value in chosen.items() if value})
-    if not hasattr(design, "window"):
+    if not has_field(design, "window"):
         return Adapted(series, adapted, {}, [])
     days = series.losses.index
     period = choose_period(days, request, papers_window=design.window, shortest_default=shortest_default)

@@ -4,8 +4,10 @@ A field made by `choice`, `convention` or `mistake` also says what else it could
 which is the same design with that one field replaced.
 """
 
+import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+from enum import Enum
 from typing import Any, SupportsIndex, TypeVar
 
 from replication.core.errors import InputError
@@ -111,6 +113,37 @@ def variants(design: Design) -> dict[str, Design]:
     return found
 
 
+def has_field(design: Any, name: str) -> bool:
+    """Return whether a design has a field of this name, which can be replaced as a property cannot."""
+    return name in {one.name for one in fields(design)}
+
+
+def _as_json(value: Any) -> Any:
+    """Return a value as plain data that is the same in every process."""
+    if is_dataclass(value):
+        return {"class": type(value).__name__} | {one.name: _as_json(getattr(value, one.name)) for one in fields(value)}
+    if isinstance(value, Mapping):
+        return [[_as_json(key), _as_json(item)] for key, item in value.items()]
+    if isinstance(value, tuple | list | set | frozenset):
+        items = [_as_json(item) for item in value]
+        return items if isinstance(value, tuple | list) else sorted(items, key=str)
+    if isinstance(value, Enum):
+        return value.name
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)
+    return value if isinstance(value, str | int | float | None) else getattr(value, "__name__", str(value))
+
+
+def described(design: Any) -> dict[str, dict[str, Any]]:
+    """Return the fields of a design as published, and those that each other variant changes, for `run.json`."""
+    published = _as_json(design)
+    changes = {
+        variant: {name: value for name, value in _as_json(other).items() if value != published[name]}
+        for variant, other in variants(design).items()
+    }
+    return changes | {AS_PUBLISHED: {name: value for name, value in published.items() if name != "class"}}
+
+
 def watched(design: Design) -> tuple[Design, set[str]]:
     """Return a copy of a design, and a set that collects the names of the fields that are read from it.
 
@@ -130,6 +163,7 @@ def watched(design: Design) -> tuple[Design, set[str]]:
             read.update(values)
             return replace, (design,)
 
+    Watched.__name__ = type(design).__name__  # for the message about a misspelt field
     copy = Watched(**values)
     read.clear()  # Checking its values in `__post_init__` is no use of them.
     return copy, read

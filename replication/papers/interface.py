@@ -115,9 +115,13 @@ class Paper:
                 f"but has {', '.join(self.joint.series)}"
             )
         # Stored results are keyed by a function's name and source, which don't show the values bound to a closure.
-        for step in (step for work in self.parts.values() for step in work.steps):
-            if not inspect.isfunction(step) or "<" in step.__qualname__:
-                raise InputError(f"a step must be a function defined at the top of a module, not {step!r}")
+        for work in self.parts.values():
+            for step in work.steps:
+                if not inspect.isfunction(step) or "<" in step.__qualname__:
+                    raise InputError(f"a step must be a function defined at the top of a module, not {step!r}")
+                arguments = [*("series" for _ in work.series), "design", "settings"]
+                if len(inspect.signature(step).parameters) != len(arguments):
+                    raise InputError(f"the step {step.__name__} must take ({', '.join(arguments)})")
 
     @property
     def parts(self) -> dict[str, Work]:

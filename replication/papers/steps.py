@@ -15,8 +15,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from replication.core.backtests import coverage_row
 from replication.core.rolling import Forecast, Method, roll
-from replication.storage.tables import Tables
+from replication.storage.tables import Tables, tidy
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -56,6 +57,16 @@ def dated(forecasts: Mapping[str, Forecast], losses: pd.Series) -> dict[str, Dat
         name: DatedForecast(losses.index[forecast.start :][: len(forecast.loss) - 1], forecast)
         for name, forecast in forecasts.items()
     }
+
+
+def coverage_table(forecasts: Mapping[str, Forecast]) -> pd.DataFrame:
+    """Return the violations and the tests of `backtests.coverage_row`, for each model and level."""
+    rows = (
+        {"model": model, "level": level, **coverage_row(forecast.hits(level), level)}
+        for model, forecast in forecasts.items()
+        for level in forecast.levels
+    )
+    return tidy(rows, "model", "level")
 
 
 def once(step: Callable[Arguments, Output]) -> Callable[Arguments, Output]:

@@ -19,7 +19,7 @@ from replication.core.parallel import parallel_map
 from replication.datasets import local
 from replication.datasets.library import Library
 from replication.datasets.series import Fidelity, PriceSeries, checksum
-from replication.papers.design import variants
+from replication.papers.design import described, variants
 from replication.papers.folder import Folder
 from replication.runs.record import read_record
 from replication.runs.steps import run_steps
@@ -185,13 +185,13 @@ def first_stage(folder: Folder, job: Job) -> Results:
     """
     names = list(folder.paper.parts)
     computed = _computed_parts(folder, job)
-    results = Results(folder.key, job.settings, _versions(), computed, tuple(variants(folder.paper.design)))
+    results = Results(folder.key, job.settings, _versions(), computed, described(folder.paper.design))
     record = read_record(folder) if len(computed) < len(names) else None
     recorded = record.results.parts if record else {}
-    if record and not computed:
-        results = record.results
-    elif record:
-        results = replace(results, variants=tuple(one for one in results.variants if one in record.results.variants))
+    if record and (needed := [name for name in recorded if name in names and name not in computed]):
+        record.require_design(results.variants, needed)
+        if not computed:
+            results = replace(record.results, variants=results.variants)
 
     parts = {}
     for name in names:

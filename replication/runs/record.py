@@ -21,7 +21,7 @@ from replication.storage.result_files import (
     table_files,
 )
 from replication.storage.results import Results
-from replication.storage.tables import Tables
+from replication.storage.tables import AS_PUBLISHED, Tables
 from replication.storage.writing import remove_partial_files, replace_files
 
 # The key columns of the tables that the second stage derives. The record keeps them only so that they can be verified.
@@ -36,6 +36,24 @@ class Record:
     results: Results
     edited: tuple[str, ...] = ()
 
+    def require_design(self, variants: Mapping[str, Mapping[str, object]], parts: Iterable[str]) -> None:
+        """Refuse to let the recorded results of these parts pass for those of another design."""
+        recorded = self.results.variants
+        for variant, changes in variants.items():
+            problem = f"lacks the variant {variant!r}"
+            if variant in recorded:
+                before = {**recorded[AS_PUBLISHED], **recorded[variant]}
+                now = {**variants[AS_PUBLISHED], **changes}
+                changed = [name for name in now if name in before and _differs(before[name], now[name])]
+                if not changed:
+                    continue
+                under = "" if variant == AS_PUBLISHED else f" under {variant!r}"
+                problem = f"has {changed[0]}={before[changed[0]]}{under}, and the design has {now[changed[0]]}"
+            raise InputError(
+                f"the record of {self.folder.key} {problem}, so it cannot stand in for {', '.join(parts)}; "
+                "compute the paper from all its prices, or restore the design"
+            )
+
     def conclusions(self, names: Iterable[str]) -> Tables:
         """Read the named tables, among the cells' `verdicts`, the outcomes of the `claims` and their `figures`."""
         tables = {}
@@ -46,6 +64,15 @@ class Record:
             except (KeyError, ValueError) as error:
                 raise InputError(f"{self.folder.record / name}.csv is damaged: {error}") from None
         return tables
+
+
+def _differs(recorded: object, now: object) -> bool:
+    """Compare two values of a field. A later release may give a class a further attribute, which does not count."""
+    if isinstance(recorded, dict) and isinstance(now, dict):
+        return any(_differs(recorded[name], now[name]) for name in recorded.keys() & now.keys())
+    if isinstance(recorded, list) and isinstance(now, list):
+        return len(recorded) != len(now) or any(map(_differs, recorded, now))
+    return recorded != now
 
 
 def _checksum(content: bytes) -> str:

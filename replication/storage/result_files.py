@@ -90,7 +90,7 @@ def describe_run(results: Results, part_fields: tuple[str, ...]) -> dict[str, An
         "format": FORMAT,
         "settings": results.settings.in_effect,
         "versions": dict(results.versions),
-        "variants": list(results.variants),
+        "variants": dict(results.variants),
         "parts": parts,
         "tables": tables,
     }
@@ -159,7 +159,7 @@ def _parse_results(name: str, folder: Path, read: Callable[[str], bytes]) -> Res
         for part_name, about in run["parts"].items():
             own_tables = {key: table for key, table in tables.items() if part_name in run["tables"][key]["parts"]}
             parts[part_name] = _read_part(read, part_name, about, own_tables)
-        variants = tuple(dict.fromkeys(run.get("variants", in_tables)))
+        variants = dict(run.get("variants") or {variant: {} for variant in in_tables})
         return Results(name, Settings(**run["settings"]), run["versions"], parts, variants)
 
 

@@ -117,7 +117,7 @@ class Results:
         settings: The settings of the computed parts, or of the record if nothing was computed.
         versions: The versions of Python and the numerical libraries, likewise.
         parts: The parts by name.
-        variants: The variants of the design under which all parts were computed.
+        variants: The variants under which all parts were computed, each with the fields of the design that it sets.
         digest: The digest of the files that the results were read from.
         variant: The variant of the design that `under` chose, or None if the tables hold all.
     """
@@ -126,7 +126,7 @@ class Results:
     settings: Settings
     versions: Mapping[str, str]
     parts: Mapping[str, Part]
-    variants: tuple[str, ...] = (AS_PUBLISHED, CORRECTED)
+    variants: Mapping[str, Mapping[str, object]] = field(default_factory=lambda: {AS_PUBLISHED: {}, CORRECTED: {}})
     digest: str = ""
     variant: str | None = None
 
@@ -154,12 +154,10 @@ class Results:
         pieces = [with_keys_as_columns(one.tables[name]) for one in parts if name in one.tables]
         if not pieces:
             names = ", ".join(dict.fromkeys(table for one in parts for table in one.tables))
-            raise self._lacks(f"table {name!r}{f' for {part}' if part else ''}; its results are {names}", "table")
+            message = f"{self.name} has no table {name!r}{f' for {part}' if part else ''}; its results are {names}"
+            advice = ". If the table is new, `replication record` adds it to the record" if self.recorded else ""
+            raise InputError(message + advice)
         return pd.concat(pieces, ignore_index=True)
-
-    def _lacks(self, what: str, kind: str) -> InputError:
-        advice = f". If the {kind} is new, `replication record` adds it to the record" if self.recorded else ""
-        return InputError(f"{self.name} has no {what}{advice}")
 
     def under(self, variant: str) -> "Results":
         """Return the results of one variant of the paper's design. Its tables no longer have the key `variant`.
@@ -168,7 +166,7 @@ class Results:
             InputError: If the results were not computed under this variant.
         """
         if variant not in self.variants:
-            raise self._lacks(f"variant {variant!r}; it has {', '.join(self.variants)}", "variant")
+            raise InputError(f"{self.name} has no variant {variant!r}; it has {', '.join(self.variants)}")
         parts = {}
         for name, part in self.parts.items():
             parts[name] = replace(part, tables={key: rows_under(table, variant) for key, table in part.tables.items()})

@@ -173,6 +173,8 @@ class Comparison:
             column_label = tuple(self._heading(key, field) for field in columns)
             row = grid.setdefault(row_label, {})
             before = row.get(column_label, ())
+            if any(pair.statistic == cell.printed.key.statistic for pair in before):
+                raise InputError(f"table {table} has several cells like {self.describe(key)}; add a field to the pivot")
             row[column_label] = (*before, as_pair(cell, self.causes, in_brackets=bool(before)))
         column_labels = list(dict.fromkeys(column for row in grid.values() for column in row))
         return pd.DataFrame(
