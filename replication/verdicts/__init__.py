@@ -2,13 +2,14 @@
 
 from replication.verdicts.audit import Checks, Contradiction, Number, OwnRule, Relation
 from replication.verdicts.cells import Cells, Key, Simulated, Value, cells_at, cells_of
-from replication.verdicts.claims import Case, Numbers, Rule, both, exceeds, simulated
+from replication.verdicts.claims import MONTE_CARLO_ERRORS, Case, Numbers, Rule, both, exceeds, simulated
 from replication.verdicts.comparison import Comparison
 from replication.verdicts.decisions import published_rejects
 from replication.verdicts.rules import MATCHING, Verdict, is_close
 
 __all__ = [
     "MATCHING",
+    "MONTE_CARLO_ERRORS",
     "Case",
     "Cells",
     "Checks",
