@@ -42,15 +42,16 @@ class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
 _INSTALLED: set[str] = set()
 
 
-def _install(package: str, packed_sources: bytes) -> None:
+def _install(package: str, packed_sources: bytes) -> "_Parcel":
     if package not in _INSTALLED:
         sys.meta_path.insert(0, _Importer(package, pickle.loads(zlib.decompress(packed_sources))))
         _INSTALLED.add(package)
+    return _Parcel(package, packed_sources)
 
 
 @dataclass(frozen=True)
 class _Parcel:
-    """Unpickling this makes the package importable."""
+    """Unpickling this makes the package importable, and gives the parcel again, as a Dask scheduler passes it on."""
 
     package: str
     packed_sources: bytes
@@ -63,6 +64,5 @@ def package_of(folder: Path, sources: Mapping[Path, bytes]) -> str:
     """Make the Python files of a folder importable, with this content, and return the name of their package."""
     packed = zlib.compress(pickle.dumps({str(path): source for path, source in sources.items()}))
     package = f"paper_{hashlib.sha256(packed).hexdigest()[:16]}"
-    _install(package, packed)
-    send_with_tasks(str(folder), _Parcel(package, packed))
+    send_with_tasks(str(folder), _install(package, packed))
     return package
