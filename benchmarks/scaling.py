@@ -12,11 +12,12 @@ import numpy as np
 import pandas as pd
 
 from benchmarks._clock import megabytes, timed
-from papers.jalal2004 import design, study
-from papers.jalal2004.paths import Trial
+from papers.jalal2004 import study
+from papers.jalal2004.design import Design
 from replication import backtest
 from replication.cli import main as command
 from replication.core.processes import Garch
+from replication.papers import Output, Settings
 
 SERIES, DAYS, WINDOW = 100, 5000, 1000
 
@@ -26,8 +27,8 @@ def prices(days: int, seed: int) -> pd.Series:
     return pd.Series(100 * np.exp(returns.cumsum()), pd.bdate_range("1800-01-01", periods=days, name="date"))
 
 
-def simulate(paths: int) -> list[pd.DataFrame]:
-    return [study.run_path(Trial(name, 1, path, design.METHODS)) for name in design.PROCESSES for path in range(paths)]
+def simulate(paths: int) -> Output:
+    return study.violations(Design(), Settings(paths=paths))
 
 
 def report(what: str, seconds: float) -> None:

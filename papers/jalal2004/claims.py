@@ -1,26 +1,24 @@
-"""The rules that judge the paper's conclusions, which `papers/jalal2004/claims.csv` lists.
+"""The rules that judge the paper's conclusions, which `claims.csv` lists.
 
 A run is one repeat of the paper's experiment, with one path of each process. Every rule is about a mean over our runs,
 and decides only beyond its Monte Carlo error. The rules get the results of one variant of the design at a time.
 """
 
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict
 from math import hypot, sqrt
 
 import pandas as pd
 
 from replication.core.backtests import SIGNIFICANCE, rejects
-from replication.runs.conventions import AS_PUBLISHED
-from replication.storage.results import Results
-from replication.verdicts.cells import Finding, Numbers
-from replication.verdicts.comparison import Comparison
-from replication.verdicts.margins import both
-from replication.verdicts.claims import Case, judge, simulated
+from replication.papers import AS_PUBLISHED, Results
+from replication.verdicts import Case, Checks, Comparison, Contradiction, Number, Numbers, Rule, both, simulated
 
-from . import design, joint
+from . import joint
 from .contrasts import closest_cases, mean_contrasts
-from .conventions import IN_SAMPLE
-from .design import CLAIMED_CASES, CONDITIONAL_EVT, LEVELS, UNCONDITIONAL_EVT
+from .design import CONDITIONAL_EVT, GARCH, IN_SAMPLE, UNCONDITIONAL_EVT
 
+CLAIMED_CASES = 11  # Section 4 finds unconditional EVT closest to the expected count in this many of 12 cases.
 _MAJORITY = 0.5
 # A test at 5% rejects even a true model now and then, so "never" cannot be taken literally over many runs. We take a
 # claim of no rejection to hold if the test rejects at less than twice its nominal rate.
@@ -29,91 +27,141 @@ _DOWNWARD = -1
 _UPWARD = 1
 
 
-def _seldom_rejects(p_values: pd.Series, path: pd.Series, runs: int) -> tuple[Case, float]:
-    """Return the case that a test rejects less often than `_MAX_REJECTION_RATE`, and how often it does."""
-    defined = p_values.dropna()
-    rates = rejects(defined).groupby(path).mean()
-    return simulated(_MAX_REJECTION_RATE - rates.mean(), rates.sem(), runs), rates.mean()
+def _runs(results: Results) -> int:
+    return results.table("paths").path.nunique()
 
 
-def _never_rejected(rows: pd.DataFrame, column: str, comparison: Comparison, anchor: str) -> Finding:
-    case, rate = _seldom_rejects(rows[column], rows.path, rows.path.nunique())
-    clean_runs = 1 - rejects(rows[column]).groupby(rows.path).any().mean()
-    return judge([case], comparison, anchor, rate=rate, clean_runs=clean_runs)
+def _opposite(cases: Sequence[Case]) -> int:
+    return sum(not case.met and case.has_margin for case in cases)
 
 
-def _filter_causes_bias(contrasts: pd.DataFrame, direction: int, runs: int, comparison: Comparison) -> Finding:
-    """Judge whether conditional EVT's count deviates in `direction` from both the expected and the unconditional."""
-    cases = {}
-    evidence = {}
-    for against, name in (("expected", "conditional_bias"), ("unconditional", "difference")):
-        means, errors = contrasts[name, "mean"], contrasts[name, "sem"]
-        cases[against] = [simulated(direction * mean, error, runs) for mean, error in zip(means, errors, strict=True)]
-        evidence[f"{against}_met"] = sum(case.met for case in cases[against])
-        evidence[f"{against}_opposite"] = sum(not case.met and case.has_margin for case in cases[against])
-    return judge(map(both, cases["expected"], cases["unconditional"]), comparison, "bias", **evidence)
+def _binomial_p(results: Results) -> pd.Series:
+    rows = results.table("paths").set_index("path")
+    return rows.loc[rows.model == CONDITIONAL_EVT, "binomial-p"]
 
 
-def _bias_shrinks_with_the_level(contrasts: pd.DataFrame, runs: int, comparison: Comparison) -> Finding:
+def _bootstrap_p(results: Results) -> pd.Series:
+    return results.table("shortfall-tests").set_index("path")["es-bootstrap-p"]
+
+
+def _rejection_rates(p_values: pd.Series) -> pd.Series:
+    return rejects(p_values.dropna()).groupby("path").mean()
+
+
+def _seldom_rejects(p_values: pd.Series, results: Results) -> Case:
+    rates = _rejection_rates(p_values)
+    return simulated(_MAX_REJECTION_RATE - rates.mean(), rates.sem(), _runs(results))
+
+
+def _never_rejected(p_values: Callable[[Results], pd.Series], anchor: str) -> Rule:
+    def evidence(results: Results, comparison: Comparison) -> Numbers:
+        rates = _rejection_rates(p_values(results))
+        return {"rate": rates.mean(), "clean_runs": 1 - (rates > 0).sum() / _runs(results)}
+
+    return Rule(lambda results: [_seldom_rejects(p_values(results), results)], anchor, evidence)
+
+
+def _filter_causes_bias(processes: list[str], direction: int) -> Rule:
+    """Ask that conditional EVT's count deviate in `direction` from both the expected and the unconditional one."""
+
+    def deviates(results: Results, name: str) -> list[Case]:
+        contrast = mean_contrasts(results.table("paths")).loc[processes, name]
+        runs = _runs(results)
+        return [simulated(direction * mean, error, runs) for mean, error in contrast.itertuples(index=False)]
+
+    def cases(results: Results) -> Iterator[Case]:
+        return map(both, deviates(results, "conditional_bias"), deviates(results, "difference"))
+
+    def evidence(results: Results, comparison: Comparison) -> Numbers:
+        numbers = {}
+        for against, name in (("expected", "conditional_bias"), ("unconditional", "difference")):
+            deviations = deviates(results, name)
+            numbers[f"{against}_met"] = sum(case.met for case in deviations)
+            numbers[f"{against}_opposite"] = _opposite(deviations)
+        return numbers
+
+    return Rule(cases, "bias", evidence)
+
+
+def _bias_shrinks(results: Results) -> list[Case]:
     cases = []
-    for _, bias in contrasts["conditional_bias"].groupby("series"):
-        lowest, highest = (bias.xs(level, level="level").iloc[0] for level in (min(LEVELS), max(LEVELS)))
+    for _, bias in mean_contrasts(results.table("paths"))["conditional_bias"].sort_index().groupby("series"):
+        lowest, highest = bias.iloc[0], bias.iloc[-1]  # the levels
         shrinkage = abs(lowest["mean"]) - abs(highest["mean"])
-        cases.append(simulated(shrinkage, hypot(lowest["sem"], highest["sem"]), runs))
-    return judge(cases, comparison, "bias", opposite=sum(not case.met and case.has_margin for case in cases))
+        cases.append(simulated(shrinkage, hypot(lowest["sem"], highest["sem"]), _runs(results)))
+    return cases
 
 
-def _unconditional_is_closest(rows: pd.DataFrame, comparison: Comparison) -> Finding:
-    closest = closest_cases(rows).wins_or_ties
-    as_claimed = closest >= CLAIMED_CASES
-    runs = len(closest)
-    case = simulated(as_claimed.mean() - _MAJORITY, sqrt(_MAJORITY * (1 - _MAJORITY) / runs), runs)
-    evidence = {"mean": closest.mean(), "claimed": CLAIMED_CASES, "as_claimed": as_claimed.sum(), "runs": runs}
-    return judge([case], comparison, "closest", **evidence)
+def _unconditional_is_closest(results: Results) -> list[Case]:
+    as_claimed = closest_cases(results.table("paths")).wins_or_ties >= CLAIMED_CASES
+    runs = len(as_claimed)
+    return [simulated(as_claimed.mean() - _MAJORITY, sqrt(_MAJORITY * (1 - _MAJORITY) / runs), runs)]
 
 
-def _parameters_are_recovered(recovery: pd.DataFrame, runs: int, comparison: Comparison) -> Finding:
+def _closest_evidence(results: Results, comparison: Comparison) -> Numbers:
+    closest = closest_cases(results.table("paths")).wins_or_ties
+    as_claimed = (closest >= CLAIMED_CASES).sum()
+    return {"mean": closest.mean(), "claimed": CLAIMED_CASES, "as_claimed": as_claimed, "runs": len(closest)}
+
+
+def true_parameters(fits: pd.DataFrame) -> dict[str, float]:
+    """Return the true value of each parameter that the table `recovery` estimates."""
+    return {name: value for name, value in asdict(GARCH).items() if name in fits}
+
+
+def _parameters_are_inside(results: Results) -> Iterator[Case]:
     """A parameter counts as recovered if its true value lies in the central 95% of its estimates."""
-    cases = []
-    for name in design.FILTER.names:
-        is_below = recovery[name] < getattr(design.GARCH, name)
+    fits = results.table("recovery")
+    for name, value in true_parameters(fits).items():
+        is_below = fits[name] < value
         smaller_tail = min(is_below.mean(), 1 - is_below.mean())
-        cases.append(simulated(smaller_tail - SIGNIFICANCE / 2, is_below.sem(), runs))
-    inside = sum(case.met for case in cases)
-    no_correlation, residuals = _seldom_rejects(recovery["residuals-p"], recovery.path, runs)
-    no_clustering, sizes = _seldom_rejects(recovery["sizes-p"], recovery.path, runs)
-    evidence = {"inside": inside, "parameters": len(cases), "residuals": residuals, "sizes": sizes}
-    return judge([*cases, no_correlation, no_clustering], comparison, "recovery", **evidence)
+        yield simulated(smaller_tail - SIGNIFICANCE / 2, is_below.sem(), _runs(results))
 
 
-def claims(results: Results, comparison: Comparison) -> dict[str, Finding]:
-    """Return the finding on each claim, by its id."""
-    rows = results.table("paths")
-    runs = rows.path.nunique()
-    contrasts = mean_contrasts(rows)
-    is_pure_jumps = contrasts.index.get_level_values("series") == "pure-jumps"
-    return {
-        "J1": _never_rejected(rows[rows.model == CONDITIONAL_EVT], "binomial-p", comparison, "one-path"),
-        "J3": _filter_causes_bias(contrasts[~is_pure_jumps], _DOWNWARD, runs, comparison),
-        "J4": _filter_causes_bias(contrasts[is_pure_jumps], _UPWARD, runs, comparison),
-        "J5": _bias_shrinks_with_the_level(contrasts, runs, comparison),
-        "J6": _unconditional_is_closest(rows, comparison),
-        "J7": _never_rejected(results.table("shortfall-tests"), "es-bootstrap-p", comparison, "shortfall"),
-        "J8": _parameters_are_recovered(results.table("recovery"), runs, comparison),
-    }
+def _model_is_recovered(results: Results) -> list[Case]:
+    fits = results.table("recovery").set_index("path")
+    uncorrelated = [_seldom_rejects(fits[test], results) for test in ("residuals-p", "sizes-p")]
+    return [*_parameters_are_inside(results), *uncorrelated]
+
+
+def _recovery_evidence(results: Results, comparison: Comparison) -> Numbers:
+    inside = [case.met for case in _parameters_are_inside(results)]
+    fits = results.table("recovery")
+    rates = {name: rejects(fits[f"{name}-p"].dropna()).mean() for name in ("residuals", "sizes")}
+    return {"inside": sum(inside), "parameters": len(inside), **rates}
+
+
+RULES = {
+    "J1": _never_rejected(_binomial_p, "one-path"),
+    "J3": _filter_causes_bias(["garch", "switching-regime", "sv-jumps"], _DOWNWARD),
+    "J4": _filter_causes_bias(["pure-jumps"], _UPWARD),
+    "J5": Rule(_bias_shrinks, "bias", lambda results, comparison: {"opposite": _opposite(_bias_shrinks(results))}),
+    "J6": Rule(_unconditional_is_closest, "closest", _closest_evidence),
+    "J7": _never_rejected(_bootstrap_p, "shortfall"),
+    "J8": Rule(_model_is_recovered, "recovery", _recovery_evidence),
+}
 
 
 def headline(results: Results, comparison: Comparison) -> Numbers:
     """Say how often conditional EVT is rejected, how often the raw tail does as claimed, and how likely its row is."""
-    rows = results.under(AS_PUBLISHED).table("paths")
+    published = results.under(AS_PUBLISHED)
+    rows = published.table("paths")
     printed = joint.printed_run(comparison)
-    closest = closest_cases(rows).wins_or_ties
     return {
-        "runs": len(closest),
-        "cases": len(design.PROCESSES) * len(LEVELS),
+        "runs": _runs(published),
+        "cases": rows.series.nunique() * rows.level.nunique(),
         "claimed": CLAIMED_CASES,
-        "as_claimed": (closest >= CLAIMED_CASES).sum(),
-        "rejection_rate": rejects(rows.loc[rows.model == CONDITIONAL_EVT, "binomial-p"]).mean(),
+        "as_claimed": _closest_evidence(published, comparison)["as_claimed"],
+        "rejection_rate": rejects(_binomial_p(published)).mean(),
         "rolling": joint.total_miss(rows, printed, UNCONDITIONAL_EVT).p,
         "in_sample": joint.total_miss(results.under(IN_SAMPLE).table("paths"), printed, UNCONDITIONAL_EVT).p,
     }
+
+
+def audit_closest_cases(numbers: Sequence[Number]) -> Checks:
+    """Check section 4's count of the cases in which unconditional EVT is closest against the counts of Table 1."""
+    counts = {number.key: number.value for number in numbers if number.statistic == "violations" and number.key.level}
+    wins, wins_or_ties = (int(cases) for cases in closest_cases(joint.as_run(counts)).iloc[0])
+    contradiction = Contradiction(wins, "miscounted", {"wins": wins, "ties": wins_or_ties - wins})
+    stated = [number for number in numbers if number.statistic == "closest-cases"]
+    return {number: None if wins <= number.value <= wins_or_ties else contradiction for number in stated}

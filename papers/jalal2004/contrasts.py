@@ -6,12 +6,14 @@
 import numpy as np
 import pandas as pd
 
-from replication.runs.conventions import AS_PUBLISHED
-from replication.storage.results import Results
-from replication.verdicts.claims import MONTE_CARLO_ERRORS
+from replication.verdicts import MONTE_CARLO_ERRORS
 
-from .design import CONDITIONAL_EVT, LEVELS, UNCONDITIONAL_EVT
-from .paths import count_errors
+from .design import CONDITIONAL_EVT, UNCONDITIONAL_EVT
+
+
+def _errors(rows: pd.DataFrame) -> pd.DataFrame:
+    """Arrange the errors of the counts in a row for each process, level and path, and a column for each model."""
+    return rows.pivot_table(values="error", index=["series", "level", "path"], columns="model", sort=False)
 
 
 def mean_contrasts(rows: pd.DataFrame) -> pd.DataFrame:
@@ -27,7 +29,7 @@ def mean_contrasts(rows: pd.DataFrame) -> pd.DataFrame:
     Returns:
         Two columns for each contrast: its `mean`, and the Monte Carlo standard error `sem` of that mean.
     """
-    errors = count_errors(rows)
+    errors = _errors(rows)
     conditional = errors[CONDITIONAL_EVT]
     unconditional = errors[UNCONDITIONAL_EVT]
     contrasts = {
@@ -39,10 +41,10 @@ def mean_contrasts(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(contrasts).groupby(["series", "level"], sort=False).agg(["mean", "sem"])
 
 
-def significant_sign(contrast: pd.DataFrame) -> pd.Series:
-    """Return the sign of each mean of one contrast where it differs significantly from zero, and otherwise 0."""
-    is_significant = contrast["mean"].abs() > MONTE_CARLO_ERRORS * contrast["sem"]
-    return np.sign(contrast["mean"]).where(is_significant, 0)
+def significant_signs(contrasts: pd.DataFrame) -> pd.DataFrame:
+    """Return the sign of each of `mean_contrasts` where it differs significantly from zero, and otherwise 0."""
+    means, errors = (contrasts.xs(name, axis=1, level=1) for name in ("mean", "sem"))
+    return np.sign(means).where(means.abs() > MONTE_CARLO_ERRORS * errors, 0)
 
 
 def closest_by_process(rows: pd.DataFrame) -> pd.DataFrame:
@@ -52,7 +54,7 @@ def closest_by_process(rows: pd.DataFrame) -> pd.DataFrame:
         A row for each process and path. `wins` counts the levels at which unconditional EVT alone is closest, and
         `wins_or_ties` those at which no method is closer.
     """
-    distances = count_errors(rows).abs()
+    distances = _errors(rows).abs()
     unconditional = distances[UNCONDITIONAL_EVT]
     best_other = distances.drop(columns=UNCONDITIONAL_EVT).min(axis=1)
     outcomes = pd.DataFrame({"wins": unconditional < best_other, "wins_or_ties": unconditional <= best_other})
@@ -62,14 +64,3 @@ def closest_by_process(rows: pd.DataFrame) -> pd.DataFrame:
 def closest_cases(rows: pd.DataFrame) -> pd.DataFrame:
     """Add up `closest_by_process` over the 12 cases of each run, which is one path of each process."""
     return closest_by_process(rows).groupby("path").sum()
-
-
-def under_other_parameters(results: Results) -> pd.DataFrame:
-    """Return `mean_contrasts` at the lowest level, under our two parameters and under `design.OTHER_PARAMETERS`."""
-    level = min(LEVELS)
-    ours = mean_contrasts(results.under(AS_PUBLISHED).table("paths"))
-    by_setting = {}
-    for (series, setting), rows in results.table("other-readings").groupby(["series", "setting"], sort=False):
-        by_setting[series, "our choice"] = ours.loc[series, level]
-        by_setting[series, setting] = mean_contrasts(rows).loc[series, level]
-    return pd.DataFrame(by_setting).T

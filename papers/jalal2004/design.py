@@ -1,29 +1,20 @@
-"""The design of Jalal and Rockinger: the four methods of Table 1, and the four processes that they are tried on."""
+"""The design of Jalal and Rockinger: the four methods of Table 1, and the four processes that they are tried on.
 
-from dataclasses import replace
+`paper.toml` puts the convention into words.
+"""
 
-from scipy import stats
+from dataclasses import dataclass, replace
+from enum import Enum, auto
 
 from replication.core.models import Model
 from replication.core.processes import Garch, Jumps, Process, Switching
 from replication.core.rolling import Method, Parametric, Pareto
-
-WINDOW = 1000  # The n of section 4.
-TAIL = Pareto(k=100)  # The k of section 4.
-LEVELS = (0.95, 0.99, 0.995)
-FORECASTS = 1000  # The length of the test period, which the expected counts of Table 1 imply.
+from replication.papers import choice, mistake
 
 CONDITIONAL_EVT = "conditional-evt"
 UNCONDITIONAL_EVT = "unconditional-evt"
-FILTER = Model(mean="ar1-no-intercept")  # The AR(1)-GARCH(1,1) of section 2.1.
-METHODS = {
-    CONDITIONAL_EVT: Method(FILTER, TAIL),
-    "conditional-normal": Method(FILTER, Parametric()),
-    "conditional-t": Method(replace(FILTER, distribution="t"), Parametric()),
-    UNCONDITIONAL_EVT: Method(None, TAIL),
-}
-EVT_METHODS = {name: METHODS[name] for name in (CONDITIONAL_EVT, UNCONDITIONAL_EVT)}
-CLAIMED_CASES = 11  # Section 4 finds unconditional EVT closest to the expected count in this many of 12 cases.
+IN_SAMPLE = "tail-in-sample"  # the names of two variants
+WHOLE_PATH = "tail-of-whole-path"
 
 # Section 2.1 gives omega as 0, under which the variance dies out. Our omega gives the shocks unit variance.
 GARCH = Garch(ar1=0.05, omega=0.013, alpha=0.037, beta=0.95)
@@ -41,40 +32,64 @@ SV_JUMPS = Jumps(
 )
 # Footnote 3 gives no probability for the pure jumps, so we take that of the other jump process.
 PURE_JUMPS = Jumps(probability=0.0124, jump_mean=-0.0043, jump_variance=0.007, omega=0.0113)
-# As a daily variance, that omega is far too large for the S&P 500 on which it was estimated. It may be an annual one.
-YEAR = 252
-ANNUAL_PURE_JUMPS = replace(PURE_JUMPS, omega=PURE_JUMPS.omega / YEAR)
-
-# The position of a process in this dictionary seeds its paths, so a new one goes last.
-PROCESSES: dict[str, Process] = {
-    "garch": GARCH,
-    "switching-regime": SWITCHING,
-    "sv-jumps": SV_JUMPS,
-    "pure-jumps": PURE_JUMPS,
-}
-PROCESS_NAMES = {
-    "garch": "GARCH",
-    "switching-regime": "Switching volatility",
-    "sv-jumps": "SV with jumps",
-    "pure-jumps": "Pure jumps",
-}
-
-# Other values of the parameters that we had to choose or doubt, by process and setting.
-OTHER_PARAMETERS: dict[tuple[str, str], Process] = {
-    ("garch", "intercept 0.000001"): replace(GARCH, omega=1e-6),
-    ("garch", "intercept 0, as printed"): replace(GARCH, omega=0.0, first_variance=1.0),
-    ("pure-jumps", "probability 0.002"): replace(PURE_JUMPS, probability=0.002),
-    ("pure-jumps", "probability 0.1"): replace(PURE_JUMPS, probability=0.1),
-    ("pure-jumps", "variance read as annual"): ANNUAL_PURE_JUMPS,
-}
 
 
-def excess_kurtosis(process: Jumps) -> float:
-    """Return the excess kurtosis of a jump process with a constant volatility.
+class RawTail(Enum):
+    """The losses to which unconditional EVT is fitted. Only the first way, that of section 2.2, gives a forecast."""
 
-    The normal part has no fourth cumulant, so this is the fourth cumulant of the jump J Z over the squared variance.
-    """
-    size = stats.norm(process.jump_mean, process.jump_variance**0.5)
-    m1, m2, m3, m4 = (process.probability * size.moment(order) for order in (1, 2, 3, 4))
-    cumulant = m4 - 4 * m3 * m1 - 3 * m2**2 + 12 * m2 * m1**2 - 6 * m1**4
-    return cumulant / process.variance**2
+    ROLLING = auto()  # the window before each day
+    TEST_PERIOD = auto()  # the very days on which it is tested
+    PATH = auto()  # the first window and the test period together
+
+
+@dataclass(frozen=True)
+class Design:
+    """The paper as published."""
+
+    window: int = 1000  # The n of section 4.
+    tail_size: int = 100  # The k of section 4.
+    levels: tuple[float, ...] = (0.95, 0.99, 0.995)
+    test_length: int = 1000  # The expected counts of Table 1 imply it.
+    refit: int = 1  # The days between two fits.
+
+    # The filter is the AR(1)-GARCH(1,1) of section 2.1.
+    mean: str = "ar1-no-intercept"
+    variance: str = "garch"
+
+    garch: Garch = GARCH
+    switching: Switching = SWITCHING
+    sv_jumps: Jumps = SV_JUMPS
+    pure_jumps: Jumps = PURE_JUMPS
+
+    raw_tail: RawTail = choice(RawTail.ROLLING, tried={IN_SAMPLE: RawTail.TEST_PERIOD, WHOLE_PATH: RawTail.PATH})
+    # All p-values of Table 2 are near one half, as when a bootstrap resamples the residuals with their mean.
+    uncentred_bootstrap: bool = mistake(True, corrected=False, inferred=True)
+
+    @property
+    def processes(self) -> dict[str, Process]:
+        """The processes by their keys. The position of one seeds its paths, so a new one goes last."""
+        return {
+            "garch": self.garch,
+            "switching-regime": self.switching,
+            "sv-jumps": self.sv_jumps,
+            "pure-jumps": self.pure_jumps,
+        }
+
+    @property
+    def filter(self) -> Model:
+        """The model of conditional EVT and of the conditional normal."""
+        return Model(self.mean, self.variance)
+
+    @property
+    def methods(self) -> dict[str, Method]:
+        """The four methods of Table 1."""
+        tail = Pareto(k=self.tail_size)
+        return {
+            CONDITIONAL_EVT: Method(self.filter, tail),
+            "conditional-normal": Method(self.filter, Parametric()),
+            "conditional-t": Method(replace(self.filter, distribution="t"), Parametric()),
+            UNCONDITIONAL_EVT: Method(None, tail),
+        }
+
+
+PROCESSES = Design().processes

@@ -1,19 +1,18 @@
-"""Figures 1 to 4 of the paper, and our plots of each published value among the simulated ones."""
+"""Figures 1 to 4 of the paper, and our plots of the published counts among the simulated ones."""
+
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from replication.papers import AS_PUBLISHED, SIMULATION, Results
 from replication.render import figures, text
 from replication.render.labels import label
-from replication.runs.conventions import AS_PUBLISHED
-from replication.runs.interface import SIMULATION
-from replication.storage.results import Results
-from replication.verdicts.comparison import Comparison
+from replication.verdicts import Comparison
 
 from . import joint
-from .conventions import IN_SAMPLE
-from .design import LEVELS, METHODS, PROCESS_NAMES, UNCONDITIONAL_EVT
+from .design import IN_SAMPLE, UNCONDITIONAL_EVT
 
 
 @figures.chart
@@ -29,20 +28,20 @@ def path(results: Results, series: str) -> Figure:
 
 
 @figures.vector_chart
-def distributions(paths: pd.DataFrame, comparison: Comparison, statistic: str) -> Figure:
-    """Draw a statistic of Table 1 or 2 over our paths, with a panel for each process and level.
+def counts(paths: pd.DataFrame, comparison: Comparison) -> Figure:
+    """Draw the counts of Table 1 over our paths, with a panel for each process and level.
 
     Each model has a row, with a dot for each path, a bar for the central 95% and a diamond for the published value.
     """
-    models = [model for model in METHODS if comparison.select(statistic=statistic, model=model)]
+    models = paths.model.unique()
     height = 3.2 + 0.85 * len(models)
-    figure, panels = figures.panels(len(PROCESS_NAMES), len(LEVELS), height, sharex="col", sharey=True)
+    figure, panels = figures.panels(paths.series.nunique(), paths.level.nunique(), height, sharex="col", sharey=True)
     jitter = np.random.default_rng(0).uniform(-0.28, 0.28, paths.path.nunique())
     for axes, ((series, level), rows) in zip(panels, paths.groupby(["series", "level"], sort=False), strict=True):
         for y, model in enumerate(models):
-            (cell,) = comparison.select(statistic=statistic, series=series, model=model, level=level)
+            (cell,) = comparison.counts(series=series, model=model, level=level)
             band = cell.as_row()
-            values = rows.loc[rows.model == model, statistic]
+            values = rows.loc[rows.model == model, "violations"]
             (dots,) = axes.plot(values, y + jitter, ".", color=figures.SKY, markersize=2)
             (bar,) = axes.plot(np.array([band["low"], band["high"]]), [y, y], color=figures.BLUE)
             (diamond,) = axes.plot(float(cell.printed.text), y, "D", color=figures.RED, markersize=4.5)
@@ -51,20 +50,20 @@ def distributions(paths: pd.DataFrame, comparison: Comparison, statistic: str) -
         bar.set_label("Central 95%")
         diamond.set_label("Published")
         axes.set_yticks(range(len(models)), map(label, models))
-        axes.set(title=f"{PROCESS_NAMES[series]}, {text.level(level)}", ylim=(len(models) - 0.5, -0.5))
+        axes.set(title=f"{comparison.name('series', series)}, {text.level(level)}", ylim=(len(models) - 0.5, -0.5))
     figures.legend_below(figure, panels[0])
     return figure
 
 
 @figures.vector_chart
-def total_misses(results: Results, published_miss: float) -> Figure:
+def total_misses(paths: Mapping[str, pd.DataFrame], published_miss: float) -> Figure:
     """Draw the distribution of unconditional EVT's total miss, as a forecast and in sample, with the published one."""
     figure, (axes,) = figures.panels(height=3.0)
     for variant, name, colour, dashes in (
         (AS_PUBLISHED, "Forecast, as the paper describes", figures.BLUE, "-"),
         (IN_SAMPLE, "Fitted to the days on which it is tested", figures.RED, "--"),
     ):
-        probabilities = joint.distribution_of_total_miss(results.under(variant).table("paths"), UNCONDITIONAL_EVT)
+        probabilities = joint.distribution_of_total_miss(paths[variant], UNCONDITIONAL_EVT)
         shown = probabilities[: np.searchsorted(probabilities.cumsum(), 0.999) + 1]
         axes.plot(shown, color=colour, linestyle=dashes, label=name)
         axes.fill_between(range(len(shown)), shown, color=colour, alpha=0.15, linewidth=0)

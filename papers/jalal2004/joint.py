@@ -6,7 +6,7 @@ four distributions over our paths, which reaches far smaller probabilities than 
 `rows` is the table `paths` of one variant, and `printed` has the same columns for the paper's single run.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import reduce
 from typing import NamedTuple
 
@@ -15,10 +15,10 @@ import pandas as pd
 
 from replication.core.arrays import Floats, Integers
 from replication.core.backtests import expected_violations
-from replication.verdicts.comparison import Comparison
+from replication.verdicts import Comparison, Key
 
 from .contrasts import closest_by_process
-from .design import FORECASTS
+from .design import Design
 
 _RESAMPLES = 500
 _STEPS_PER_UNIT = 10  # The distance of the whole table is rounded to tenths, so that it can be convolved.
@@ -43,13 +43,16 @@ class JointTest(NamedTuple):
     high: float
 
 
-def printed_run(comparison: Comparison) -> pd.DataFrame:
-    """Return the counts of Table 1 in the form of the table `paths`."""
-    rows = pd.DataFrame(
-        {**cell.printed.key._asdict(), "violations": float(cell.printed.text)} for cell in comparison.counts()
-    )
-    expected = [expected_violations(FORECASTS, level) for level in rows.level]
+def as_run(counts: Mapping[Key, float]) -> pd.DataFrame:
+    """Return published counts in the form of the table `paths`."""
+    rows = pd.DataFrame({**key._asdict(), "violations": count} for key, count in counts.items())
+    expected = [expected_violations(Design().test_length, level) for level in rows.level]
     return rows.assign(path=0, error=rows.violations - expected)
+
+
+def printed_run(comparison: Comparison) -> pd.DataFrame:
+    """Return the counts of Table 1 in that form."""
+    return as_run({cell.printed.key: float(cell.printed.text) for cell in comparison.counts()})
 
 
 def distribution_of_sum(samples: Sequence[Integers]) -> Floats:

@@ -1,51 +1,39 @@
-"""Jalal and Rockinger (2004): a GARCH filter on four simulated processes, three of which are not GARCH.
-
-`sources` below names the function behind each table and figure of the paper.
-"""
+"""Jalal and Rockinger (2004): a GARCH filter on four simulated processes, three of which are not GARCH."""
 
 from functools import partial
 
-from replication.papers import DailyFigure, Like, Paper
-from replication.runs.interface import SIMULATION, Computation
+from replication.papers import DailyFigure, Paper
 
-from . import (
-    audit,
-    claims,
-    contrasts,
-    conventions,
-    design,
-    figures,
-    fragility,
-    joint,
-    page,
-    published_tables,
-    shortfall,
-    study,
-)
+from . import claims, contrasts, figures, joint, own_experiments, page, study
+from .design import PROCESSES, Design
 
 PAPER = Paper(
-    computation=Computation(simulate=study.simulate),
-    like=Like(design.METHODS, design.LEVELS, design.WINDOW),
-    cells=published_tables.published_cells,
-    claims=claims.claims,
+    design=Design(),
+    simulate=[
+        study.violations,
+        study.shortfall_tests,
+        study.recovery,
+        own_experiments.other_parameters,
+        own_experiments.es_test_rates,
+    ],
+    cells=page.published_cells,
+    claims=claims.RULES,
     headline=claims.headline,
     page=page.page,
-    conventions=conventions.CONVENTIONS,
-    audit_rules=(audit.closest_cases_rule,),
     daily_figures={
-        f"figure-{number}": DailyFigure(partial(figures.path, series=series), (SIMULATION,))
-        for number, series in enumerate(design.PROCESSES, start=1)
+        f"figure-{number}": DailyFigure(partial(figures.path, series=series))
+        for number, series in enumerate(PROCESSES, start=1)
     },
     sources={
         "Tables 1 and 2": study.run_path,
         "Figures 1 to 4": figures.path,
-        "The published values among our paths": figures.distributions,
+        "The published counts among our paths": figures.counts,
         "Bias": contrasts.mean_contrasts,
         "Closest cases": contrasts.closest_cases,
         "Joint tests": joint.total_miss,
-        "Other parameters": study.other_parameters,
-        "Size of the ES test": shortfall.rejection_rates,
-        "Recovery of the parameters": study.recover_parameters,
-        "Fragility": fragility.fragility,
+        "Other parameters": own_experiments.other_parameters,
+        "Size of the ES test": own_experiments.es_test_rates,
+        "Recovery of the parameters": study.recovery,
     },
+    audit_rules=(claims.audit_closest_cases,),
 )

@@ -1,76 +1,157 @@
-"""Tables 1 and 2 of the paper, and its check of the filter in section 2.1, each repeated over many paths.
+"""Tables 1 and 2 of Jalal and Rockinger, and their check of the filter in section 2.1, each over many paths.
 
 The paper simulates one path of each process, and its random numbers are unknown. We therefore cannot match its numbers
 exactly, and ask instead whether each lies within the distribution over our paths.
+
+Each public function that takes the design and the settings is a step, which `paper.py` lists.
 """
 
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from replication.core import backtests, models
+from replication.core.arrays import Floats
 from replication.core.describe import ljung_box
 from replication.core.parallel import parallel_map
+from replication.core.processes import Process
+from replication.core.rolling import Method, roll
 from replication.core.tails import fit_tail
-from replication.runs.conventions import AS_PUBLISHED, variants
-from replication.runs.interface import Output, Settings, tidy
+from replication.papers import Output, Settings, shared, tidy
 
-from . import design, shortfall
-from .conventions import CONVENTIONS, IN_SAMPLE, UNCENTRED_BOOTSTRAP, WHOLE_PATH
-from .design import CONDITIONAL_EVT, FORECASTS, LEVELS, PROCESSES, UNCONDITIONAL_EVT
-from .fragility import fragility
-from .paths import Trial, random_stream, violations
+from .design import CONDITIONAL_EVT, PROCESSES, UNCONDITIONAL_EVT, Design, RawTail
 
+_BOOTSTRAP_DRAWS = 999
 _LJUNG_BOX_LAGS = 20
 _RECOVERIES_PER_PATH = 5  # One fit is cheap, and a rate of rejections needs many.
-_ES_SAMPLES_PER_PATH = 10
-_MAX_ES_SAMPLES = 1000
+
+Row = dict[str, Any]
 
 
-def _fixed_tail_rows(trial: Trial) -> list[dict[str, Any]]:
-    """Count the violations of a single tail that has seen the test period, in both variants."""
-    losses = trial.losses()
-    tested = losses[trial.window :]
-    rows = []
-    for variant, sample in ((IN_SAMPLE, tested), (WHOLE_PATH, losses)):
-        tail = fit_tail(sample, k=design.TAIL.size(trial.window) * len(sample) // trial.window)
-        for level in LEVELS:
-            count = int((tested > tail.var(level)).sum())
-            rows.append({"variant": variant, **trial.row(UNCONDITIONAL_EVT, level, count)})
-    return rows
+@dataclass(frozen=True)
+class Experiment:
+    """Section 4 for one process. It holds only the fields of the design on which the paths and their fits depend."""
+
+    series: str
+    process: Process
+    seed: int
+    methods: Mapping[str, Method]
+    levels: tuple[float, ...]
+    window: int
+    tail_size: int
+    test_length: int
+    refit: int
+
+    def losses(self, path: int) -> Floats:
+        """Simulate the first window and the test period. A path is the same however many others run, and wherever."""
+        rng = np.random.default_rng([self.seed, list(PROCESSES).index(self.series), path])
+        return self.process.sample(self.window + self.test_length, rng).values
+
+    def row(self, path: int, model: str, level: float, hits: np.ndarray, failed: int = 0, retried: int = 0) -> Row:
+        """Return a row of Table 1. Its `error` is the number of violations minus the expected number."""
+        count = int(hits.sum())
+        return {
+            "series": self.series,
+            "path": path,
+            "model": model,
+            "level": level,
+            "violations": count,
+            "error": count - backtests.expected_violations(self.test_length, level),
+            "failed": failed,
+            "retried": retried,
+            "binomial-p": backtests.binomial(count, self.test_length, level).p,
+        }
 
 
-def run_path(trial: Trial) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return one path's counts and binomial p-values (Table 1), and the ES tests of conditional EVT (Table 2)."""
-    forecasts = trial.run()
-    counts = [{"variant": AS_PUBLISHED, **row} for row in trial.rows(forecasts)] + _fixed_tail_rows(trial)
-    for row in counts:
-        row["binomial-p"] = backtests.binomial(row["violations"], FORECASTS, row["level"]).p
+def experiments(design: Design, settings: Settings) -> dict[str, Experiment]:
+    """Return the experiment of each process."""
+    common = (design.methods, design.levels, design.window, design.tail_size, design.test_length, design.refit)
+    return {key: Experiment(key, process, settings.seed, *common) for key, process in design.processes.items()}
+
+
+def both_es_tests(loss: Floats, var: Floats, es: Floats, sigma: Floats | None, seed: int) -> dict[str, float]:
+    """Return the p-value of McNeil and Frey's test (section 5.2), uncentred (`es-bootstrap-p`) and centred.
+
+    The arguments are those of `backtests.mcneil_frey`.
+    """
+    uncentred = backtests.mcneil_frey(loss, var, es, sigma, centred=False, seed=seed, draws=_BOOTSTRAP_DRAWS)
+    centred = backtests.mcneil_frey(loss, var, es, sigma, centred=True, seed=seed, draws=_BOOTSTRAP_DRAWS)
+    return {"es-bootstrap-p": uncentred.p, "es-centred-p": centred.p}
+
+
+class PathResult(NamedTuple):
+    """All that is kept of one path. The forecasts of thousands would not fit into memory.
+
+    Attributes:
+        counts: The rows of Table 1, for each way of fitting the unconditional tail.
+        es_tests: `both_es_tests` of conditional EVT at each level.
+        days: For the first path, the losses and the VaR at the lowest level, which Figures 1 to 4 show.
+    """
+
+    counts: dict[RawTail, list[Row]]
+    es_tests: list[Row]
+    days: pd.DataFrame | None
+
+
+def run_path(experiment: Experiment, path: int) -> PathResult:
+    """Simulate one path, forecast its test period with each method, and test the forecasts."""
+    levels = experiment.levels
+    losses = experiment.losses(path)
+    forecasts = roll(losses, experiment.methods, levels=levels, window=experiment.window, refit=experiment.refit)
+    rolling = [
+        experiment.row(path, model, level, forecast.hits(level), forecast.failed.sum(), forecast.retried.sum())
+        for (model, forecast), level in product(forecasts.items(), levels)
+    ]
+
+    counts = {RawTail.ROLLING: rolling}
+    tested = losses[experiment.window :]
+    for raw_tail, sample in ((RawTail.TEST_PERIOD, tested), (RawTail.PATH, losses)):
+        tail = fit_tail(sample, k=experiment.tail_size * len(sample) // experiment.window)
+        fixed = [experiment.row(path, UNCONDITIONAL_EVT, level, tested > tail.var(level)) for level in levels]
+        counts[raw_tail] = [row for row in rolling if row["model"] != UNCONDITIONAL_EVT] + fixed
 
     evt = forecasts[CONDITIONAL_EVT]
     assert evt.sigma is not None
     sigma = evt.sigma[:-1]  # The last row is for the day after the path.
-    es_tests = []
-    for level in LEVELS:
-        p_values = shortfall.both_tests(*evt.at(level), sigma, seed=trial.path)
-        for variant, on in variants(CONVENTIONS, UNCENTRED_BOOTSTRAP).items():
-            p = p_values["es-bootstrap-p" if UNCENTRED_BOOTSTRAP in on else "es-centred-p"]
-            es_tests.append(
-                {"variant": variant, "series": trial.series, "path": trial.path, "level": level, "es-bootstrap-p": p}
-            )
-    return pd.DataFrame(counts), pd.DataFrame(es_tests)
+    es_tests = [
+        {"series": experiment.series, "path": path, "level": level, **both_es_tests(*evt.at(level), sigma, seed=path)}
+        for level in levels
+    ]
+    loss, var, _ = evt.at(min(levels))
+    days = pd.DataFrame({"loss": loss, "var": var}).rename_axis("day") if path == 0 else None
+    return PathResult(counts, es_tests, days)
 
 
-def recover_parameters(seed: int, path: int) -> dict[str, float]:
-    """Fit the filter to a whole path of its own model, as section 2.1 does.
+@shared
+def _run_paths(by_series: Mapping[str, Experiment], paths: int) -> dict[tuple[str, int], PathResult]:
+    """Run every path of every process, once for both tables and all variants."""
+    keys = list(product(by_series, range(paths)))
+    results = parallel_map(run_path, [(by_series[series], path) for series, path in keys], "paths")
+    return dict(zip(keys, results, strict=True))
 
-    Returns:
-        The estimates, and the Ljung-Box p-values of the residuals (`residuals-p`) and their absolute values
-        (`sizes-p`).
-    """
-    values = design.GARCH.sample(design.WINDOW + FORECASTS, random_stream(seed, "garch", path)).values
-    fit = models.fit(values, design.FILTER)
+
+def violations(design: Design, settings: Settings) -> Output:
+    """Compute Table 1 on every path, and the days of Figures 1 to 4."""
+    paths = _run_paths(experiments(design, settings), settings.simulated_paths)
+    rows = (row for result in paths.values() for row in result.counts[design.raw_tail])
+    daily = {series: result.days for (series, _), result in paths.items() if result.days is not None}
+    return Output({"paths": tidy(rows, "series", "path", "model", "level")}, daily)
+
+
+def shortfall_tests(design: Design, settings: Settings) -> Output:
+    """Compute Table 2 on every path."""
+    paths = _run_paths(experiments(design, settings), settings.simulated_paths)
+    tests = tidy((row for result in paths.values() for row in result.es_tests), "series", "path", "level")
+    p_values = tests["es-bootstrap-p" if design.uncentred_bootstrap else "es-centred-p"]
+    return Output({"shortfall-tests": p_values.to_frame("es-bootstrap-p")})
+
+
+def _fit_whole_path(experiment: Experiment, model: models.Model, path: int) -> Row:
+    fit = models.fit(experiment.losses(path), model)
     return {
         "path": path,
         **fit.parameters,
@@ -79,37 +160,11 @@ def recover_parameters(seed: int, path: int) -> dict[str, float]:
     }
 
 
-def other_parameters(settings: Settings) -> pd.DataFrame:
-    """Count the violations of the two EVT methods under `design.OTHER_PARAMETERS`, on 30% of the paths."""
-    paths = range(max(3 * settings.simulated_paths // 10, 2))
-    tables = []
-    for (series, setting), process in design.OTHER_PARAMETERS.items():
-        tasks = [(Trial(series, settings.seed, path, process=process),) for path in paths]
-        tables.append(pd.concat(parallel_map(violations, tasks)).assign(setting=setting))
-    return pd.concat(tables).set_index(["series", "setting", "path", "model", "level"])
+def recovery(design: Design, settings: Settings) -> Output:
+    """Fit the filter to whole paths of its own model, as section 2.1 does.
 
-
-def _first_path(series: str, seed: int) -> pd.DataFrame:
-    """Return the losses and the 95% conditional EVT VaR that Figures 1 to 4 show."""
-    forecasts = Trial(series, seed, path=0).run()
-    loss, var, _ = forecasts[CONDITIONAL_EVT].at(min(LEVELS))
-    return pd.DataFrame({"loss": loss, "var": var}).rename_axis("day")
-
-
-def simulate(settings: Settings) -> Output:
-    """Compute all tables of the paper."""
-    seed = settings.seed
-    paths = settings.simulated_paths
-    tasks = [(Trial(series, seed, path, design.METHODS),) for series in PROCESSES for path in range(paths)]
-    counts, es_tests = zip(*parallel_map(run_path, tasks, "jalal2004: paths"), strict=True)
-    rows = pd.concat(counts, ignore_index=True)
-    recoveries = [(seed, path) for path in range(_RECOVERIES_PER_PATH * paths)]
-    tables = {
-        "paths": rows.set_index(["variant", "series", "path", "model", "level"]),
-        "shortfall-tests": pd.concat(es_tests).set_index(["variant", "series", "path", "level"]),
-        "recovery": tidy(parallel_map(recover_parameters, recoveries), "path"),
-        "other-readings": other_parameters(settings),
-        "es-test-rates": shortfall.rejection_rates(seed, min(_ES_SAMPLES_PER_PATH * paths, _MAX_ES_SAMPLES)),
-        "fragility": fragility(settings, rows[rows.variant == AS_PUBLISHED]),
-    }
-    return Output(tables, daily={series: _first_path(series, seed) for series in PROCESSES})
+    The table has the estimates, and the Ljung-Box p-values of the residuals and of their absolute values (`sizes-p`).
+    """
+    garch = experiments(design, settings)["garch"]
+    tasks = [(garch, design.filter, path) for path in range(_RECOVERIES_PER_PATH * settings.simulated_paths)]
+    return Output({"recovery": tidy(parallel_map(_fit_whole_path, tasks), "path")})

@@ -6,8 +6,9 @@ import pandas as pd
 import pytest
 from distributed import LocalCluster
 
-from papers.jalal2004.paths import Trial, violations
 from replication.core.parallel import parallel_map, workers
+from replication.papers import Settings
+from replication.papers.folder import find
 
 pytestmark = pytest.mark.slow
 
@@ -35,15 +36,19 @@ def test_many_assets_equal_a_serial_run(cli, tmp_path, series_s, address):
 
 def test_the_monte_carlo_survives_a_workers_death(tmp_path, address):
     died = tmp_path / "died"
-    trials = [(Trial("sv-jumps", 1, path),) for path in range(3)]
+    folder = find("jalal2004")  # Its package has no file that a worker could import, so the code must travel.
+    study = folder.module("study")
+    experiment = study.experiments(folder.paper.design, Settings())["sv-jumps"]
+    tasks = [(experiment, path) for path in range(3)]
+    run_path = study.run_path
 
-    def die_once(trial):
-        if trial.path == 1 and not died.exists():
+    def die_once(experiment, path):
+        if path == 1 and not died.exists():
             died.touch()
             os._exit(1)
-        return violations(trial)
+        return run_path(experiment, path)
 
     with workers(scheduler=address):
-        found = parallel_map(die_once, trials)
+        found = parallel_map(die_once, tasks)
     assert died.exists()
-    pd.testing.assert_frame_equal(pd.concat(found), pd.concat(parallel_map(violations, trials)))
+    assert [path.counts for path in found] == [path.counts for path in parallel_map(run_path, tasks)]
