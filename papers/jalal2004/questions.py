@@ -29,7 +29,7 @@ from replication.core.processes import Switching
 from replication.core.tails import Tail, fit_tail, pareto_var
 from replication.render import figures
 
-from .design import CONDITIONAL_EVT, METHODS
+from .design import CONDITIONAL_EVT, Design
 
 PATHS = 12
 WINDOW = 500  # The tail is fitted to this many losses at the start of a path.
@@ -313,7 +313,7 @@ TABLES = [
         departures=f"{_ONE_SERIES} Your test period is shorter.",
         minutes=120,
         days=backtest_tables.DAYS,
-        recipe=partial(backtest_tables.recipe, METHODS, _COUNT_CHECKS),
+        recipe=partial(backtest_tables.recipe, Design().methods, _COUNT_CHECKS),
     ),
     TableTask(
         initials="JR",
@@ -325,6 +325,6 @@ TABLES = [
         ),
         minutes=90,
         days=(1800, 1950),  # The test needs violations.
-        recipe=partial(backtest_tables.recipe, {CONDITIONAL_EVT: METHODS[CONDITIONAL_EVT]}, _ES_CHECKS),
+        recipe=partial(backtest_tables.recipe, {CONDITIONAL_EVT: Design().methods[CONDITIONAL_EVT]}, _ES_CHECKS),
     ),
 ]
