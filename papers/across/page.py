@@ -10,7 +10,7 @@ from replication.core.backtests import MCS_SIGNIFICANCE, PAPERS_P_VALUE, in_conf
 from replication.papers import Results
 from replication.render import figures, text
 from replication.render.entries import Marked, Tone
-from replication.render.labels import label
+from replication.render.text import label
 from replication.verdicts import Comparison, Numbers
 
 from .study import MODELS, RANKED_LEVEL, UNFILTERED

@@ -6,7 +6,7 @@ from replication.papers import Results
 from replication.papers.adapting import MOST_PLOTTED, Adapted, Departure, OwnSeries, Request, to_period
 from replication.papers.exhibits import labelled, with_p_value
 from replication.render import text
-from replication.render.labels import label
+from replication.render.text import label
 from replication.verdicts import Cells, cells_of
 
 from . import figures

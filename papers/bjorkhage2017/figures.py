@@ -11,7 +11,7 @@ from replication.core.backtests import PAPERS_P_VALUE
 from replication.papers import Results
 from replication.papers.exhibits import time_axis
 from replication.render import figures, text
-from replication.render.labels import label
+from replication.render.text import label
 from replication.verdicts import Comparison, Key
 
 from .claims import faithful, faithful_stocks

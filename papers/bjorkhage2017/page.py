@@ -10,7 +10,7 @@ from replication.papers import AS_PUBLISHED, CORRECTED, Results
 from replication.papers.exhibits import marked_count, soundness
 from replication.render import text
 from replication.render.entries import p_value
-from replication.render.labels import label
+from replication.render.text import label
 from replication.verdicts import Cells, Comparison, Simulated, Value, cells_at, cells_of, is_close, published_rejects
 
 from . import design, figures

@@ -5,7 +5,7 @@ from dataclasses import replace
 from replication.core.backtests import MCS_SIGNIFICANCE
 from replication.papers import Results, Settings
 from replication.papers.adapting import MOST_PLOTTED, Adapted, Departure, OwnSeries, Request, to_period
-from replication.render.labels import label
+from replication.render.text import label
 from replication.verdicts import Cells, cells_at, cells_of
 
 from . import figures, out_of_sample, ranking, tables

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from replication.papers import AS_PUBLISHED, SIMULATION, Results
 from replication.render import figures, text
-from replication.render.labels import label
+from replication.render.text import label
 from replication.verdicts import Comparison
 
 from . import joint

@@ -11,7 +11,7 @@ from replication.core.processes import Jumps
 from replication.papers import AS_PUBLISHED, CORRECTED, Results
 from replication.render import text
 from replication.render.entries import starred
-from replication.render.labels import label
+from replication.render.text import label
 from replication.verdicts import Cells, Comparison, Key, Simulated
 
 from . import figures, joint

@@ -1,7 +1,7 @@
 """Course assignments: a personal version for each student, worked solutions and grading.
 
 A paper's `questions.py` and a lecturer's own questions import what they need from here, as `docs/questions.md`
-describes: the names in `__all__`, and three modules that load only when they are asked for.
+describes: the names below, and three modules that load only when they are asked for.
 
 - `series` draws a student's prices, and has the fits and the wording that several papers use.
 - `carried` has the rules by which a cell of a table follows from earlier ones.
@@ -25,24 +25,3 @@ from replication.assignments.tables import (
     measured,
     with_mistakes,
 )
-
-__all__ = [
-    "DATE",
-    "WINDOW",
-    "Assignment",
-    "Item",
-    "Prices",
-    "Recipe",
-    "RecipeStep",
-    "Rng",
-    "TableEntry",
-    "TableTask",
-    "assignment_of",
-    "choice",
-    "counted",
-    "derived",
-    "measured",
-    "number",
-    "with_mistakes",
-    "written",
-]

@@ -13,7 +13,7 @@ from replication.assignments.series import price_table
 from replication.assignments.tables import Prices, Recipe, TableEntry, TableTask
 from replication.core.errors import InputError
 from replication.render import text
-from replication.render.labels import label
+from replication.render.text import label
 from replication.storage.writing import csv_text
 from replication.verdicts.cells import Key
 from replication.verdicts.published import Published

@@ -11,7 +11,7 @@ import typer
 
 from replication.cli._options import Data, Jobs, Offline, Papers, Scheduler
 from replication.render.formats import Format
-from replication.site import preview, site_folder
+from replication.site import hooks
 from replication.storage.locations import ALREADY_BUILT, is_switched_on
 from replication.storage.messages import print_note
 
@@ -66,7 +66,7 @@ def _is_full_render() -> bool:
 
 def _renders_site() -> bool:
     """Return whether Quarto is rendering the whole project, and not into a folder that --output-dir names."""
-    return _is_full_render() and Path(os.environ.get("QUARTO_PROJECT_OUTPUT_DIR", "")).name == site_folder.RENDERED
+    return _is_full_render() and Path(os.environ.get("QUARTO_PROJECT_OUTPUT_DIR", "")).name == hooks.RENDERED
 
 
 def pre_render() -> None:
@@ -75,12 +75,12 @@ def pre_render() -> None:
     if os.environ.get(ALREADY_BUILT):
         return
     if _renders_site():
-        site_folder.clear_rendered(project)
-    if _is_full_render() or not preview.was_built(project):
-        with preview.stamped(project):
+        hooks.clear_rendered(project)
+    if _is_full_render() or not hooks.was_built(project):
+        with hooks.stamped(project):
             _build()
-    elif not preview.is_up_to_date(project):
-        with preview.stamped(project), preview.unnoticed(project):
+    elif not hooks.is_up_to_date(project):
+        with hooks.stamped(project), hooks.unnoticed(project):
             _build(offline=True)
 
 
@@ -93,9 +93,9 @@ def post_render() -> None:
     if os.environ.get(ALREADY_BUILT):
         return
     if _renders_site():
-        site_folder.update_site(project, project / site_folder.RENDERED)
-    if not _is_full_render() and not preview.is_up_to_date(project):
-        with preview.stamped(project):
+        hooks.update_site(project, project / hooks.RENDERED)
+    if not _is_full_render() and not hooks.is_up_to_date(project):
+        with hooks.stamped(project):
             _build(offline=True)
 
 

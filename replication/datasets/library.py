@@ -16,8 +16,7 @@ from replication.datasets.local import NAME, local_files, local_series, read_pri
 from replication.datasets.manifest import Manifest, Recipe, SourceFile, read_manifest
 from replication.datasets.recipes import WEEKDAYS, apply_steps, join_parts, read_columns
 from replication.datasets.series import Fidelity, PriceSeries, checksum
-from replication.storage.cache import cached
-from replication.storage.digests import files_digest, library_versions
+from replication.storage.cache import cached, files_digest, library_versions
 from replication.storage.locations import PACKAGE, is_switched_on
 from replication.storage.messages import print_note
 

@@ -2,5 +2,3 @@
 
 from replication.own_prices.api import backtest, evaluate, fit
 from replication.own_prices.results import Backtest
-
-__all__ = ["Backtest", "backtest", "evaluate", "fit"]

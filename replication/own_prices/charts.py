@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from replication.core.plotting import new_figure
 from replication.own_prices.cases import Case
 from replication.render import figures, text
-from replication.render.labels import label
+from replication.render.text import label
 
 _MAX_TITLE_LENGTH = 40
 _MAX_FRACTIONAL_VAR = 0.5

@@ -19,7 +19,7 @@ from replication.own_prices.design import Design
 from replication.own_prices.results import Backtest, cases_of
 from replication.render import figures, text
 from replication.render.entries import Marked, Tone, starred
-from replication.render.labels import label
+from replication.render.text import label
 
 _MODELS_PER_TEST_TABLE = 3
 _TONES: dict[str, Tone] = {

@@ -13,9 +13,9 @@ from replication.papers.design import conventions
 from replication.papers.exhibits import labelled
 from replication.papers.folder import Folder
 from replication.render import text
-from replication.render.assets import bibliography
 from replication.render.entries import Marked
 from replication.render.pages import fill
+from replication.render.quarto import bibliography
 from replication.storage.results import Results
 from replication.storage.writing import Files
 from replication.verdicts.claims import ClaimOutcome

@@ -18,8 +18,8 @@ from replication.readers.history import History
 from replication.render import text
 from replication.render.entries import Marked
 from replication.render.formats import Format
-from replication.render.labels import label
 from replication.render.pages import Files, fill
+from replication.render.text import label
 
 _MAX_MODELS_SHOWN = 8  # in the backtest figure, and in the table of assets
 _UNTESTED = (VarVerdict.TOO_FEW_DAYS, VarVerdict.IMPLAUSIBLE)  # No test has rejected these.

@@ -11,31 +11,3 @@ from replication.papers.interface import DailyFigure, Joint, Paper
 from replication.papers.steps import Output, coverage_table, dated, once, roll_shared, shared
 from replication.storage.results import SIMULATION, Results, Settings
 from replication.storage.tables import AS_PUBLISHED, CORRECTED, Tables, stacked, tidy
-
-__all__ = [
-    "AS_PUBLISHED",
-    "CORRECTED",
-    "SIMULATION",
-    "DailyFigure",
-    "Fidelity",
-    "InputError",
-    "Joint",
-    "Output",
-    "Paper",
-    "PriceSeries",
-    "Results",
-    "Settings",
-    "Tables",
-    "choice",
-    "convention",
-    "corrected",
-    "coverage_table",
-    "dated",
-    "mistake",
-    "once",
-    "read_manifest",
-    "roll_shared",
-    "shared",
-    "stacked",
-    "tidy",
-]

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from replication.core.backtests import PAPERS_P_VALUE, rejects
 from replication.render import figures, text
 from replication.render.entries import Marked, starred
-from replication.render.labels import label
+from replication.render.text import label
 from replication.storage.results import Results
 
 _ROUNDING = 1e-4  # Two log-likelihoods that differ by less than this count as equal.

@@ -16,7 +16,7 @@ from replication.papers.code import package_of
 from replication.papers.design import conventions
 from replication.papers.interface import Paper
 from replication.render.pages import Image
-from replication.storage.digests import code_behind, files_digest
+from replication.storage.cache import code_behind, files_digest
 from replication.storage.locations import PAPERS, PROJECT_OWNER
 from replication.storage.messages import quoted
 from replication.storage.output_folder import written_names

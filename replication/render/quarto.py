@@ -1,4 +1,4 @@
-"""Running Quarto."""
+"""Running Quarto, and the files that it needs beside the pages: styles, scripts, filters and the bibliography."""
 
 import hashlib
 import os
@@ -7,18 +7,43 @@ import shutil
 import subprocess
 import sysconfig
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from replication.core.errors import InputError, RunError
-from replication.render.assets import asset_text, assets
-from replication.render.exhibits import Files
 from replication.render.fonts import require_fonts
 from replication.render.formats import Format
-from replication.storage.locations import ALREADY_BUILT, cache_folder
+from replication.render.pages import Files
+from replication.render.tables.latex import symbol_definitions
+from replication.storage.locations import ALREADY_BUILT, TEMPLATES, cache_folder
 from replication.storage.messages import print_note
 from replication.storage.writing import write_whole
+
+BIBLIOGRAPHY = "assets/references.bib"
+_ASSETS = TEMPLATES / "assets"
+_COPIED = ("page.css", "tables.css", "shared.yml", "numbering.lua", "callouts.lua", "exhibits.lua", "exhibits.typ")
+_SCRIPTS = ("page.js", "tables.js", "table-frames.js", "cell-card.js", "cell-list.js", "search.js")
+
+
+def asset_text(name: str) -> str:
+    """Return the text of a file in `templates/assets/`."""
+    return (_ASSETS / name).read_text("utf-8")
+
+
+def bibliography(papers: Iterable[Path]) -> Files:
+    """Return the file of the shared references, followed by those that these papers' folders add."""
+    own = [file.read_text("utf-8-sig") for folder in papers for file in folder.glob("references.bib")]
+    return {BIBLIOGRAPHY: "\n".join([asset_text("references.bib"), *own])}
+
+
+def assets() -> Files:
+    """Return the folder `assets/` of a Quarto project."""
+    files: Files = {name: asset_text(name) for name in _COPIED}
+    files["scripts.html"] = "".join(f'<script type="module">\n{asset_text(name)}</script>\n' for name in _SCRIPTS)
+    files["exhibits.tex"] = asset_text("exhibits.tex") + symbol_definitions()
+    return {f"assets/{name}": content for name, content in files.items()} | bibliography([])
+
 
 _OLDEST_FOR_PDF = (1, 7)
 _OLDEST_FOR_OFFLINE_PDF = (1, 9)  # Before it, a callout makes Typst download a package of icons.

@@ -15,7 +15,7 @@ from replication.core.backtests.decision import SIGNIFICANCE
 from replication.core.errors import InputError
 from replication.render import text
 from replication.render.entries import MARKS
-from replication.render.labels import label
+from replication.render.text import label
 from replication.storage.locations import TEMPLATES
 from replication.storage.results import Source
 

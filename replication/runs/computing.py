@@ -23,8 +23,7 @@ from replication.papers.design import described, variants
 from replication.papers.folder import Folder
 from replication.runs.record import read_record
 from replication.runs.steps import run_steps
-from replication.storage.cache import Entry
-from replication.storage.digests import NUMERICAL_LIBRARIES, library_versions
+from replication.storage.cache import NUMERICAL_LIBRARIES, Entry, library_versions
 from replication.storage.messages import print_note
 from replication.storage.result_files import as_stored, table_bytes
 from replication.storage.results import JOINT, SIMULATION, Part, Results, Settings, Source, is_series

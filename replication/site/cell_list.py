@@ -6,8 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from replication.render.entries import MARKS, Marked
-from replication.render.exhibits import Files
-from replication.render.pages import fill
+from replication.render.pages import Files, fill
 from replication.site.paper_page import PaperPage
 from replication.storage.results import Source
 from replication.storage.writing import csv_text

@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from replication.render.assets import BIBLIOGRAPHY
-from replication.render.exhibits import Files
-from replication.render.pages import REFERENCES
+from replication.render.pages import REFERENCES, Files
+from replication.render.quarto import BIBLIOGRAPHY
 
 COVER = "assets/cover.yml"  # the title and the abstract, which are written with the first page
 _LEFT_OUT = ("cells.qmd", "search.qmd")  # The list of cells repeats the tables.

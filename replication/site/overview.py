@@ -10,8 +10,7 @@ from matplotlib.figure import Figure
 
 from replication.papers import Paper
 from replication.render import figures
-from replication.render.exhibits import Files
-from replication.render.pages import fill
+from replication.render.pages import Files, fill
 from replication.render.text import listing
 from replication.site.confirmation import Confirmation
 from replication.site.document import COVER

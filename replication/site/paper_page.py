@@ -6,12 +6,10 @@ from dataclasses import dataclass
 
 from replication.core.parallel import parallel_map
 from replication.papers.folder import Folder
-from replication.render.exhibits import EXHIBIT
-from replication.render.pages import fill
+from replication.render.pages import EXHIBIT, fill
 from replication.runs.agreement import RecordCheck, check_record
 from replication.site import paper_tables
-from replication.storage.cache import Entry
-from replication.storage.digests import DRAWING_LIBRARIES, NUMERICAL_LIBRARIES, files_digest, library_versions
+from replication.storage.cache import DRAWING_LIBRARIES, NUMERICAL_LIBRARIES, Entry, files_digest, library_versions
 from replication.storage.locations import PACKAGE, TEMPLATES
 from replication.storage.messages import print_note
 from replication.storage.results import Results, Source

@@ -9,8 +9,7 @@ from replication.storage.result_files import table_bytes
 from replication.storage.results import Results
 from replication.storage.tables import with_keys_as_columns
 from replication.storage.writing import Files, csv_text
-from replication.verdicts.alternatives import independent
-from replication.verdicts.comparison import KEY_COLUMNS, Comparison
+from replication.verdicts.comparison import KEY_COLUMNS, Comparison, independent
 from replication.verdicts.conclusions import AS_PUBLISHED_SUFFIX, Conclusions, Finding, SwitchedOff
 
 

@@ -11,14 +11,12 @@ from pathlib import Path, PurePosixPath
 from replication.core.errors import InputError
 from replication.datasets.manifest import Manifest
 from replication.papers.folder import Folder, find_all
-from replication.render.assets import asset_text, assets, bibliography
-from replication.render.exhibits import Files
 from replication.render.formats import Format
-from replication.render.pages import fill
-from replication.render.quarto import render_pages, require_quarto, run_quarto
+from replication.render.pages import Files, fill
+from replication.render.quarto import asset_text, assets, bibliography, render_pages, require_quarto, run_quarto
 from replication.runs.computing import Job, first_stage
 from replication.runs.record import report_edited_record
-from replication.site import preview, site_folder
+from replication.site import hooks
 from replication.site.cell_list import cells_page
 from replication.site.confirmation import Confirmation
 from replication.site.document import one_document
@@ -26,7 +24,6 @@ from replication.site.overview import index_page
 from replication.site.paper_page import paper_pages
 from replication.site.reproducibility import reproducibility_page
 from replication.site.search import search_page
-from replication.site.site_folder import RENDERED, SITE, clear_rendered, update_site
 from replication.storage.locations import PROJECT_OWNER, RESOURCES
 from replication.storage.messages import print_note, quoted_list
 from replication.storage.output_folder import check_output_folder, check_replaceable, write_folder, written_names
@@ -53,7 +50,7 @@ def _project_files(keys: Sequence[str], out: Path, job: Job) -> Files:
         files |= {f"results/{folder.key}/{name}": content for name, content in result_files(results[folder]).items()}
     files["assets/resources.yml"] = _resources(files)
     if out.resolve() == RESOURCES:  # A checkout has its own `_quarto.yml`.
-        return files | {preview.WATCH_LIST: preview.watch_list()}
+        return files | {hooks.WATCH_LIST: hooks.watch_list()}
     own_assets = {f"assets/{name}": asset_text(name) for name in ("site.yml", "site-folder.js")}
     return files | own_assets | {"_quarto.yml": asset_text("project.yml")}
 
@@ -144,18 +141,20 @@ def _folder_for_quarto(project: Path) -> Iterator[Path]:
 
 def _render_site(project: Path) -> Path:
     """Render the project and return the site's first page. Nothing changes unless Quarto succeeds."""
-    aside = f"{RENDERED}.part"
+    aside = f"{hooks.RENDERED}.part"
     sources = sorted(name for name in written_names(project, PROJECT_OWNER) if name.endswith(".qmd"))
     pages = [f"{aside}/{name.removesuffix('.qmd')}.html" for name in sources]
     with _folder_for_quarto(project) as folder:
         try:
             run_quarto(folder, outputs=pages, output_dir=aside)
-            update_site(project, folder / aside)
-            clear_rendered(folder)
-            (folder / aside).rename(folder / RENDERED)  # A preview and `quarto publish --no-render` start from there.
+            hooks.update_site(project, folder / aside)
+            hooks.clear_rendered(folder)
+            (folder / aside).rename(
+                folder / hooks.RENDERED
+            )  # A preview and `quarto publish --no-render` start from there.
         finally:
             shutil.rmtree(folder / aside, ignore_errors=True)
-    return project / SITE / "index.html"
+    return project / hooks.SITE / "index.html"
 
 
 def _render_document(files: Files, out: Path, to: Format) -> Path:
@@ -178,7 +177,7 @@ def render(keys: Sequence[str], out: Path, job: Job, to: Format = Format.HTML) -
     """
     require_quarto(for_pdf=to == Format.PDF)
     if to == Format.HTML:
-        site_folder.check_site_folder(out)
+        hooks.check_site_folder(out)
     files = _project_files(keys, out, job)
     with _new_run(out, files):
         return _render_site(out) if to == Format.HTML else _render_document(files, out, to)

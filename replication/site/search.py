@@ -6,8 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from replication.render.exhibits import EXHIBIT, Files
-from replication.render.pages import render_template
+from replication.render.pages import EXHIBIT, Files, render_template
 from replication.site.document import split_page
 from replication.site.paper_page import PaperPage
 from replication.verdicts.compared import format_ours

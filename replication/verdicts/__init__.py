@@ -4,31 +4,4 @@ from replication.verdicts.audit import Checks, Contradiction, Number, OwnRule, R
 from replication.verdicts.cells import Cells, Key, Simulated, Value, cells_at, cells_of
 from replication.verdicts.claims import MONTE_CARLO_ERRORS, Case, Numbers, Rule, both, exceeds, simulated
 from replication.verdicts.comparison import Comparison
-from replication.verdicts.decisions import published_rejects
-from replication.verdicts.rules import MATCHING, Verdict, is_close
-
-__all__ = [
-    "MATCHING",
-    "MONTE_CARLO_ERRORS",
-    "Case",
-    "Cells",
-    "Checks",
-    "Comparison",
-    "Contradiction",
-    "Key",
-    "Number",
-    "Numbers",
-    "OwnRule",
-    "Relation",
-    "Rule",
-    "Simulated",
-    "Value",
-    "Verdict",
-    "both",
-    "cells_at",
-    "cells_of",
-    "exceeds",
-    "is_close",
-    "published_rejects",
-    "simulated",
-]
+from replication.verdicts.rules import MATCHING, Verdict, is_close, published_rejects

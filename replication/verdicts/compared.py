@@ -8,9 +8,8 @@ from replication.render.entries import REJECTS, Pair
 from replication.render.text import MISSING, number
 from replication.storage.results import Source
 from replication.verdicts.cells import Simulated, Value
-from replication.verdicts.decisions import Decision
 from replication.verdicts.published import Cause, Evidence, PrintedCell
-from replication.verdicts.rules import Verdict, as_decimal, decimals, judge_cell
+from replication.verdicts.rules import Decision, Verdict, as_decimal, decimals, judge_cell
 
 _MOST_EXTRA_DECIMALS = 3
 

@@ -7,10 +7,9 @@ import pandas as pd
 
 from replication.storage.results import Results, Source
 from replication.storage.tables import AS_PUBLISHED, CORRECTED, Convention, Tables, tidy
-from replication.verdicts.alternatives import Alternative, matching_cells
 from replication.verdicts.cells import Cells
 from replication.verdicts.claims import ClaimOutcome, Numbers, Rule, combined
-from replication.verdicts.comparison import Comparison
+from replication.verdicts.comparison import Alternative, Comparison, matching_cells
 from replication.verdicts.matching import compare, unscored
 from replication.verdicts.published import Claim, PrintedCell, Published, Wording
 from replication.verdicts.rules import Verdict

@@ -8,13 +8,11 @@ from replication.core.errors import InputError
 from replication.datasets.series import Fidelity
 from replication.render.text import listing
 from replication.storage.results import SIMULATION, Part, Source
-from replication.verdicts.alternatives import Alternative
 from replication.verdicts.cells import Cells, Key, Simulated, Value
 from replication.verdicts.compared import ComparedCell
-from replication.verdicts.comparison import Comparison
-from replication.verdicts.decisions import compare_decisions, decides, published_rejects
+from replication.verdicts.comparison import Alternative, Comparison
 from replication.verdicts.published import Cause, Evidence, GeneralCause, PrintedCell, Published, general_causes
-from replication.verdicts.rules import Verdict, as_decimal, judge_cell
+from replication.verdicts.rules import Verdict, as_decimal, compare_decisions, decides, judge_cell, published_rejects
 
 
 def _from_alternatives(fitting: Sequence[Alternative]) -> Cause:

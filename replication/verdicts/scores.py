@@ -9,9 +9,8 @@ import pandas as pd
 from replication.render.text import MISSING
 from replication.verdicts.compared import ComparedCell
 from replication.verdicts.comparison import Comparison
-from replication.verdicts.decisions import P_VALUE_OF, Decision, is_test
 from replication.verdicts.published import Evidence
-from replication.verdicts.rules import AGREEING, FIXED_SCALES, SCORED, Verdict
+from replication.verdicts.rules import AGREEING, FIXED_SCALES, P_VALUE_OF, SCORED, Decision, Verdict, is_test
 
 _NOT_ESTIMATES = {"violations", "test-length", "observations", *FIXED_SCALES}
 

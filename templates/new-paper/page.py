@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 
 from replication.papers import Results
 from replication.render import figures
-from replication.render.labels import label
+from replication.render.text import label
 
 
 @figures.chart

@@ -4,7 +4,7 @@ import pytest
 
 from replication.datasets.series import Fidelity
 from replication.storage.results import Part, Source
-from replication.verdicts.alternatives import Alternative, matching_cells
+from replication.verdicts.comparison import Alternative, matching_cells
 from replication.verdicts.audit import audit
 from replication.verdicts.cells import Simulated, cells
 from replication.verdicts.coverage import Formulas

@@ -10,7 +10,7 @@ import pytest
 from replication import papers
 from replication.datasets.library import Library
 from replication.runs.first_stage import computation_of, page_names
-from replication.storage.digests import code_behind
+from replication.storage.cache import code_behind
 from replication.storage.locations import PACKAGE, TEMPLATES
 
 LAYERS = [

@@ -17,7 +17,7 @@ from replication.render.tables.spreadsheet import csv_table
 from replication.render.tables.word import word_table
 from replication.verdicts.cells import Key, Simulated
 from replication.verdicts.comparison import ComparedCell
-from replication.verdicts.decisions import Decision
+from replication.verdicts.rules import Decision
 from replication.verdicts.published import PrintedCell
 from replication.verdicts.rules import MARKS, Verdict, judge_cell
 

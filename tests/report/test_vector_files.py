@@ -7,7 +7,7 @@ import pypdf
 import pytest
 
 from replication.render import figures, quarto
-from replication.render.exhibits import Exhibits
+from replication.render.pages import Exhibits
 
 # The figures of each extension that show only statistics.
 STATISTICS = {

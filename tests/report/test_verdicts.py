@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from replication.render.entries import format_ours
 from replication.verdicts.cells import Key, Simulated
 from replication.verdicts.comparison import ComparedCell
-from replication.verdicts.decisions import compare_decisions
+from replication.verdicts.rules import compare_decisions
 from replication.verdicts.published import PrintedCell
 from replication.verdicts.rules import judge_cell
 from replication.verdicts.scores import headline_scores

@@ -10,7 +10,7 @@ from replication.datasets.library import Library
 from replication.runs import computing
 from replication.runs.computing import compute
 from replication.runs.interface import Computation, Output, Settings, tidy
-from replication.storage import digests
+from replication.storage import cache as digests
 
 
 @pytest.fixture(autouse=True)

@@ -8,13 +8,13 @@ from pathlib import Path
 import pytest
 
 from replication import InputError
-from replication.render.assets import assets
+from replication.render.quarto import assets
 from replication.render.formats import Format
 from replication.render.quarto import quarto_version, render_pages
 from replication.runs.first_stage import Job
 from replication.runs.interface import tidy
 from replication.site import project as site
-from replication.site import site_folder
+from replication.site import hooks as site_folder
 from replication.site.document import split_page
 from replication.storage.cache import Entry
 from replication.storage.locations import RESOURCES

@@ -14,5 +14,3 @@ To read it in order:
 """
 
 from replication.core.lanes.refit import Refits, refit_daily, refit_from_fgarch_start, supports
-
-__all__ = ["Refits", "refit_daily", "refit_from_fgarch_start", "supports"]

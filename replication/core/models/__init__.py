@@ -14,17 +14,3 @@ from replication.core.models.likelihood import FilterOutput
 from replication.core.models.results import Fit
 from replication.core.models.specification import Model
 from replication.core.models.variances import VARIANCES
-
-__all__ = [
-    "DISTRIBUTIONS",
-    "VARIANCES",
-    "FilterOutput",
-    "Fit",
-    "Model",
-    "filter_at",
-    "fit",
-    "fit_nested",
-    "fit_quality",
-    "returns_from_innovations",
-    "simulate",
-]

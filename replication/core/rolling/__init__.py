@@ -21,25 +21,3 @@ from replication.core.rolling.forecast import Forecast
 from replication.core.rolling.methods import METHODS, Method
 from replication.core.rolling.plausibility import Implausible
 from replication.core.rolling.several_days import Scaling, SeveralDays, aggregate
-
-__all__ = [
-    "METHODS",
-    "Batch",
-    "BelowThreshold",
-    "Empirical",
-    "Ewma",
-    "Forecast",
-    "Implausible",
-    "Method",
-    "OwnFunction",
-    "Parametric",
-    "Pareto",
-    "Scaling",
-    "SeveralDays",
-    "Standardised",
-    "TailCount",
-    "aggregate",
-    "refit_from_fgarch_start",
-    "roll",
-    "roll_one",
-]

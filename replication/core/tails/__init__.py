@@ -3,16 +3,3 @@
 from replication.core.tails.fitting import Tail, fit_tail, kolmogorov_smirnov, mean_excess, qq_points
 from replication.core.tails.pareto import pareto_es, pareto_survival, pareto_var
 from replication.core.tails.profile import fit_rows, largest_of_rows
-
-__all__ = [
-    "Tail",
-    "fit_rows",
-    "fit_tail",
-    "kolmogorov_smirnov",
-    "largest_of_rows",
-    "mean_excess",
-    "pareto_es",
-    "pareto_survival",
-    "pareto_var",
-    "qq_points",
-]

@@ -4,10 +4,18 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
-from replication.render.labels import label
+from replication.render.text import label
 from replication.verdicts.audit.backtests import check_backtests
-from replication.verdicts.audit.numbers import Checks, Contradiction, Number, keys_that_cover, numbers_of
-from replication.verdicts.audit.relations import ORDERED, RELATIONS, Relation
+from replication.verdicts.audit.numbers import (
+    ORDERED,
+    RELATIONS,
+    Checks,
+    Contradiction,
+    Number,
+    Relation,
+    keys_that_cover,
+    numbers_of,
+)
 from replication.verdicts.cells import Key
 from replication.verdicts.coverage import Formulas
 from replication.verdicts.published import Published
