@@ -149,9 +149,8 @@ def _render_site(project: Path) -> Path:
             run_quarto(folder, outputs=pages, output_dir=aside)
             hooks.update_site(project, folder / aside)
             hooks.clear_rendered(folder)
-            (folder / aside).rename(
-                folder / hooks.RENDERED
-            )  # A preview and `quarto publish --no-render` start from there.
+            # A preview and `quarto publish --no-render` start from there.
+            (folder / aside).rename(folder / hooks.RENDERED)
         finally:
             shutil.rmtree(folder / aside, ignore_errors=True)
     return project / hooks.SITE / "index.html"
