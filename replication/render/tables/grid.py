@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from replication.render.entries import MARKS, Entry, Single, Tone
-from replication.render.tables.layout import LONGEST_UNWRAPPED, Column, ColumnKind, Heading, Row, Table, heading_rows
+from replication.render.tables.layout import LONGEST_UNWRAPPED, Column, ColumnKind, Heading, Table, heading_rows
 
 PAGE_CHARACTERS = 168  # About this many characters fill the width of a page at 7 points.
 _PROSE_PAGE_CHARACTERS = 125  # Prose is set larger.
@@ -51,10 +51,14 @@ class Cell:
 
 
 class Line(NamedTuple):
-    """A line of a grid. It has either `cells`, or a `band` across the grid. A line that `continues` a row is ours."""
+    """A line of a grid. It has either `cells`, or a `band` across the grid.
+
+    A published line `is_continued` by ours, which `continues` it. The two must stay on the same page.
+    """
 
     cells: Sequence[Cell] = ()
     band: str = ""
+    is_continued: bool = False
     continues: bool = False
 
 
@@ -75,21 +79,19 @@ class Grid:
     widths: Sequence[int]
 
     @property
-    def is_continued(self) -> list[bool]:
-        """For each line, whether the next one belongs to the same row, and so must stay on the same page."""
-        return [line.continues for line in [*self.lines, Line()][1:]]
-
-    @property
     def wraps(self) -> bool:
         """Whether any column holds prose."""
         return ColumnKind.PROSE in self.kinds
 
 
+_Stack = tuple[Cell, Cell]  # the cell in a row's upper line, and that in its lower line
+
+
 class _Group(NamedTuple):
-    """A column of the table, the positions in a line that it fills, and the characters that each of those needs."""
+    """A column of the table as one or more of a grid: their stacks in each row, and the characters that each needs."""
 
     column: Column
-    positions: range
+    rows: Sequence[Sequence[_Stack]]
     widths: Sequence[int]
 
     @property
@@ -99,50 +101,29 @@ class _Group(NamedTuple):
         return min(width, _SHORTEST_PROSE) if self.column.kind == ColumnKind.PROSE else width
 
 
-def _two_lines(entry: Entry, slots: int) -> tuple[list[Cell], list[Cell]]:
-    """Return the cells of an entry in the upper and in the lower line, over the columns that it may fill."""
-    upper = [Cell()] * slots
-    lower = [Cell()] * slots
+def _stacks(entry: Entry) -> list[_Stack]:
     if isinstance(entry, Single):
-        upper[0] = Cell(entry.text, is_bold=entry.marked.tone in (Tone.STRONG, Tone.REJECTED, Tone.BAD))
-        return upper, lower
-    for slot, pair in enumerate(entry):
+        return [(Cell(entry.text, is_bold=entry.marked.tone in (Tone.STRONG, Tone.REJECTED, Tone.BAD)), Cell())]
+    stacks = []
+    for pair in entry:
         shade = SHADES.get(pair.shade, "")
-        upper[slot] = Cell(pair.printed, shade=shade)
-        lower[slot] = Cell(
-            pair.ours,
-            mark=MARKS[pair.verdict],
-            raised=pair.cause_number,
-            shade=shade,
-            is_bold=pair.shade == "differs",
-            is_italic=pair.is_recorded,
-        )
-    return upper, lower
+        is_bold = pair.shade == "differs"
+        ours = Cell(pair.ours, MARKS[pair.verdict], pair.cause_number, shade, is_bold, is_italic=pair.is_recorded)
+        stacks.append((Cell(pair.printed, shade=shade), ours))
+    return stacks
 
 
-def _lines_of(row: Row, slots: Sequence[int], names_lines: bool) -> list[Line]:
-    has_pairs = any(isinstance(entry, tuple) for entry in row.entries)
-    upper = [Cell("" if level < row.repeats else label) for level, label in enumerate(row.labels)]
-    lower = [Cell()] * len(upper)
-    if names_lines:
-        upper.append(Cell("published" if has_pairs else ""))
-        lower.append(Cell("ours"))
-    for entry, count in zip(row.entries, slots, strict=True):
-        upper_cells, lower_cells = _two_lines(entry, count)
-        upper += upper_cells
-        lower += lower_cells
-    return [Line(upper), Line(lower, continues=True)] if has_pairs else [Line(upper)]
-
-
-def _label_columns(table: Table) -> list[Column]:
+def _label_groups(table: Table) -> list[_Group]:
     above = ("",) * (len(table.columns[0].headings) - 1)
-    columns = []
+    groups = []
     for level, title in enumerate(table.label_titles):
         is_long = any(len(row.labels[level]) > LONGEST_UNWRAPPED for row in table.rows)
-        columns.append(Column((*above, title), ColumnKind.PROSE if is_long else ColumnKind.LABEL))
+        labels = [[(Cell("" if level < row.repeats else row.labels[level]), Cell())] for row in table.rows]
+        groups.append(_group(Column((*above, title), ColumnKind.PROSE if is_long else ColumnKind.LABEL), labels))
     if table.pairs:
-        columns.append(Column((*above, ""), ColumnKind.LABEL))
-    return columns
+        names = [[(Cell("published" if row.has_pairs else ""), Cell("ours"))] for row in table.rows]
+        groups.append(_group(Column((*above, ""), ColumnKind.LABEL), names))
+    return groups
 
 
 def _length(text: str) -> int:
@@ -152,35 +133,43 @@ def _length(text: str) -> int:
     return round(1.1 * len(text) - 0.5 * narrow + 0.45 * wide)
 
 
-def _group(column: Column, positions: range, lines: Sequence[Line]) -> _Group:
-    """Measure a column. Its heading may wrap, but is never split within a word."""
+def _group(column: Column, rows: Sequence[list[_Stack]]) -> _Group:
+    """Fill a column's rows to one length, and measure it. Its heading may wrap, but is never split within a word."""
+    slots = max(map(len, rows), default=1)
+    rows = [row + [(Cell(), Cell())] * (slots - len(row)) for row in rows]
     widths = []
-    for at in positions:
-        cells = [line.cells[at] for line in lines if line.cells]
-        texts = [f"{cell.mark}{cell.raised} {cell.text}".strip() for cell in cells]
+    for slot in range(slots):
+        texts = [f"{cell.mark}{cell.raised} {cell.text}".strip() for row in rows for cell in row[slot]]
         widths.append(_GAP + max(map(_length, texts), default=0))
     longest_word = round(_BOLD * max(map(_length, column.headings[-1].split()), default=0))
     widths[0] += max(0, _GAP + longest_word - sum(widths))
-    return _Group(column, positions, widths)
+    return _Group(column, rows, widths)
 
 
-def _headings(groups: Sequence[_Group]) -> list[list[Heading]]:
-    upper_rows = heading_rows([group.column for group in groups for _ in group.positions])[:-1]
-    return [*upper_rows, [Heading(group.column.headings[-1], len(group.positions)) for group in groups]]
+def _lines(table: Table, groups: Sequence[_Group]) -> list[Line]:
+    lines = []
+    for at, row in enumerate(table.rows):
+        upper, lower = zip(*(stack for group in groups for stack in group.rows[at]), strict=True)
+        if row.opens_band:
+            lines.append(Line(band=row.band))
+        lines.append(Line(upper, is_continued=row.has_pairs))
+        if row.has_pairs:
+            lines.append(Line(lower, continues=True))
+    return lines
 
 
-def _grid(groups: Sequence[_Group], lines: Sequence[Line]) -> Grid:
+def _grid(table: Table, groups: Sequence[_Group]) -> Grid:
     """Return the grid of some columns. Prose shares the room that the others leave, by the root of its length."""
-    positions = [at for group in groups for at in group.positions]
-    kinds = [group.column.kind for group in groups for _ in group.positions]
+    columns = [group.column for group in groups for _ in group.widths]
     widths = [width for group in groups for width in group.widths]
-    prose = [at for at, kind in enumerate(kinds) if kind == ColumnKind.PROSE]
+    prose = [at for at, column in enumerate(columns) if column.kind == ColumnKind.PROSE]
     room = _PROSE_PAGE_CHARACTERS - sum(width for at, width in enumerate(widths) if at not in prose)
     roots = sum(widths[at] ** 0.5 for at in prose)
     for at in prose:
         widths[at] = min(widths[at], max(round(room * widths[at] ** 0.5 / roots), _SHORTEST_PROSE))
-    shown = [line if line.band else line._replace(cells=[line.cells[at] for at in positions]) for line in lines]
-    return Grid(_headings(groups), kinds, shown, widths)
+    headings = heading_rows(columns)
+    headings[-1] = [Heading(group.column.headings[-1], len(group.widths)) for group in groups]
+    return Grid(headings, [column.kind for column in columns], _lines(table, groups), widths)
 
 
 def _split(groups: Sequence[_Group], repeated: int) -> list[list[_Group]]:
@@ -196,25 +185,12 @@ def _split(groups: Sequence[_Group], repeated: int) -> list[list[_Group]]:
 
 def grids(table: Table) -> list[Grid]:
     """Return a table as one grid, or as several with the same rows and labels if it is wider than a page."""
-    slots = []
-    for position in range(len(table.columns)):
-        entries = [row.entries[position] for row in table.rows]
-        slots.append(max((len(entry) for entry in entries if isinstance(entry, tuple)), default=1))
-    lines: list[Line] = []
-    band = ""
-    for row in table.rows:
-        if row.band and row.band != band:
-            lines.append(Line(band=row.band))
-        band = row.band
-        lines += _lines_of(row, slots, names_lines=bool(table.pairs))
-    labels = _label_columns(table)
-    groups = []
-    start = 0
-    for column, count in zip([*labels, *table.columns], [1] * len(labels) + slots, strict=True):
-        groups.append(_group(column, range(start, start + count), lines))
-        start += count
+    labels = _label_groups(table)
+    values = [
+        _group(column, [_stacks(row.entries[at]) for row in table.rows]) for at, column in enumerate(table.columns)
+    ]
     # Without labels, the first column names the rows.
-    return [_grid(part, lines) for part in _split(groups, repeated=len(labels) or 1)]
+    return [_grid(table, part) for part in _split(labels + values, repeated=len(labels) or 1)]
 
 
 def notes(table: Table) -> str:

@@ -45,15 +45,22 @@ class Row:
 
     Attributes:
         band: The heading across the table under which the row stands, or "".
+        opens_band: Whether it is the first row under that heading.
         labels: The row's labels, from the outer one in.
         repeats: How many of the outer labels are those of the row above.
         entries: An entry for each column.
     """
 
     band: str
+    opens_band: bool
     labels: tuple[str, ...]
     repeats: int
     entries: tuple[Entry, ...]
+
+    @property
+    def has_pairs(self) -> bool:
+        """Whether any entry is a published value with ours, so that the row takes two lines."""
+        return any(isinstance(entry, tuple) for entry in self.entries)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -128,12 +135,6 @@ def _kind(entries: Sequence[Entry]) -> ColumnKind:
     return ColumnKind.LABEL if holds_words else ColumnKind.VALUE
 
 
-def _repeats(band: str, labels: tuple[str, ...], above: Row | None) -> int:
-    if above is None or above.band != band:
-        return 0
-    return len([depth for depth in range(1, len(labels)) if labels[:depth] == above.labels[:depth]])
-
-
 def lay_out(
     frame: pd.DataFrame,
     caption: str,
@@ -168,8 +169,10 @@ def lay_out(
             format_entry(value, _format_of(formats, levels, heading))
             for heading, value in zip(headings, values, strict=True)
         )
-        repeats = _repeats(band, labels, above=rows[-1] if rows else None)
-        rows.append(Row(band=band, labels=labels, repeats=repeats, entries=entries))
+        is_first = not rows or rows[-1].band != band
+        above = () if is_first else rows[-1].labels
+        repeats = len([depth for depth in range(1, len(labels)) if labels[:depth] == above[:depth]])
+        rows.append(Row(band=band, opens_band=is_first and bool(band), labels=labels, repeats=repeats, entries=entries))
     columns = [Column(heading, _kind([row.entries[at] for row in rows])) for at, heading in enumerate(headings)]
     titles = [] if index_only_numbers_rows else [str(name or "") for name in index.names[first_level:]]
     return Table(

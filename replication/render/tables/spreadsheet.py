@@ -1,5 +1,6 @@
 """A table as CSV, with one line of headings and with its numbers unrounded."""
 
+from collections import defaultdict
 from numbers import Real
 
 import pandas as pd
@@ -21,17 +22,13 @@ def _value(single: Single) -> object:
 
 def csv_table(table: Table) -> str:
     """Return a row for each row of a table, with all its labels. A pair has a column for each value and its verdict."""
-    columns: dict[str, dict[int, object]] = {}
-
-    def put(name: str, position: int, value: object) -> None:
-        columns.setdefault(name, {})[position] = value
-
+    columns: dict[str, list[object]] = defaultdict(lambda: [None] * len(table.rows))
     rows = list(enumerate(table.rows))
     for position, row in rows:
         if any(other.band for other in table.rows):
-            put("Group", position, row.band)
+            columns["Group"][position] = row.band
         for level, (title, label) in enumerate(zip(table.label_titles, row.labels, strict=True), start=1):
-            put(title or f"Label {level}", position, label)
+            columns[title or f"Label {level}"][position] = label
     for at, column in enumerate(table.columns):
         name = ", ".join(filter(None, column.headings)) or "Label"
         for position, row in rows:
@@ -40,10 +37,8 @@ def csv_table(table: Table) -> str:
                 for slot, pair in enumerate(entry):
                     part = f"{name} ({pair.statistic})" if slot else name
                     for field, value in pair.values.items():
-                        put(f"{part}: {field}", position, value)
+                        columns[f"{part}: {field}"][position] = value
             elif entry.text:
-                put(name, position, _value(entry))
-    frame = pd.DataFrame(
-        {name: [values.get(position) for position, _ in rows] for name, values in columns.items()}, dtype=object
-    )
+                columns[name][position] = _value(entry)
+    frame = pd.DataFrame(columns, dtype=object)
     return excel_text(frame.assign(Provenance=table.source) if table.source else frame)

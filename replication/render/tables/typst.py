@@ -12,12 +12,12 @@ def _cell(cell: Cell) -> str:
     return f"entry({texts}, bold: {str(cell.is_bold).lower()}, italic: {str(cell.is_italic).lower()})"
 
 
-def _line(line: Line, is_continued: bool, columns: int) -> str:
+def _line(line: Line, columns: int) -> str:
     """The two lines of a row share their first cell, which keeps them on one page."""
     if line.band:
         return f"band({typst_string(line.band)}, {columns}),"
     first, *others = map(_cell, line.cells)
-    shared = f"both-lines({first})" if is_continued else first
+    shared = f"both-lines({first})" if line.is_continued else first
     return "".join(f"{cell}, " for cell in (others if line.continues else [shared, *others]))
 
 
@@ -26,7 +26,7 @@ def _grid(grid: Grid) -> str:
     rows = ["".join(f"({typst_string(text)}, {span}), " for text, span in row) for row in grid.headings]
     headings = "".join(f"({row}), " for row in rows)
     continued = "".join(f"{position}, " for position, line in enumerate(grid.lines) if line.continues)
-    lines = [_line(*line, len(grid.kinds)) for line in zip(grid.lines, grid.is_continued, strict=True)]
+    lines = [_line(line, len(grid.kinds)) for line in grid.lines]
     return "\n".join([f"#exhibit-grid(({columns}), ({headings}), ({continued}),", *lines, ")"])
 
 

@@ -74,7 +74,7 @@ def _head(table: Table, widths: Sequence[int], has_stub: bool) -> str:
 def _row(table: Table, row: Row, widths: Sequence[int], has_stub: bool, is_prose: bool) -> str:
     cells = []
     if has_stub:
-        names = _LINE_NAMES if any(isinstance(entry, tuple) for entry in row.entries) else ""
+        names = _LINE_NAMES if row.has_pairs else ""
         cells.append(f'<th scope="row"><span class="stub">{_stub(row.labels, widths, row.repeats)}{names}</span></th>')
     for entry, column in zip(row.entries, table.columns, strict=True):
         # On a phone, a row of prose becomes a card in which each entry repeats its heading.
@@ -101,11 +101,9 @@ def html_table(table: Table, row_data: Sequence[Mapping[str, object]] = ()) -> s
     widths = [min(max(map(len, labels)), LONGEST_UNWRAPPED) for labels in label_columns]
     span = len(table.columns) + (1 if has_stub else 0)
     lines = []
-    band = ""
     for position, row in enumerate(table.rows):
-        if row.band and row.band != band:
+        if row.opens_band:
             lines.append(f'<tr class="band"><th colspan="{span}"><span>{escape(row.band)}</span></th></tr>')
-        band = row.band
         data = _data(row_data[position]) if row_data else ""
         lines.append(f"<tr{data}>{_row(table, row, widths, has_stub, is_prose)}</tr>")
     frame = 'class="wrapping"' if is_prose else 'class="scroll"'

@@ -57,7 +57,8 @@ def _rows(grid: Grid, size: int) -> list[str]:
             cells.append(_cell(Cell(text, is_bold=True), size, side, span=span, ruled=is_ruled, with_next=True))
             position += span
         rows.append(_row(cells, is_heading=True))
-    for line, with_next in zip(grid.lines, grid.is_continued, strict=True):
+    for line in grid.lines:
+        with_next = line.is_continued
         if line.band:
             band = Cell(line.band, shade=_BAND_SHADE, is_bold=True)
             cells = [_cell(band, size, "left", span=len(sides), with_next=True)]
