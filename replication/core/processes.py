@@ -9,7 +9,6 @@ References:
 """
 
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
@@ -35,17 +34,6 @@ class SimulatedPath:
     mean: Floats
     sigma: Floats
     events: Flags
-
-
-class Process(Protocol):
-    """What a simulation study needs of a process."""
-
-    @property
-    def variance(self) -> float:
-        """The stationary variance."""
-
-    def sample(self, days: int, rng: np.random.Generator) -> SimulatedPath:
-        """Draw a stationary path."""
 
 
 def _require(condition: bool, process: object, need: str) -> None:
@@ -217,3 +205,6 @@ class Jumps:
             first_variance=self.diffusion_variance,
         )
         return SimulatedPath(values[BURN_IN:], np.zeros(days), sigma[BURN_IN:], events=arrivals[BURN_IN:])
+
+
+Process = Garch | Switching | Jumps

@@ -1,8 +1,10 @@
 """The one rolling loop, and a rough estimate of the time that it takes."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +18,7 @@ from replication.core.rolling.estimators import OwnFunction
 from replication.core.rolling.filters import Batch, Ewma, batches
 from replication.core.rolling.forecast import Forecast, join
 from replication.core.rolling.methods import Method
-from replication.core.rolling.several_days import SeveralDays, by_simulation, by_square_root
+from replication.core.rolling.several_days import SeveralDays
 from replication.core.tails.fitting import finite_losses
 from replication.core.tails.profile import MINIMUM_EXCEEDANCES
 
@@ -31,29 +33,6 @@ _PER_DAILY_FIT_IN_LANES = 2e-5
 _PER_DAILY_FIT = 4e-4
 _PER_OTHER_FIT = 3e-3
 _PER_ACD_FIT = 0.2
-
-
-@dataclass(frozen=True)
-class _Chunk:
-    """A stretch of days that one worker forecasts, for methods that share a filter.
-
-    Attributes:
-        history: The window before the first day, and then the days to forecast but the last, which is never seen.
-        realised: The loss that each of those days forecasts.
-        start: The position of the first day in the whole series.
-    """
-
-    history: Floats
-    realised: Floats
-    start: int
-    model: Model | Ewma | None
-    methods: Mapping[str, Method]
-    levels: tuple[float, ...]
-    window: int
-    refit: int
-    fits: Sequence[Fit] | None
-    fgarch_start: bool
-    horizon: SeveralDays | None
 
 
 def roll(
@@ -96,84 +75,65 @@ def roll(
     levels = tuple(map(float, levels))
     start = window if start is None else start
     fits = fits or {}
-    _check_arguments(len(losses), methods, levels, window, refit, start, fits)
-
-    if horizon:
-        for method in methods.values():
-            horizon.check(method, window, levels)
-
+    if not levels or not all(0.5 <= level < 1 for level in levels):
+        raise InputError(f"levels={list(levels)}: give confidence levels from 0.5 to below 1, such as 0.99")
+    _check_days(len(losses), methods.values(), window, refit, start)
+    needed = (len(losses) - start) // refit + 1
+    for ready in fits.values():
+        if len(ready) != needed or any(len(fit.residuals) != window for fit in ready):
+            raise InputError(f"{len(ready)} ready fits given, but {needed} are needed, each of {window} days")
     by_filter: dict[Model | Ewma | None, dict[str, Method]] = {}
     for name, method in methods.items():
+        if horizon:
+            horizon.check(method, window, levels)
         by_filter.setdefault(method.filter, {})[name] = method
+
     realised = horizon.losses(losses) if horizon else np.append(losses, np.nan)
     refits_per_chunk = math.ceil(_CHUNK_DAYS / refit)
     days_per_chunk = refits_per_chunk * refit
     chunks = []
     for model, group in by_filter.items():
         for number, first in enumerate(range(start, len(realised), days_per_chunk)):
-            own_fits = slice(number * refits_per_chunk, (number + 1) * refits_per_chunk)
-            chunk = _Chunk(
-                history=losses[first - window : first + days_per_chunk - 1],
-                realised=realised[first : first + days_per_chunk],
-                start=first,
-                model=model,
-                methods=group,
-                levels=levels,
-                window=window,
-                refit=refit,
-                fits=fits[model][own_fits] if isinstance(model, Model) and model in fits else None,
-                fgarch_start=fgarch_start,
-                horizon=horizon,
-            )
-            chunks.append(chunk)
+            history = losses[first - window : first + days_per_chunk - 1]  # The last day to forecast is never seen.
+            refits = slice(number * refits_per_chunk, (number + 1) * refits_per_chunk)
+            own_fits = fits[model][refits] if isinstance(model, Model) and model in fits else None
+            run_filter = partial(batches, history, model, window, refit, own_fits, fgarch_start)
+            chunks.append((run_filter, group, realised[first : first + days_per_chunk], first, levels, horizon))
 
-    results = parallel_map(_roll_chunk, [(chunk,) for chunk in chunks], label)
+    results = parallel_map(_roll_chunk, chunks, label)
     forecasts = {}
     for name in methods:
         forecast = join([result[name] for result in results if name in result])
         _refuse_if_empty(name, forecast)
-        forecasts[name] = replace(
-            forecast, daily_losses=losses[start - window :], horizon=horizon.days if horizon else 1
-        )
+        forecasts[name] = replace(forecast, daily_losses=losses[start - window :])
     return forecasts
 
 
-def roll_one(
-    losses: ArrayLike,
-    method: Method,
-    *,
-    levels: Iterable[float],
-    window: int = 1000,
-    refit: int = 1,
-    start: int | None = None,
-    fgarch_start: bool = False,
-) -> Forecast:
+def roll_one(losses: ArrayLike, method: Method, **options: Any) -> Forecast:
     """Return the rolling forecast of one method. The arguments are those of `roll`."""
-    methods = {"the method": method}
-    forecasts = roll(losses, methods, levels=levels, window=window, refit=refit, start=start, fgarch_start=fgarch_start)
-    return forecasts["the method"]
+    return roll(losses, {"the method": method}, **options)["the method"]
 
 
-def _roll_chunk(chunk: _Chunk) -> dict[str, Forecast]:
-    parts: dict[str, list[Forecast]] = {name: [] for name in chunk.methods}
+def _roll_chunk(
+    run_filter: Callable[[], Iterable[Batch]],
+    methods: Mapping[str, Method],
+    realised: Floats,
+    start: int,
+    levels: tuple[float, ...],
+    horizon: SeveralDays | None,
+) -> dict[str, Forecast]:
+    """Forecast the `realised` losses of one worker's days, from the position `start`, by methods with one filter."""
+    parts: dict[str, list[Forecast]] = {name: [] for name in methods}
     done = 0
     with np.errstate(invalid="ignore", divide="ignore", over="ignore"):  # Such days are marked as failed.
-        for batch in batches(chunk.history, chunk.model, chunk.window, chunk.refit, chunk.fits, chunk.fgarch_start):
-            losses = chunk.realised[done : done + batch.days]
-            for name, method in chunk.methods.items():
-                parts[name].append(_forecast_horizon(batch, method, losses, chunk.start + done, chunk))
+        for batch in run_filter():
+            losses = realised[done : done + batch.days]
+            daily_losses = losses / math.sqrt(horizon.days) if horizon else losses
+            for name, method in methods.items():
+                daily = _forecast(batch, method, daily_losses, start + done, levels)
+                parts[name].append(horizon.extend(daily, losses, batch, method) if horizon else daily)
             done += batch.days
     return {name: join(stretches) for name, stretches in parts.items()}
-
-
-def _forecast_horizon(batch: Batch, method: Method, losses: Floats, start: int, chunk: _Chunk) -> Forecast:
-    horizon = chunk.horizon
-    if horizon is None:
-        return _forecast(batch, method, losses, start, chunk.levels)
-    daily = _forecast(batch, method, losses / math.sqrt(horizon.days), start, chunk.levels)
-    if not horizon.simulates(method):
-        return by_square_root(daily, losses, horizon.days)
-    return by_simulation(daily, losses, batch, method, horizon)
 
 
 def _forecast(batch: Batch, method: Method, losses: Floats, start: int, levels: tuple[float, ...]) -> Forecast:
@@ -194,36 +154,22 @@ def _forecast(batch: Batch, method: Method, losses: Floats, start: int, levels: 
         pit=np.where(np.isnan(losses + var[:, 0]), np.nan, standardised.pit),
         parameters=batch.parameters,
         tail=standardised.tail,
-        loglik=batch.loglik,
+        loglik=np.full(batch.days, batch.loglik),
         failed=batch.failed | ~np.isfinite(es).all(axis=1),
-        retried=batch.retried,
-        at_bound=np.zeros(batch.days, bool) if batch.at_bound is None else batch.at_bound,
+        retried=np.full(batch.days, batch.retried),
+        at_bound=np.full(batch.days, batch.at_bound),
     )
 
 
-def _check_arguments(
-    days: int,
-    methods: Mapping[str, Method],
-    levels: tuple[float, ...],
-    window: int,
-    refit: int,
-    start: int,
-    fits: Mapping[Model, Sequence[Fit]],
-) -> None:
-    if not levels or not all(0.5 <= level < 1 for level in levels):
-        raise InputError(f"levels={list(levels)}: give confidence levels from 0.5 to below 1, such as 0.99")
-    shortest = _SHORTEST_FILTERED_WINDOW if any(method.model for method in methods.values()) else _SHORTEST_WINDOW
+def _check_days(days: int, methods: Collection[Method], window: int, refit: int, start: int) -> None:
+    shortest = _SHORTEST_FILTERED_WINDOW if any(method.model for method in methods) else _SHORTEST_WINDOW
     for name, value, least in (("window", window, shortest), ("refit", refit, 1), ("start", start, window)):
         if not isinstance(value, int | np.integer) or value < least:
             raise InputError(f"{name}={value}: give a whole number of days, at least {least}")
     if days < start:
         raise InputError(f"{days} returns found, but {start} are needed: give a longer series or a shorter window")
-    for method in methods.values():
+    for method in methods:
         method.tail.check(method.model, window)
-    needed = (days - start) // refit + 1
-    for ready in fits.values():
-        if len(ready) != needed or any(len(fit.residuals) != window for fit in ready):
-            raise InputError(f"{len(ready)} ready fits given, but {needed} are needed, each of {window} days")
 
 
 def _refuse_if_empty(name: str, forecast: Forecast) -> None:

@@ -35,16 +35,6 @@ class Ewma:
 
     decay: float = 0.94
 
-    @property
-    def model(self) -> models.Model:
-        """The model of which this is a special case."""
-        return models.Model(mean="zero", variance="igarch")
-
-    @property
-    def parameters(self) -> dict[str, float]:
-        """The parameters of that model."""
-        return {"omega": 0.0, "alpha": 1 - self.decay}
-
     def sigmas(self, windows: Floats) -> Floats:
         """Return sigma for each day of each row of returns, and for the day after. It is NaN until a price moves."""
         from scipy.signal import lfilter  # Importing it takes longer than the forecasts of a usual backtest.
@@ -63,30 +53,30 @@ class Batch:
 
     Attributes:
         samples: A row for each refit: the standardised residuals of its window's losses, or without a filter the
-            losses themselves. All other arrays have an entry for each day.
-        days_per_sample: How many days each row of `samples` serves.
+            losses themselves. All other arrays have an entry for each day, and a single value holds for all days.
         mean: The conditional mean of the loss, or 0 without a filter.
         sigma: Its conditional standard deviation, or 1 without a filter.
+        days_per_sample: How many days each row of `samples` serves.
+        model: The filter, or None. It describes returns, so a standardised loss is minus a draw from its distribution.
+        parameters: The filter's parameters, by name.
+        dist_parameters: The parameters of its distribution, in order.
+        loglik: The filter's log-likelihood.
         failed: Whether the filter has no converged estimate.
         retried: Whether the first search for its estimate failed.
-        loglik: The filter's log-likelihood.
-        parameters: The filter's parameters, by name.
-        model: The filter, or None. It describes returns, so a standardised loss is minus a draw from its distribution.
-        dist_parameters: The parameters of that distribution, in order.
-        at_bound: Whether a bound held an EGARCH's sigma, or None if there are no bounds.
+        at_bound: Whether a bound held an EGARCH's sigma.
     """
 
     samples: Floats
-    days_per_sample: int
     mean: Floats
     sigma: Floats
-    failed: Flags
-    retried: Flags
-    loglik: Floats
-    parameters: dict[str, Floats] = field(default_factory=dict)
+    days_per_sample: int = 1
     model: models.Model | None = None
+    parameters: dict[str, Floats] = field(default_factory=dict)
     dist_parameters: tuple[Floats, ...] = ()
-    at_bound: Flags | None = None
+    loglik: Floats | float = np.nan
+    failed: Flags | bool = False
+    retried: Flags | bool = False
+    at_bound: Flags | bool = False
 
     @property
     def days(self) -> int:
@@ -114,7 +104,7 @@ def batches(
     window: int,
     refit: int,
     fits: Sequence[models.Fit] | None,
-    fgarch_start: bool = False,
+    fgarch_start: bool,
 ) -> Iterator[Batch]:
     """Filter a series for the forecast of the day after each run of `window` losses.
 
@@ -162,15 +152,7 @@ def _unfiltered(losses: Floats, window: int, refit: int) -> Iterator[Batch]:
     for rows in _slices(len(every_window[::refit]), window):
         windows = every_window[rows.start * refit : rows.stop * refit]
         days = len(windows)
-        yield Batch(
-            samples=windows[::refit],
-            days_per_sample=refit,
-            mean=np.zeros(days),
-            sigma=np.ones(days),
-            failed=np.zeros(days, bool),
-            retried=np.zeros(days, bool),
-            loglik=np.full(days, np.nan),
-        )
+        yield Batch(windows[::refit], mean=np.zeros(days), sigma=np.ones(days), days_per_sample=refit)
 
 
 def _by_ewma(losses: Floats, ewma: Ewma, window: int) -> Iterator[Batch]:
@@ -181,14 +163,10 @@ def _by_ewma(losses: Floats, ewma: Ewma, window: int) -> Iterator[Batch]:
         sigmas = ewma.sigmas(windows)
         yield Batch(
             samples=windows / sigmas[:, :-1],
-            days_per_sample=1,
             mean=np.zeros(days),
             sigma=sigmas[:, -1],
-            failed=np.zeros(days, bool),
-            retried=np.zeros(days, bool),
-            loglik=np.full(days, np.nan),
-            parameters={name: np.full(days, value) for name, value in ewma.parameters.items()},
-            model=ewma.model,
+            model=models.Model(mean="zero", variance="igarch"),  # of which the EWMA is a special case
+            parameters={"omega": np.zeros(days), "alpha": np.full(days, 1 - ewma.decay)},
         )
 
 
@@ -201,7 +179,6 @@ def _refitted_in_lanes(refits: lanes.Refits, model: models.Model) -> Iterator[Ba
         parameters = {name: values[rows] for name, values in all_parameters.items()}
         yield Batch(
             samples=np.negative(residuals, out=residuals),
-            days_per_sample=1,
             mean=mean[rows],
             sigma=sigma,
             failed=failed[rows],
@@ -217,7 +194,6 @@ def _daily_batch(fits: WindowFits) -> Batch:
     sigma, at_bound = next_sigma_within_bounds(fits.model, fits.sigma, fits.residuals)
     return Batch(
         samples=-fits.residuals,
-        days_per_sample=1,
         mean=-fits.next_mean,
         sigma=sigma,
         failed=~fits.converged,
@@ -245,9 +221,9 @@ def _held_between_refits(
             days_per_sample=days,
             mean=-output.mean[window:],
             sigma=output.sigma[window:],
-            failed=np.full(days, not fit.converged),
-            retried=np.full(days, fit.retried),
-            loglik=np.full(days, fit.loglik),
+            failed=not fit.converged,
+            retried=fit.retried,
+            loglik=fit.loglik,
             parameters={name: np.full(days, value) for name, value in fit.parameters.items()},
             model=model,
             dist_parameters=tuple(np.broadcast_to(value, window + days)[window:] for value in output.dist_parameters),
@@ -279,9 +255,7 @@ def _without_estimate(model: models.Model, window: int, days: int) -> Batch:
         days_per_sample=days,
         mean=missing,
         sigma=missing,
-        failed=np.ones(days, bool),
-        retried=np.zeros(days, bool),
-        loglik=missing,
+        failed=True,
         parameters=dict.fromkeys(model.names, missing),
         model=model,
         dist_parameters=tuple(missing for _ in model.dist.names),

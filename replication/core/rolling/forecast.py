@@ -1,6 +1,6 @@
 """The result of rolling one method over a series."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
@@ -66,8 +66,8 @@ class Forecast:
 
     def ending_with(self, tomorrow: "Forecast") -> "Forecast":
         """Return these forecasts with the single row of `tomorrow` in place of their last."""
-        names = [each.name for each in fields(self) if each.name != "daily_losses"]
-        return replace(self, **{name: _with_last(getattr(self, name), getattr(tomorrow, name)) for name in names})
+        spliced = join([self, tomorrow], lambda arrays: np.concatenate([arrays[0][:-1], arrays[1]]))
+        return replace(spliced, daily_losses=self.daily_losses)
 
     def at(self, level: float) -> tuple[Floats, Floats, Floats]:
         """Return the loss, the VaR and the ES at one level, for all days but tomorrow."""
@@ -87,22 +87,13 @@ class Forecast:
         return (loss > var)[~np.isnan(loss) & ~np.isnan(var)]
 
 
-def join(parts: Sequence[Forecast]) -> Forecast:
-    """Return the forecasts of consecutive stretches of days as one."""
-    return Forecast(**{each.name: _joined([getattr(part, each.name) for part in parts]) for each in fields(Forecast)})
+def join(parts: Sequence[Forecast], concatenate: Callable[[list[Any]], Any] = np.concatenate) -> Forecast:
+    """Return the forecasts of consecutive stretches of days as one. What is not an array is that of the first."""
 
+    def joined(values: list[Any]) -> Any:
+        first = values[0]
+        if isinstance(first, dict):
+            return {name: joined([value[name] for value in values]) for name in first}
+        return concatenate(values) if isinstance(first, np.ndarray) else first
 
-def _with_last(values: Any, last: Any) -> Any:
-    if isinstance(values, dict):
-        return {name: _with_last(values[name], last[name]) for name in values}
-    return np.concatenate([values[:-1], last]) if isinstance(values, np.ndarray) else values
-
-
-def _joined(values: list[Any]) -> Any:
-    """Concatenate arrays, or dictionaries of them. Any other attribute is that of the first stretch."""
-    first = values[0]
-    if isinstance(first, dict):
-        return {name: np.concatenate([value[name] for value in values]) for name in first}
-    if isinstance(first, np.ndarray):
-        return np.concatenate(values)
-    return first
+    return Forecast(**{each.name: joined([getattr(part, each.name) for part in parts]) for each in fields(Forecast)})

@@ -81,28 +81,23 @@ class SeveralDays:
         sums = np.convolve(daily_losses, np.ones(self.days), "valid")
         return np.concatenate([sums, np.full(self.days, np.nan)])
 
+    def extend(self, daily: Forecast, losses: Floats, batch: Batch, method: Method) -> Forecast:
+        """Extend a batch's daily forecast, whose PIT is that of the realised sums `losses` over the root of `days`."""
+        daily = replace(daily, loss=losses, one_day_var=daily.var, horizon=self.days)
+        if self.simulates(method):
+            return _by_simulation(daily, batch, method, self)
+        factor = math.sqrt(self.days)
+        sigma = None if daily.sigma is None else factor * daily.sigma
+        return replace(daily, var=factor * daily.var, es=factor * daily.es, mean=factor * daily.mean, sigma=sigma)
+
 
 def paths_for(levels: tuple[float, ...]) -> int:
     """Return the number of simulated paths: 10,000, or more if fewer than 50 would lie beyond the highest level."""
     return max(_MIN_PATHS, round(_MIN_PATHS_IN_TAIL / (1 - max(levels))))
 
 
-def by_square_root(daily: Forecast, losses: Floats, days: int) -> Forecast:
-    """Scale a daily forecast, whose PIT must be that of `losses` divided by the square root of `days`."""
-    factor = math.sqrt(days)
-    return replace(
-        daily,
-        loss=losses,
-        var=factor * daily.var,
-        es=factor * daily.es,
-        mean=factor * daily.mean,
-        sigma=None if daily.sigma is None else factor * daily.sigma,
-        one_day_var=daily.var,
-    )
-
-
-def by_simulation(daily: Forecast, losses: Floats, batch: Batch, method: Method, horizon: SeveralDays) -> Forecast:
-    """Simulate the horizon after each day of a batch that has a `daily` forecast. `losses` are the realised sums."""
+def _by_simulation(daily: Forecast, batch: Batch, method: Method, horizon: SeveralDays) -> Forecast:
+    """Simulate the horizon after each day of a batch that has a `daily` forecast. Its losses are the realised sums."""
     assert not isinstance(method.tail, OwnFunction)
     var, es = np.full((2, *daily.var.shape), np.nan)
     mean, sigma, pit = np.full((3, batch.days), np.nan)
@@ -117,18 +112,16 @@ def by_simulation(daily: Forecast, losses: Floats, batch: Batch, method: Method,
         es[day] = [sums[sums >= quantile].mean() if np.isfinite(quantile) else np.nan for quantile in var[day]]
         mean[day] = sums.mean()
         sigma[day] = sums.std()
-        pit[day] = 1 - (np.count_nonzero(sums > losses[day]) + 0.5) / (paths + 1)
+        pit[day] = 1 - (np.count_nonzero(sums > daily.loss[day]) + 0.5) / (paths + 1)
     es = np.where(np.isinf(daily.es), np.inf, es)  # No mean of simulated values can show that there is none.
     return replace(
         daily,
-        loss=losses,
         var=var,
         es=es,
         mean=mean,
         sigma=None if daily.sigma is None else sigma,
-        pit=np.where(np.isnan(losses), np.nan, pit),
+        pit=np.where(np.isnan(daily.loss), np.nan, pit),
         failed=daily.failed | ~np.isfinite(es).all(axis=1),
-        one_day_var=daily.var,
     )
 
 

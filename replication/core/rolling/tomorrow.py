@@ -6,6 +6,7 @@ begins. That matters little for a count of violations, but tomorrow's forecast i
 
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from replication.core.arrays import Floats
 from replication.core.errors import InputError
 from replication.core.models import Fit, Model
 from replication.core.models.refitting import local_maxima
-from replication.core.rolling.engine import roll
+from replication.core.rolling.engine import roll_one
 from replication.core.rolling.forecast import Forecast
 from replication.core.rolling.methods import Method
 from replication.core.rolling.several_days import SeveralDays
@@ -34,22 +35,17 @@ def forecast_tomorrow(
     window: Floats, methods: Mapping[str, Method], levels: tuple[float, ...], horizon: SeveralDays | None
 ) -> dict[str, Tomorrow]:
     """Forecast the day after a window of losses. A method that can make no forecast from it is left out."""
-    maxima: dict[Model, list[Fit]] = {}
+    options = {"levels": levels, "window": len(window), "horizon": horizon}
 
-    def forecast(name: str, fits: Mapping[Model, list[Fit]]) -> Forecast:
-        return roll(window, {name: methods[name]}, levels=levels, window=len(window), fits=fits, horizon=horizon)[name]
+    @cache
+    def near_ties(model: Model) -> list[Fit]:
+        maxima = local_maxima(np.negative(window), model)
+        return maxima[:1] + [fit for fit in maxima[1:] if fit.converged and maxima[0].loglik - fit.loglik <= NEAR_TIE]
 
     found = {}
     for name, method in methods.items():
         with suppress(InputError):
-            if (model := method.model) is None:
-                found[name] = Tomorrow(forecast(name, {}), [])
-                continue
-            if model not in maxima:
-                maxima[model] = local_maxima(np.negative(window), model)
-            if not maxima[model]:
-                continue
-            best, *others = maxima[model]
-            near = [other for other in others if other.converged and best.loglik - other.loglik <= NEAR_TIE]
-            found[name] = Tomorrow(forecast(name, {model: [best]}), [forecast(name, {model: [fit]}) for fit in near])
+            choices = [{method.model: [fit]} for fit in near_ties(method.model)] if method.model else [{}]
+            if forecasts := [roll_one(window, method, fits=fits, **options) for fits in choices]:
+                found[name] = Tomorrow(best=forecasts[0], rivals=forecasts[1:])
     return found
