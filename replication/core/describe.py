@@ -13,8 +13,7 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from replication.core.arrays import Floats
-from replication.core.backtests.decision import TestResult, chi_squared_result, undefined
-from replication.core.backtests.inputs import same_days
+from replication.core.backtests.decision import TestResult, chi_squared_result, same_days, undefined
 from replication.core.errors import InputError
 
 

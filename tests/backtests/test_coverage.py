@@ -71,7 +71,7 @@ def test_exact_p_values_equal_those_from_listing_every_series():
         "lr-uc": lambda hits: bt.kupiec(hits.sum(), days, level, finite=True),
         "lr-cc": lambda hits: bt.conditional_coverage(hits, level, finite=True),
         "lr-ind": lambda hits: bt.independence(hits, finite=True),
-        "first-failure": lambda hits: bt.first_failure(hits, level, finite=True),
+        "first-failure": lambda hits: bt.first_failure(hits, level),
     }
     for slug, test in tests.items():
         outcomes = [test(hits) for hits in series]

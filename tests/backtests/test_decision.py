@@ -7,7 +7,6 @@ import pytest
 from scipy import stats
 
 from replication.core import backtests as bt
-from replication.core.backtests import PValue
 from tests.backtests.series import hits_on
 
 
@@ -18,31 +17,24 @@ def test_a_p_value_rejects_passes_or_does_neither(p, rejects, passes):
     assert (bt.rejects(p), bt.passes(p)) == (rejects, passes)
 
 
-TABLE = pd.DataFrame({"lr-uc-p": [0.03, 0.2, 0.01, nan], "lr-uc-finite-p": [0.09, 0.04, nan, nan]})
+def test_the_papers_tables_and_their_rows_are_decided_by_the_textbook_p_value():
+    table = pd.DataFrame({"lr-uc-p": [0.03, 0.2, 0.01, nan], "lr-uc-finite-p": [0.09, 0.04, nan, nan]})
+    rejects = [True, False, True, False]
+    assert bt.PAPERS_P_VALUE.rejects(table, "lr-uc").tolist() == rejects
+    assert bt.PAPERS_P_VALUE.passes(table, "lr-uc").tolist() == [False, True, False, False]
+    assert [bt.PAPERS_P_VALUE.rejects(row, "lr-uc") for row in table.to_dict("records")] == rejects
 
 
-@pytest.mark.parametrize(
-    ("choice", "rejects", "passes"),
-    [
-        (PValue.TEXTBOOK, [True, False, True, False], [False, True, False, False]),
-        (PValue.FINITE_SAMPLE, [False, True, True, False], [True, False, False, False]),
-    ],
-)
-def test_a_table_and_its_rows_are_decided_alike(choice, rejects, passes):
-    assert choice.rejects(TABLE, "lr-uc").tolist() == rejects
-    assert choice.passes(TABLE, "lr-uc").tolist() == passes
-    assert [choice.rejects(row, "lr-uc") for row in TABLE.to_dict("records")] == rejects
-
-
-def test_a_test_without_a_finite_sample_p_value_is_decided_by_the_textbook_one():
-    assert PValue.FINITE_SAMPLE.of({"dq-p": 0.01}, "dq") == 0.01
+@pytest.mark.parametrize(("p", "finite_p", "rejected"), [(0.03, 0.09, False), (0.2, 0.04, True), (0.01, nan, True)])
+def test_a_result_is_decided_by_its_finite_sample_p_value_if_it_has_one(p, finite_p, rejected):
+    assert bt.TestResult(1.0, p, finite_p).rejected is rejected
 
 
 def test_the_two_p_values_disagree_on_a_year_without_violations():
     """Kupiec's asymptotic test rejects 0 violations in 250 days, though a true 99% VaR has none in 8% of years."""
     result = bt.kupiec(0, 250, 0.99, finite=True)
     assert stats.binom.pmf(0, 250, 0.01) == pytest.approx(0.081, abs=1e-3)
-    assert bt.rejects(bt.PAPERS_P_VALUE.choose(result.p, result.finite_p))
+    assert bt.rejects(result.p)
     assert result.rejected is False
 
 

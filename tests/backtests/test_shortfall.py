@@ -22,7 +22,7 @@ def test_z2_has_its_published_critical_value():
     """Acerbi and Szekely give -0.70 as the 5% point for 250 days at 97.5%."""
     var, es = np.full(250, 1.96), np.full(250, 2.338)
     loss = np.where(np.arange(250) < 10, 1.70 * 6.25 * 2.338 / 10, 0)
-    z2 = bt.acerbi_szekely(loss, var, es, 0.975, finite=True).unconditional
+    z2, _ = bt.acerbi_szekely(loss, var, es, 0.975)
     assert z2.statistic == pytest.approx(-0.70)
     assert z2.finite_p == pytest.approx(0.05, abs=0.012)
 

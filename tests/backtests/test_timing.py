@@ -47,7 +47,7 @@ def test_duration_equals_scipys_censored_weibull_fit(on, censored):
 def test_evenly_spaced_and_clustered_violations_are_both_rejected():
     for on in (range(100, 1001, 100), range(500, 510)):
         assert bt.duration(hits_on(on, 1000), finite=True).rejected
-    assert bt.between_failures(hits_on(range(500, 510), 1000), 0.99, finite=True).rejected
+    assert bt.between_failures(hits_on(range(500, 510), 1000), 0.99).rejected
 
 
 def forecasts(seed, days=600):

@@ -1,22 +1,14 @@
 """Backtests of VaR and ES.
 
 Losses, VaR and ES are positive, and `level` is a confidence level such as 0.99. A day is a violation, or hit, if its
-loss is strictly above its VaR. A single test gives its textbook p-value. Most also take `finite=True`, which adds an
-exact or simulated one. `battery` runs all tests with both, and `decision` says which one decides.
+loss is strictly above its VaR. A single test gives its textbook p-value. Most add an exact or simulated one: always, or
+with `finite=True` if papers run them too often for that. `battery` runs all tests with both, and `decision` says
+which one decides.
 """
 
 from replication.core.backtests.basel import BASEL_DAYS, Zone, basel_multiplier, capital_charge, traffic_light
 from replication.core.backtests.counts import binomial, binomial_beyond, expected_violations, kupiec, wald
-from replication.core.backtests.decision import (
-    CRITICAL_Z,
-    DEFAULT_P_VALUE,
-    PAPERS_P_VALUE,
-    SIGNIFICANCE,
-    PValue,
-    TestResult,
-    passes,
-    rejects,
-)
+from replication.core.backtests.decision import CRITICAL_Z, PAPERS_P_VALUE, SIGNIFICANCE, TestResult, passes, rejects
 from replication.core.backtests.durations import between_failures, duration, first_failure
 from replication.core.backtests.markov import (
     Counts,

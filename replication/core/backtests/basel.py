@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from scipy.special import bdtr
 
 from replication.core.arrays import Floats
-from replication.core.backtests.inputs import check_count, tail_rate
+from replication.core.backtests.decision import check_count, tail_rate
 
 BASEL_DAYS = 250
 _MULTIPLIERS = (3.0, 3.0, 3.0, 3.0, 3.0, 3.4, 3.5, 3.65, 3.75, 3.85, 4.0)  # for 0, 1, ..., 10 or more violations

@@ -18,8 +18,7 @@ from numpy.typing import ArrayLike
 from scipy.special import bdtrc, betaln, ndtr, rel_entr
 
 from replication.core.arrays import Floats
-from replication.core.backtests.decision import TestResult, chi_squared_result
-from replication.core.backtests.inputs import check_count, tail_rate
+from replication.core.backtests.decision import TestResult, check_count, chi_squared_result, tail_rate
 from replication.core.backtests.simulation import exact_p
 
 

@@ -1,18 +1,23 @@
-"""What a test returns, and what "rejects" means, everywhere in this package.
+"""What a test may be given, what it returns, and what "rejects" means, everywhere in this package.
 
 A test rejects if its p-value is at most `SIGNIFICANCE`. An undefined test, whose p-value is NaN, neither rejects nor
-passes. Many backtests have two p-values, and `PValue` names the one that decides.
+passes. Many backtests have two p-values. In a user's report, and in the tests that we add to a paper, the finite-sample
+one decides, because it has the right size with few violations: that is `TestResult.best_p`. In the coverage tests on
+the site, `PAPERS_P_VALUE` does.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from enum import Enum
-from math import nan
-from typing import Any, NamedTuple
+from math import isnan, nan
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.special import chdtrc, ndtri
+
+from replication.core.arrays import Flags, Floats
+from replication.core.errors import InputError
 
 NO_VIOLATION = "there is no violation"
 SIGNIFICANCE = 0.05
@@ -31,31 +36,15 @@ def passes(p: Any) -> Any:
     return p > SIGNIFICANCE
 
 
-class PValue(Enum):
-    """Which of a backtest's two p-values decides.
+class TextbookPValue:
+    """Decides by the p-value that a test's authors define.
 
-    The methods read a row or a table of backtests, in which the test `lr-uc` has the columns `lr-uc-p` and, if it has
-    a finite-sample p-value, `lr-uc-finite-p`.
-
-    Attributes:
-        TEXTBOOK: The p-value that the test's authors define, which is mostly asymptotic.
-        FINITE_SAMPLE: The exact or Monte Carlo p-value where there is one, and the textbook one elsewhere.
+    The methods read a row or a table of backtests, in which that of the test `lr-uc` has the column `lr-uc-p`.
     """
-
-    TEXTBOOK = "textbook"
-    FINITE_SAMPLE = "finite-sample"
-
-    def choose(self, textbook: Any, finite_sample: Any) -> Any:
-        """Return the deciding one of two p-values, or of two Series of them. A missing one is NaN."""
-        if self is PValue.TEXTBOOK:
-            return textbook
-        if isinstance(finite_sample, pd.Series):
-            return finite_sample.fillna(textbook)
-        return textbook if np.isnan(finite_sample) else finite_sample
 
     def of(self, table: Mapping[str, Any] | pd.DataFrame, test: str) -> Any:
         """Return the deciding p-value of `test` in a row, or in each row of a table."""
-        return self.choose(table[f"{test}-p"], table.get(f"{test}-finite-p", np.nan))
+        return table[f"{test}-p"]
 
     def rejects(self, table: Mapping[str, Any] | pd.DataFrame, test: str) -> Any:
         """Return whether `test` rejects in a row, or in each row of a table."""
@@ -66,11 +55,8 @@ class PValue(Enum):
         return passes(self.of(table, test))
 
 
-PAPERS_P_VALUE = PValue.TEXTBOOK
+PAPERS_P_VALUE = TextbookPValue()
 """Decides the coverage tests on the site. The papers use these p-values, and a claim is judged on its own terms."""
-
-DEFAULT_P_VALUE = PValue.FINITE_SAMPLE
-"""Decides in a user's report, and in the tests that we add to a paper. It has the right size with few violations."""
 
 
 @dataclass(frozen=True)
@@ -97,19 +83,12 @@ class TestResult:
     @property
     def best_p(self) -> float:
         """The p-value that decides by default: the finite-sample one if there is one, and otherwise `p`."""
-        return DEFAULT_P_VALUE.choose(self.p, self.finite_p)
+        return self.p if isnan(self.finite_p) else self.finite_p
 
     @property
     def rejected(self) -> bool | None:
         """Whether `best_p` rejects. It is None for an undefined test, which neither rejects nor passes."""
         return None if self.undefined else bool(rejects(self.best_p))
-
-
-class ResultPair(NamedTuple):
-    """The results of two tests that their authors propose together."""
-
-    unconditional: TestResult
-    conditional: TestResult
 
 
 def chi_squared_result(statistic: float, df: float, finite_p: float = nan) -> TestResult:
@@ -122,6 +101,33 @@ def undefined(why: str) -> TestResult:
     return TestResult(nan, nan, undefined=why)
 
 
-def both_undefined(why: str) -> ResultPair:
-    """Return the results of two tests that cannot be run, with the reason."""
-    return ResultPair(undefined(why), undefined(why))
+def tail_rate(level: float) -> float:
+    """Return 1 - level, the probability of a violation."""
+    if not 0 < level < 1:
+        raise InputError(f"level={level}: give a confidence level between 0 and 1, such as 0.99")
+    return 1 - float(level)
+
+
+def check_count(count: int, days: int) -> None:
+    """Raise an `InputError` unless there can be this many violations in this many days."""
+    if days < 1 or not 0 <= count <= days or count != int(count) or days != int(days):
+        raise InputError(f"{count} violations in {days} days: give a whole count from 0 to the number of days")
+
+
+def as_hits(hits: ArrayLike) -> Flags:
+    """Return a series of zeros and ones, or of booleans, as booleans."""
+    values = np.asarray(hits)
+    if values.ndim != 1 or not values.size:
+        raise InputError(f"hits of shape {values.shape}: give one value per day, for at least one day")
+    if values.dtype != bool and not np.isin(values, (0, 1)).all():
+        raise InputError("hits must be 0 or 1 (or False or True) on every day")
+    return values.astype(bool)
+
+
+def same_days(**series: ArrayLike) -> list[Floats]:
+    """Return the series as arrays of floats, provided that they are equally long."""
+    arrays = {name: np.asarray(values, dtype=float) for name, values in series.items()}
+    if len({array.shape for array in arrays.values()}) > 1 or any(array.ndim != 1 for array in arrays.values()):
+        shapes = ", ".join(f"{name} has shape {array.shape}" for name, array in arrays.items())
+        raise InputError(f"{shapes}: give each with one value per day")
+    return list(arrays.values())

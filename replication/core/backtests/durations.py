@@ -20,16 +20,22 @@ from scipy.special import chdtrc
 
 from replication.core.arrays import Flags, Floats, Integers
 from replication.core.backtests.counts import kupiec_statistic
-from replication.core.backtests.decision import NO_VIOLATION, TestResult, chi_squared_result, undefined
-from replication.core.backtests.inputs import as_hits, tail_rate
-from replication.core.backtests.simulation import DRAWS, as_extreme, batch_sizes, null_hit_days, simulated_p
+from replication.core.backtests.decision import (
+    NO_VIOLATION,
+    TestResult,
+    as_hits,
+    chi_squared_result,
+    tail_rate,
+    undefined,
+)
+from replication.core.backtests.simulation import DRAWS, SEED, as_extreme, batch_sizes, null_hit_days, simulated_p
 
 _WEIBULL_SHAPES = (0.001, 10.0)  # rugarch's bounds
 _FEWEST_FOR_WEIBULL = 3
 _WEIBULL_DRAWS = DRAWS // 2
 
 
-def first_failure(hits: ArrayLike, level: float, *, finite: bool = False) -> TestResult:
+def first_failure(hits: ArrayLike, level: float) -> TestResult:
     """Test the time until the first violation (Kupiec 1995).
 
     If that violation is on day v, the likelihood ratio
@@ -41,40 +47,35 @@ def first_failure(hits: ArrayLike, level: float, *, finite: bool = False) -> Tes
     Args:
         hits: For each day, whether the loss exceeded the VaR.
         level: The VaR's confidence level, such as 0.99.
-        finite: Whether to add the exact p-value, given that there is a violation.
 
     Returns:
-        LR(v) with its p-values. The test is undefined without a violation.
+        LR(v) with its p-values. The exact one is given that there is a violation. Without one, the test is undefined.
     """
     hits = as_hits(hits)
     rate = tail_rate(level)
     if not hits.any():
         return undefined(NO_VIOLATION)
     statistic = float(kupiec_statistic(1, hits.argmax() + 1, rate))
-    finite_p = nan
-    if finite:
-        waits = np.arange(1, hits.size + 1)
-        weights = np.exp((waits - 1) * np.log1p(-rate))
-        is_as_extreme = as_extreme(kupiec_statistic(1, waits, rate), statistic)
-        finite_p = float(weights[is_as_extreme].sum() / weights.sum())
+    waits = np.arange(1, hits.size + 1)
+    weights = np.exp((waits - 1) * np.log1p(-rate))
+    is_as_extreme = as_extreme(kupiec_statistic(1, waits, rate), statistic)
+    finite_p = float(weights[is_as_extreme].sum() / weights.sum())
     return chi_squared_result(statistic, df=1, finite_p=finite_p)
 
 
-def between_failures(hits: ArrayLike, level: float, *, finite: bool = False, seed: int = 0) -> TestResult:
+def between_failures(hits: ArrayLike, level: float) -> TestResult:
     """Test all times between violations, together with their number: the mixed test of Haas (2001).
 
     For x violations after waits of v[1], ..., v[x] days, and with the LR(v) of `first_failure`,
 
         LR = LR(v[1]) + ... + LR(v[x]) + LR_uc
 
-    is taken as chi-squared with x + 1 degrees of freedom. That rejects too often, and more so as x grows.
+    is taken as chi-squared with x + 1 degrees of freedom. That rejects too often, and more so as x grows. The degrees
+    of freedom differ between simulated series, so the Monte Carlo p-value ranks them by their chi-squared p-values.
 
     Args:
         hits: For each day, whether the loss exceeded the VaR.
         level: The VaR's confidence level.
-        finite: Whether to add a Monte Carlo p-value. The degrees of freedom differ between simulated series, so they
-            are ranked by their chi-squared p-values.
-        seed: The seed of that simulation.
 
     Returns:
         LR with its p-values. The test is undefined without a violation.
@@ -84,13 +85,11 @@ def between_failures(hits: ArrayLike, level: float, *, finite: bool = False, see
     if not hits.any():
         return undefined(NO_VIOLATION)
     statistic, df = _haas_statistics(_hit_days(hits), hits.size, rate)
-    finite_p = nan
-    if finite:
-        finite_p = simulated_p(_haas_null(hits.size, rate, seed), _minus_log_p(statistic, df).item())
+    finite_p = simulated_p(_haas_null(hits.size, rate), _minus_log_p(statistic, df).item())
     return chi_squared_result(statistic.item(), df=df.item(), finite_p=finite_p)
 
 
-def duration(hits: ArrayLike, *, finite: bool = False, seed: int = 0) -> TestResult:
+def duration(hits: ArrayLike, *, finite: bool = False, seed: int = SEED) -> TestResult:
     """Test that the waits between violations have no memory (Christoffersen and Pelletier 2004).
 
     The alternative is a Weibull distribution with the density c^b b D^(b - 1) exp(-(c D)^b) for a duration D. A shape
@@ -136,8 +135,8 @@ def _minus_log_p(statistics: Floats, df: Integers) -> Floats:
 
 
 @lru_cache(maxsize=64)
-def _haas_null(days: int, rate: float, seed: int) -> Floats:
-    batches = null_hit_days(days, rate, seed)
+def _haas_null(days: int, rate: float) -> Floats:
+    batches = null_hit_days(days, rate, SEED)
     return np.concatenate([_minus_log_p(*_haas_statistics(hit_days, days, rate)) for hit_days in batches])
 
 

@@ -17,8 +17,14 @@ from scipy.special import gammaln, xlogy
 
 from replication.core.arrays import Flags, Floats, Integers
 from replication.core.backtests.counts import count_probabilities, kupiec_statistic
-from replication.core.backtests.decision import NO_VIOLATION, TestResult, chi_squared_result, undefined
-from replication.core.backtests.inputs import as_hits, tail_rate
+from replication.core.backtests.decision import (
+    NO_VIOLATION,
+    TestResult,
+    as_hits,
+    chi_squared_result,
+    tail_rate,
+    undefined,
+)
 from replication.core.backtests.simulation import MANY_VIOLATIONS, exact_p
 
 _NEGLIGIBLE = 1e-16  # a probability that is left out of an exact distribution

@@ -22,8 +22,7 @@ from scipy.special import ndtr
 from statsmodels.stats.sandwich_covariance import S_hac_simple
 
 from replication.core.arrays import Floats
-from replication.core.backtests.decision import TestResult, undefined
-from replication.core.backtests.inputs import same_days, tail_rate
+from replication.core.backtests.decision import TestResult, same_days, tail_rate, undefined
 
 MCS_SIGNIFICANCE = 0.10
 """A model is in the confidence set if its p-value exceeds this."""

@@ -15,9 +15,16 @@ from scipy.linalg import orth
 from scipy.sparse import csr_array
 
 from replication.core.arrays import Floats, Integers
-from replication.core.backtests.decision import NO_VIOLATION, TestResult, chi_squared_result, undefined
-from replication.core.backtests.inputs import as_hits, same_days, tail_rate
-from replication.core.backtests.simulation import MANY_VIOLATIONS, hits_per_series, null_hits, simulated_p
+from replication.core.backtests.decision import (
+    NO_VIOLATION,
+    TestResult,
+    as_hits,
+    chi_squared_result,
+    same_days,
+    tail_rate,
+    undefined,
+)
+from replication.core.backtests.simulation import MANY_VIOLATIONS, SEED, hits_per_series, null_hits, simulated_p
 from replication.core.errors import InputError
 
 _COLLINEAR = 1e-9
@@ -31,7 +38,7 @@ def dynamic_quantile(
     extra: ArrayLike | None = None,
     *,
     finite: bool = False,
-    seed: int = 0,
+    seed: int = SEED,
 ) -> TestResult:
     """Test that nothing known in advance predicts a violation.
 

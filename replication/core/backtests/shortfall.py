@@ -21,16 +21,16 @@ from scipy.special import ndtr
 from replication.core.arrays import Floats
 from replication.core.backtests.decision import (
     NO_VIOLATION,
-    ResultPair,
     TestResult,
-    both_undefined,
     chi_squared_result,
+    same_days,
+    tail_rate,
     undefined,
 )
-from replication.core.backtests.inputs import same_days, tail_rate
 from replication.core.backtests.simulation import (
     DRAWS,
     MANY_VIOLATIONS,
+    SEED,
     batch_sizes,
     hits_per_series,
     null_hits,
@@ -71,7 +71,7 @@ def mcneil_frey(
     sigma: ArrayLike | None = None,
     *,
     centred: bool = True,
-    seed: int = 0,
+    seed: int = SEED,
     draws: int = DRAWS,
 ) -> TestResult:
     """Test that losses beyond the VaR are on average no larger than the ES (McNeil and Frey 2000).
@@ -112,9 +112,7 @@ def mcneil_frey(
     return TestResult(statistic, simulated_p(np.concatenate(resampled), statistic))
 
 
-def acerbi_szekely(
-    loss: ArrayLike, var: ArrayLike, es: ArrayLike, level: float, *, finite: bool = False, seed: int = 0
-) -> ResultPair:
+def acerbi_szekely(loss: ArrayLike, var: ArrayLike, es: ArrayLike, level: float) -> tuple[TestResult, TestResult]:
     """Test the ES with the two statistics of Acerbi and Szekely (2014).
 
     Let S be the sum of loss / ES over the x violations in n days, and a = 1 - level. Both
@@ -134,18 +132,16 @@ def acerbi_szekely(
         var: Each day's VaR.
         es: Each day's ES.
         level: Their confidence level, such as 0.975.
-        finite: Whether to add Monte Carlo p-values under the same assumption. They are left out beyond
-            `MANY_VIOLATIONS` expected violations.
-        seed: The seed of that simulation.
 
     Returns:
-        Z2 as the unconditional test and Z1 as the conditional one. Each `p` is one-sided, from the normal distribution
-        with the variance above. Z1 is undefined without a violation.
+        The unconditional test Z2 and the conditional test Z1. Each `p` is one-sided, from the normal distribution
+        with the variance above. The Monte Carlo p-values make the same assumption, and are left out beyond
+        `MANY_VIOLATIONS` expected violations. Z1 is undefined without a violation.
     """
     loss, var, es = same_days(loss=loss, var=var, es=es)
     rate = tail_rate(level)
     if not (loss.size and np.isfinite(es).all() and (es > np.maximum(var, 0)).all()):
-        return both_undefined("ES is not finite, positive and above VaR on every day")
+        return _both_undefined("ES is not finite, positive and above VaR on every day")
     hits = loss > var
     count = int(hits.sum())
     expected = loss.size * rate
@@ -155,9 +151,9 @@ def acerbi_szekely(
 
     var_over_es = var / es
     z2_finite_p = z1_finite_p = nan
-    if finite and expected <= MANY_VIOLATIONS:
-        drawn = null_hits(loss.size, rate, seed)
-        totals = drawn @ var_over_es + _null_excesses(loss.size, rate, seed) @ (1 - var_over_es)
+    if expected <= MANY_VIOLATIONS:
+        drawn = null_hits(loss.size, rate, SEED)
+        totals = drawn @ var_over_es + _null_excesses(loss.size, rate) @ (1 - var_over_es)
         counts = hits_per_series(drawn)
         z2_finite_p = simulated_p(totals, total)
         z1_finite_p = simulated_p(totals[counts > 0] / counts[counts > 0], 1 - z1)
@@ -166,9 +162,13 @@ def acerbi_szekely(
     z2_p = float(ndtr(z2 * sqrt(expected / (1 - rate + variances.mean()))))
     unconditional = TestResult(z2, z2_p, z2_finite_p)
     if count == 0:
-        return ResultPair(unconditional, undefined(NO_VIOLATION))
+        return unconditional, undefined(NO_VIOLATION)
     z1_p = float(ndtr(z1 * sqrt(count / variances[hits].mean())))
-    return ResultPair(unconditional, TestResult(z1, z1_p, z1_finite_p))
+    return unconditional, TestResult(z1, z1_p, z1_finite_p)
+
+
+def _both_undefined(why: str) -> tuple[TestResult, TestResult]:
+    return undefined(why), undefined(why)
 
 
 def _t_statistics(samples: Floats) -> Floats:
@@ -181,15 +181,15 @@ def _t_statistics(samples: Floats) -> Floats:
 
 
 @lru_cache(maxsize=4)
-def _null_excesses(days: int, rate: float, seed: int) -> csr_array:
+def _null_excesses(days: int, rate: float) -> csr_array:
     """Return `null_hits` with a draw of Y in place of each hit."""
-    excesses = null_hits(days, rate, seed).copy()
-    exponential = np.random.default_rng([seed, 1]).standard_exponential(excesses.nnz)
+    excesses = null_hits(days, rate, SEED).copy()
+    exponential = np.random.default_rng([SEED, 1]).standard_exponential(excesses.nnz)
     excesses.data = np.expm1(_EXCESS_SHAPE * exponential) * (1 - _EXCESS_SHAPE) / _EXCESS_SHAPE
     return excesses
 
 
-def du_escanciano(pit: ArrayLike, level: float, *, finite: bool = False, seed: int = 0) -> ResultPair:
+def du_escanciano(pit: ArrayLike, level: float) -> tuple[TestResult, TestResult]:
     """Test the mean and the autocorrelations of the cumulative violations (Du and Escanciano 2017).
 
     With a = 1 - level, the cumulative violation H[t] = max(pit[t] - level, 0) / a says how deep in the tail a loss lay.
@@ -203,34 +203,32 @@ def du_escanciano(pit: ArrayLike, level: float, *, finite: bool = False, seed: i
     Args:
         pit: For each day, the forecast probability of a loss no larger than the realised one.
         level: The confidence level of the ES, such as 0.975.
-        finite: Whether to add Monte Carlo p-values. They are left out beyond `MANY_VIOLATIONS` expected violations.
-        seed: The seed of that simulation.
 
     Returns:
         U as the unconditional test, which is two-sided, and C as the conditional one. C is undefined without a
-        violation.
+        violation. The Monte Carlo p-values are left out beyond `MANY_VIOLATIONS` expected violations.
     """
     (pit,) = same_days(pit=pit)
     rate = tail_rate(level)
     if ((pit < 0) | (pit > 1)).any():
         raise InputError("pit must hold probabilities from 0 to 1")
     if np.isnan(pit).any():
-        return both_undefined("the forecast distribution is missing on some days")
+        return _both_undefined("the forecast distribution is missing on some days")
     if pit.size <= _PIT_LAGS:
-        return both_undefined(f"it needs {_PIT_LAGS + 1} days and has {pit.size}")
+        return _both_undefined(f"it needs {_PIT_LAGS + 1} days and has {pit.size}")
 
     violations = csr_array(np.maximum(pit - level, 0)[None] / rate)
     u = _mean_statistics(violations, rate).item()
     c = _autocorrelation_statistics(violations, rate).item()
     u_finite_p = c_finite_p = nan
-    if finite and pit.size * rate <= MANY_VIOLATIONS:
-        absolute_u_draws, c_draws = _null_cumulative_statistics(pit.size, rate, seed)
+    if pit.size * rate <= MANY_VIOLATIONS:
+        absolute_u_draws, c_draws = _null_cumulative_statistics(pit.size, rate)
         u_finite_p = simulated_p(absolute_u_draws, abs(u))
         c_finite_p = simulated_p(c_draws, c)
     unconditional = TestResult(u, float(2 * ndtr(-abs(u))), u_finite_p)
     if violations.nnz == 0:
-        return ResultPair(unconditional, undefined(NO_VIOLATION))
-    return ResultPair(unconditional, chi_squared_result(c, df=_PIT_LAGS, finite_p=c_finite_p))
+        return unconditional, undefined(NO_VIOLATION)
+    return unconditional, chi_squared_result(c, df=_PIT_LAGS, finite_p=c_finite_p)
 
 
 def _mean_statistics(violations: csr_array, rate: float) -> Floats:
@@ -255,9 +253,9 @@ def _autocorrelation_statistics(violations: csr_array, rate: float) -> Floats:
 
 
 @lru_cache(maxsize=64)
-def _null_cumulative_statistics(days: int, rate: float, seed: int) -> tuple[Floats, Floats]:
+def _null_cumulative_statistics(days: int, rate: float) -> tuple[Floats, Floats]:
     """Draw |U|, and C for the series that have a violation. On such a day, H is uniform."""
-    violations = null_hits(days, rate, seed).copy()
-    violations.data = np.random.default_rng([seed, 2]).random(violations.nnz)
+    violations = null_hits(days, rate, SEED).copy()
+    violations.data = np.random.default_rng([SEED, 2]).random(violations.nnz)
     c = _autocorrelation_statistics(violations, rate)
     return np.abs(_mean_statistics(violations, rate)), c[hits_per_series(violations) > 0]

@@ -16,6 +16,7 @@ from scipy.sparse import csr_array
 from replication.core.arrays import Flags, Floats, Integers
 
 DRAWS = 1999
+SEED = 0
 _BATCH_VALUES = 250_000
 
 MANY_VIOLATIONS = 500

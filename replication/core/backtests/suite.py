@@ -14,9 +14,8 @@ from numpy.typing import ArrayLike
 
 from replication.core.arrays import Flags
 from replication.core.backtests.counts import binomial, expected_violations, kupiec, wald
-from replication.core.backtests.decision import TestResult, both_undefined, undefined
+from replication.core.backtests.decision import TestResult, as_hits, same_days, undefined
 from replication.core.backtests.durations import between_failures, duration, first_failure
-from replication.core.backtests.inputs import as_hits, same_days
 from replication.core.backtests.markov import conditional_coverage, independence, transitions
 from replication.core.backtests.regression import dynamic_quantile
 from replication.core.backtests.shortfall import acerbi_szekely, du_escanciano, mcneil_frey
@@ -39,7 +38,6 @@ TITLES = {
     "es-de-ind": "Du-Escanciano conditional",
 }
 _STATISTIC_NAMES = {"binomial": "violations", "wald": "wald-z"}
-_NEEDS_ES = "it needs forecasts of ES"
 
 
 def battery(
@@ -50,7 +48,6 @@ def battery(
     es: ArrayLike | None = None,
     sigma: ArrayLike | None = None,
     pit: ArrayLike | None = None,
-    seed: int = 0,
 ) -> dict[str, TestResult]:
     """Run every test in `TITLES`, with finite-sample p-values.
 
@@ -63,7 +60,6 @@ def battery(
         es: Each day's ES at the same level, for the tests of McNeil and Frey and of Acerbi and Szekely.
         sigma: Each day's conditional standard deviation, by which McNeil and Frey's test divides.
         pit: Each day's probability integral transform, for the tests of Du and Escanciano.
-        seed: The seed of the Monte Carlo p-values.
 
     Returns:
         Each test's result, under its name in `TITLES`. A test whose input is not given is undefined.
@@ -79,24 +75,17 @@ def battery(
     hits = loss > var
 
     results = _coverage_tests(hits, level, finite=True)
-    results["first-failure"] = first_failure(hits, level, finite=True)
-    results["between-failures"] = between_failures(hits, level, finite=True, seed=seed)
-    results["duration"] = duration(hits, finite=True, seed=seed)
-    results["dq"] = dynamic_quantile(hits, var, level, finite=True, seed=seed)
-    if es is None:
-        results["es-bootstrap"] = undefined(_NEEDS_ES)
-        z2, z1 = both_undefined(_NEEDS_ES)
-    else:
-        results["es-bootstrap"] = mcneil_frey(loss, var, kept["es"], kept.get("sigma"), seed=seed)
-        z2, z1 = acerbi_szekely(loss, var, kept["es"], level, finite=True, seed=seed)
-    results["es-z1"] = z1
-    results["es-z2"] = z2
-    if pit is None:
-        cumulative = both_undefined("it needs the forecast distribution")
-    else:
-        cumulative = du_escanciano(kept["pit"], level, finite=True, seed=seed)
-    results["es-de-uc"] = cumulative.unconditional
-    results["es-de-ind"] = cumulative.conditional
+    results["first-failure"] = first_failure(hits, level)
+    results["between-failures"] = between_failures(hits, level)
+    results["duration"] = duration(hits, finite=True)
+    results["dq"] = dynamic_quantile(hits, var, level, finite=True)
+    results |= dict.fromkeys(("es-bootstrap", "es-z1", "es-z2"), undefined("it needs forecasts of ES"))
+    results |= dict.fromkeys(("es-de-uc", "es-de-ind"), undefined("it needs the forecast distribution"))
+    if es is not None:
+        results["es-bootstrap"] = mcneil_frey(loss, var, kept["es"], kept.get("sigma"))
+        results["es-z2"], results["es-z1"] = acerbi_szekely(loss, var, kept["es"], level)
+    if pit is not None:
+        results["es-de-uc"], results["es-de-ind"] = du_escanciano(kept["pit"], level)
     return results
 
 
@@ -191,4 +180,4 @@ def _bonferroni(results: Sequence[TestResult]) -> TestResult:
         return results[0]
     smallest = min(defined, key=lambda result: result.best_p)
     p, finite_p = np.minimum(len(results) * np.array([smallest.p, smallest.finite_p]), 1).tolist()
-    return replace(smallest, p=p, finite_p=finite_p) if len(results) > 1 else smallest
+    return replace(smallest, p=p, finite_p=finite_p)
