@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from replication.core.errors import InputError
 from replication.datasets.series import Fidelity
 from replication.storage.locations import RESOURCES
 
@@ -120,16 +119,8 @@ class Manifest:
     series: Mapping[str, Recipe]
 
     def entry(self, key: str) -> Recipe | PackagedSeries:
-        """Return the recipe of a series, or its entry under [packaged] if it has no source files.
-
-        Raises:
-            InputError: If the manifest has no such series.
-        """
-        if key in self.series:
-            return self.series[key]
-        if key in self.packaged:
-            return self.packaged[key]
-        raise InputError(f"data/manifest.toml has no series {key!r}; it has {', '.join(self.keys)}")
+        """Return the recipe of one of the `keys`, or its entry under [packaged] if it has no source files."""
+        return self.series.get(key) or self.packaged[key]
 
     @property
     def keys(self) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ from replication.core.errors import InputError, Option
 from replication.core.parallel import workers_if_worthwhile
 from replication.core.position import Side
 from replication.core.rolling import Forecast, SeveralDays, aggregate, roll
-from replication.core.rolling.tomorrow import Tomorrow, forecast_tomorrow
+from replication.core.rolling.engine import Tomorrow, forecast_tomorrow
 from replication.own_prices.cases import Case, OtherForecast, implausible_warnings, run_tests
 from replication.own_prices.design import Design
 from replication.own_prices.results import Backtest

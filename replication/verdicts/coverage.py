@@ -14,7 +14,7 @@ from scipy.special import chdtrc
 from replication.core import backtests
 from replication.core.arrays import Floats, Integers
 from replication.core.backtests.basel import BASEL_DAYS
-from replication.core.backtests.markov import markov_statistics
+from replication.core.backtests.coverage import markov_statistics
 
 OF_COUNT = ("violations", "binomial-p", "wald-z", "wald-p", "lr-uc", "lr-uc-p", "basel-multiplier")
 OF_ORDER = ("lr-ind", "lr-ind-p", "lr-cc", "lr-cc-p")

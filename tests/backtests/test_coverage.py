@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from replication.core import backtests as bt
-from replication.core.backtests.counts import count_probabilities
+from replication.core.backtests.coverage import count_probabilities
 from replication.core.errors import InputError
 from tests.backtests.series import hits_on
 

@@ -7,17 +7,21 @@ which one decides.
 """
 
 from replication.core.backtests.basel import BASEL_DAYS, Zone, basel_multiplier, capital_charge, traffic_light
-from replication.core.backtests.counts import binomial, binomial_beyond, expected_violations, kupiec, wald
-from replication.core.backtests.decision import CRITICAL_Z, PAPERS_P_VALUE, SIGNIFICANCE, TestResult, passes, rejects
-from replication.core.backtests.durations import between_failures, duration, first_failure
-from replication.core.backtests.markov import (
+from replication.core.backtests.coverage import (
     Counts,
     bernoulli_loglik,
+    binomial,
+    binomial_beyond,
     conditional_coverage,
+    expected_violations,
     independence,
+    kupiec,
     markov_statistic,
     transitions,
+    wald,
 )
+from replication.core.backtests.decision import CRITICAL_Z, PAPERS_P_VALUE, SIGNIFICANCE, TestResult, passes, rejects
+from replication.core.backtests.durations import between_failures, duration, first_failure
 from replication.core.backtests.ranking import (
     BOOTSTRAP_DRAWS,
     MCS_SIGNIFICANCE,

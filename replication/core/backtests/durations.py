@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
 from replication.core.arrays import Flags, Floats, Integers
-from replication.core.backtests.counts import kupiec_statistic
+from replication.core.backtests.coverage import kupiec_statistic
 from replication.core.backtests.decision import (
     NO_VIOLATION,
     TestResult,

@@ -13,10 +13,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from replication.core.arrays import Flags
-from replication.core.backtests.counts import binomial, expected_violations, kupiec, wald
+from replication.core.backtests.coverage import (
+    binomial,
+    conditional_coverage,
+    expected_violations,
+    independence,
+    kupiec,
+    transitions,
+    wald,
+)
 from replication.core.backtests.decision import TestResult, as_hits, same_days, undefined
 from replication.core.backtests.durations import between_failures, duration, first_failure
-from replication.core.backtests.markov import conditional_coverage, independence, transitions
 from replication.core.backtests.regression import dynamic_quantile
 from replication.core.backtests.shortfall import acerbi_szekely, du_escanciano, mcneil_frey
 from replication.core.errors import InputError

@@ -1,10 +1,11 @@
-"""The one rolling loop, and a rough estimate of the time that it takes."""
+"""The one rolling loop, tomorrow's forecast, and a rough estimate of the time that they take."""
 
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from functools import partial
-from typing import Any
+from functools import cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,18 +14,22 @@ from replication.core import lanes
 from replication.core.arrays import Floats
 from replication.core.errors import InputError
 from replication.core.models import Fit, Model
+from replication.core.models.refitting import local_maxima
 from replication.core.parallel import parallel_map
 from replication.core.rolling.estimators import OwnFunction
 from replication.core.rolling.filters import Batch, Ewma, batches
 from replication.core.rolling.forecast import Forecast, join
 from replication.core.rolling.methods import Method
 from replication.core.rolling.several_days import SeveralDays
-from replication.core.tails.fitting import finite_losses
+from replication.core.tails.pareto import finite_losses
 from replication.core.tails.profile import MINIMUM_EXCEEDANCES
 
 _CHUNK_DAYS = 1024  # Each chunk starts cold, so its length must not depend on the workers or on the data.
 _SHORTEST_WINDOW = 10
 _SHORTEST_FILTERED_WINDOW = 100
+
+NEAR_TIE = 1.0
+"""A maximum whose log-likelihood is no more than this below the highest fits the window about as well."""
 
 # Seconds on one core, for a window of 1,000 days.
 _PER_FORECAST = 2e-5  # of one model at one level, with its tests
@@ -202,3 +207,34 @@ def _seconds_per_fit(model: Model, refit: int) -> float:
     if refit > 1:
         return _PER_OTHER_FIT
     return _PER_DAILY_FIT_IN_LANES if lanes.supports(model) else _PER_DAILY_FIT
+
+
+class Tomorrow(NamedTuple):
+    """A method's forecast for one day, and those from the other maxima that nearly tie with the highest."""
+
+    best: Forecast
+    rivals: list[Forecast]
+
+
+def forecast_tomorrow(
+    window: Floats, methods: Mapping[str, Method], levels: tuple[float, ...], horizon: SeveralDays | None
+) -> dict[str, Tomorrow]:
+    """Forecast the day after a window of losses by a full search. A method that can make no forecast is left out.
+
+    A rolling search follows the maxima of earlier windows, so it can be late to a new one, and depends on where the
+    series begins. That matters little for a count of violations, but people act on tomorrow's forecast.
+    """
+    options = {"levels": levels, "window": len(window), "horizon": horizon}
+
+    @cache
+    def near_ties(model: Model) -> list[Fit]:
+        maxima = local_maxima(np.negative(window), model)
+        return maxima[:1] + [fit for fit in maxima[1:] if fit.converged and maxima[0].loglik - fit.loglik <= NEAR_TIE]
+
+    found = {}
+    for name, method in methods.items():
+        with suppress(InputError):
+            choices = [{method.model: [fit]} for fit in near_ties(method.model)] if method.model else [{}]
+            if forecasts := [roll_one(window, method, fits=fits, **options) for fits in choices]:
+                found[name] = Tomorrow(best=forecasts[0], rivals=forecasts[1:])
+    return found

@@ -18,8 +18,7 @@ from replication.core.arrays import Floats, Numeric
 from replication.core.errors import InputError
 from replication.core.models.forward import draw_innovations
 from replication.core.rolling.filters import Batch
-from replication.core.tails.fitting import check_tail_size
-from replication.core.tails.pareto import pareto_es, pareto_survival, pareto_var
+from replication.core.tails.pareto import check_tail_size, pareto_es, pareto_survival, pareto_var
 from replication.core.tails.profile import fit_rows, largest_of_rows
 
 

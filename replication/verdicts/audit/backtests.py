@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from replication.core.backtests.counts import kupiec_statistic
+from replication.core.backtests.coverage import kupiec_statistic
 from replication.verdicts.audit.numbers import Checks, Contradiction, Number, keys_that_cover
 from replication.verdicts.cells import Key
 from replication.verdicts.coverage import OF_COUNT, OF_ORDER, Formulas, possible_transitions, textbook_independence
