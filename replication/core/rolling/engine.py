@@ -160,7 +160,7 @@ def _forecast(batch: Batch, method: Method, losses: Floats, start: int, levels: 
         parameters=batch.parameters,
         tail=standardised.tail,
         loglik=np.full(batch.days, batch.loglik),
-        failed=batch.failed | ~np.isfinite(es).all(axis=1),
+        failed=np.full(batch.days, batch.failed) | ~np.isfinite(es).all(axis=1),
         retried=np.full(batch.days, batch.retried),
         at_bound=np.full(batch.days, batch.at_bound),
     )
