@@ -47,11 +47,11 @@ def test_lanes_equal_the_general_path(samples, mean, variance, distribution):
 
 def loglik_and_derivatives(returns, spec, parameters):
     """The kernels' log-likelihood, gradient and upper triangle of the Hessian, with the same point in every lane."""
-    windows, point = layout.new_windows(len(returns)), layout.new_search().trial
+    windows, point = layout.new_windows(spec, returns, len(returns)), layout.new_search().trial
     point[:] = parameters[:, None]
-    layout.load_windows(windows, spec, returns, 0, False)
+    layout.load_windows(windows, 0, False)
     for compute in (compute_loglik, compute_gradient, compute_hessian):
-        compute(windows, spec, point)
+        compute(windows, point)
     return windows.loglik[0, 0], windows.gradient[:, 0], windows.hessian[:, 0].reshape(len(parameters), -1)
 
 

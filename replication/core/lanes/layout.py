@@ -12,7 +12,7 @@ import numpy as np
 
 from replication.core.arrays import Flags, Floats
 from replication.core.compiled import kernel
-from replication.core.lanes.vector import WIDTH, broadcast, load, load_consecutive, sqrt, store
+from replication.core.lanes.vector import WIDTH, broadcast, load, sqrt, store
 
 # Positions in a vector of parameters.
 PARAMETERS = 7
@@ -45,10 +45,13 @@ class Specification(NamedTuple):
 
 
 class Windows(NamedTuple):
-    """One window for each lane, and the results of the last passes over them. Every array has a column for each lane.
+    """A model on one window of a series for each lane, with the results of the last passes over them.
 
     Attributes:
-        returns: The scaled returns from row 1 on. Row 0 is zero, as the lag of the first day.
+        spec: The model.
+        series: All returns, followed by WIDTH - 1 zeros for the lanes that run past its end.
+        returns: The scaled returns from row 1 on, with a column for each lane, like the arrays below. Row 0 is zero, as
+            the lag of the first day.
         moments: The rows YY to SD.
         shocks: e[t].
         variances: h[t], followed by the forecast for the next day.
@@ -58,6 +61,8 @@ class Windows(NamedTuple):
         hessian: The upper triangle. Entry (i, j), for i <= j, is in row i * PARAMETERS + j.
     """
 
+    spec: Specification
+    series: Floats
     returns: Floats
     moments: Floats
     shocks: Floats
@@ -106,9 +111,11 @@ def _aligned_zeros(rows: int) -> Floats:
     return memory[skip : skip + rows * WIDTH].reshape(rows, WIDTH)
 
 
-def new_windows(days: int) -> Windows:
+def new_windows(spec: Specification, returns: Floats, days: int) -> Windows:
     """Allocate the arrays for windows of `days` returns."""
     return Windows(
+        spec=spec,
+        series=np.append(returns, np.zeros(WIDTH - 1)),
         returns=_aligned_zeros(days + 1),
         moments=_aligned_zeros(_MOMENTS),
         shocks=_aligned_zeros(days),
@@ -138,25 +145,23 @@ def new_search() -> Search:
 
 
 @kernel()
-def load_windows(windows: Windows, spec: Specification, returns: Floats, first: int, consecutive: bool) -> None:
+def load_windows(windows: Windows, first: int, consecutive: bool) -> None:
     """Copy a window into each lane, scale it to unit variance, and compute its moments.
 
     A constant window has no standard deviation to divide by, and its lane fills with NaN.
 
     Args:
         windows: Receives the `returns` and the `moments`.
-        spec: The model.
-        returns: The whole series. It must run on for WIDTH - 1 days after the first lane's window.
         first: The position at which the first lane's window begins.
         consecutive: Whether each further lane's window begins one day later. Otherwise all lanes get the same one.
     """
-    scaled, moments = windows.returns, windows.moments
+    series, scaled, moments = windows.series, windows.returns, windows.moments
     days = len(windows.shocks)
 
-    origin = load_consecutive(returns, first) if consecutive else broadcast(returns[first])
+    origin = load(series, first) if consecutive else broadcast(series[first])
     total = squares = broadcast(0)
     for day in range(days):
-        today = load_consecutive(returns, first + day) if consecutive else broadcast(returns[first + day])
+        today = load(series, first + day) if consecutive else broadcast(series[first + day])
         store(scaled, day + 1, today)
         gap = today - origin  # Measuring from the first return keeps the sum of squares from cancelling.
         total += gap
@@ -175,7 +180,7 @@ def load_windows(windows: Windows, spec: Specification, returns: Floats, first: 
 
     # The last return is no day's lag, and in an autoregression the first return has no shock.
     last_return = lag
-    days_without_shock = 1.0 if spec.autoregressive else 0.0
+    days_without_shock = 1.0 if windows.spec.autoregressive else 0.0
     return_without_shock = days_without_shock * load(scaled, 1)
     store(moments, YY, (squares - return_without_shock * return_without_shock) / days)
     store(moments, CY, (total - return_without_shock) / days)

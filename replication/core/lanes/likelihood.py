@@ -66,7 +66,6 @@ from replication.core.lanes.layout import (
     OMEGA,
     PARAMETERS,
     YY,
-    Specification,
     Windows,
 )
 from replication.core.lanes.vector import WIDTH, Lanes, broadcast, if_negative, load, log, store
@@ -101,17 +100,17 @@ def variance_weights(point: Floats, asymmetric: bool) -> tuple[Lanes, Lanes, Lan
 
 
 @kernel()
-def compute_loglik(windows: Windows, spec: Specification, point: Floats) -> None:
+def compute_loglik(windows: Windows, point: Floats) -> None:
     """Filter each window at its column of `point`, and write the shocks, variances and log-likelihood to `windows`."""
     returns, shocks, variances = windows.returns, windows.shocks, windows.variances
     days = len(shocks)
     mu, ar1, omega = load(point, MU), load(point, AR1), load(point, OMEGA)
-    alpha, alpha_fall, beta = variance_weights(point, spec.asymmetric)
+    alpha, alpha_fall, beta = variance_weights(point, windows.spec.asymmetric)
     nu = 1 / load(point, INVERSE_NU)
 
     s2, _, _ = mean_squared_shock(windows.moments, point)
     variance = omega + ((alpha + alpha_fall) / 2 + beta) * s2
-    shock = broadcast(0) if spec.autoregressive else load(returns, 1) - mu
+    shock = broadcast(0) if windows.spec.autoregressive else load(returns, 1) - mu
     log_variances = shock_terms = broadcast(0)
     for block in range(0, days, DAYS_PER_LOGARITHM):
         variance_product = student_product = broadcast(1)
@@ -122,34 +121,34 @@ def compute_loglik(windows: Windows, spec: Specification, point: Floats) -> None
             store(variances, day, variance)
             square = shock * shock
             variance_product *= variance
-            if spec.student:
+            if windows.spec.student:
                 student_product *= 1 + square / (variance * (nu - 2))
             else:
                 shock_terms += square / variance
             variance = (omega + if_negative(shock, alpha_fall, alpha) * square) + beta * variance
         log_variances += log(variance_product)
-        if spec.student:
+        if windows.spec.student:
             shock_terms += (nu + 1) * log(student_product)
     store(variances, days, variance)
 
     store(windows.loglik, 0, (log_variances + shock_terms) / -2)
     for lane in range(WIDTH):
         constant = -math.log(2 * math.pi) / 2
-        if spec.student:
+        if windows.spec.student:
             degrees = 1 / point[INVERSE_NU, lane]
             constant = math.lgamma((degrees + 1) / 2) - math.lgamma(degrees / 2) - math.log(math.pi * (degrees - 2)) / 2
         windows.loglik[0, lane] += days * constant
 
 
 @kernel()
-def compute_gradient(windows: Windows, spec: Specification, point: Floats) -> None:
+def compute_gradient(windows: Windows, point: Floats) -> None:
     """Write the adjoints and the gradient to `windows`, and for the t also the second derivative in 1 / nu.
 
     They are those of the point that `compute_loglik` saw last. A name `d_x` is a running sum for L_x.
     """
     returns, shocks, variances, adjoints = windows.returns, windows.shocks, windows.variances, windows.adjoints
     days = len(shocks)
-    alpha, alpha_fall, beta = variance_weights(point, spec.asymmetric)
+    alpha, alpha_fall, beta = variance_weights(point, windows.spec.asymmetric)
     nu = 1 / load(point, INVERSE_NU)
     zero = broadcast(0)
 
@@ -164,7 +163,7 @@ def compute_gradient(windows: Windows, spec: Specification, point: Floats) -> No
             square = shock * shock
             precision = 1 / variance
             big_w = precision
-            if spec.student:
+            if windows.spec.student:
                 inverse_d = 1 / ((nu - 2) * variance + square)
                 big_w = (nu + 1) * inverse_d
                 q = square * inverse_d
@@ -182,13 +181,13 @@ def compute_gradient(windows: Windows, spec: Specification, point: Floats) -> No
             d_alpha_fall += adjoint * if_negative(shock, square, zero)
             adjoint = (big_w * square - 1) * precision * 0.5 + beta * adjoint
             store(adjoints, day, adjoint)
-        if spec.student:
+        if windows.spec.student:
             sum_log_one_minus_q += log(product)
 
     # Now `adjoint` is a[0], which weighs the start-up.
     s2, s2_mu, s2_ar1 = mean_squared_shock(windows.moments, point)
     d_s2 = adjoint * ((alpha + alpha_fall) / 2 + beta)
-    d_alpha_fall = d_alpha_fall + adjoint * s2 / 2 if spec.asymmetric else zero
+    d_alpha_fall = d_alpha_fall + adjoint * s2 / 2 if windows.spec.asymmetric else zero
     gradient = windows.gradient
     store(gradient, MU, d_mu + d_s2 * s2_mu)
     store(gradient, AR1, d_ar1 + d_s2 * s2_ar1)
@@ -197,7 +196,7 @@ def compute_gradient(windows: Windows, spec: Specification, point: Floats) -> No
     store(gradient, BETA, d_beta + adjoint * s2)
     store(gradient, ALPHA_FALL, d_alpha_fall)
 
-    if spec.student:
+    if windows.spec.student:
         # C' and C'' are computed lane by lane, and pass through the two rows that receive the results.
         for lane in range(WIDTH):
             gradient[INVERSE_NU, lane], windows.hessian[_NU_NU, lane] = _constant_derivatives(
@@ -229,20 +228,20 @@ def _constant_derivatives(nu: float) -> tuple[float, float]:
 
 
 @kernel()
-def compute_hessian(windows: Windows, spec: Specification, point: Floats) -> None:
+def compute_hessian(windows: Windows, point: Floats) -> None:
     """Write the rest of the Hessian to `windows`. Call it after `compute_gradient`.
 
     A name `x_y` is a running sum for L_xy, and `fall` stands for alpha_fall.
     """
     returns, shocks, variances, adjoints = windows.returns, windows.shocks, windows.variances, windows.adjoints
-    alpha, alpha_fall, beta = variance_weights(point, spec.asymmetric)
+    alpha, alpha_fall, beta = variance_weights(point, windows.spec.asymmetric)
     nu = 1 / load(point, INVERSE_NU)
     zero, one = broadcast(0), broadcast(1)
 
     # The start-up: h_x[0], and a[0] h_xy[0].
     s2, s2_mu, s2_ar1 = mean_squared_shock(windows.moments, point)
     persistence = (alpha + alpha_fall) / 2 + beta
-    fall_share = 0.5 if spec.asymmetric else 0.0
+    fall_share = 0.5 if windows.spec.asymmetric else 0.0
     h_mu = persistence * s2_mu
     h_ar1 = persistence * s2_ar1
     h_omega = one
@@ -263,7 +262,7 @@ def compute_hessian(windows: Windows, spec: Specification, point: Floats) -> Non
     beta_beta = beta_beta_again = omega_fall = alpha_fall_cross = beta_fall = fall_fall = zero
     mu_nu = ar1_nu = omega_nu = alpha_nu = beta_nu = fall_nu = zero
 
-    constant = zero if spec.autoregressive else one  # minus e_mu, as `lag` is minus e_ar1
+    constant = zero if windows.spec.autoregressive else one  # minus e_mu, as `lag` is minus e_ar1
     for day in range(len(shocks)):
         shock = load(shocks, day)
         variance = load(variances, day)
@@ -273,7 +272,7 @@ def compute_hessian(windows: Windows, spec: Specification, point: Floats) -> Non
         w = if_negative(shock, alpha_fall, alpha)
         precision = 1 / variance
 
-        if spec.student:
+        if windows.spec.student:
             inverse_d = 1 / ((nu - 2) * variance + square)
             big_w = (nu + 1) * inverse_d
             one_minus_q = 1 - square * inverse_d
@@ -317,7 +316,7 @@ def compute_hessian(windows: Windows, spec: Specification, point: Floats) -> Non
 
         square_mu = -2 * shock  # the derivative of e^2 in mu; times `lag` it is that in ar1
         rise_square_mu, rise_square = square_mu, square
-        if spec.asymmetric:
+        if windows.spec.asymmetric:
             rise_square_mu = if_negative(shock, zero, square_mu)
             rise_square = if_negative(shock, zero, square)
             through_fall = adjoint * (square_mu - rise_square_mu)

@@ -29,18 +29,17 @@ _NO_GAIN = 1e-9
 
 
 @kernel()
-def maximise(windows: Windows, spec: Specification, search: Search, warm: bool) -> None:
+def maximise(windows: Windows, search: Search, warm: bool) -> None:
     """Move each lane from `search.trial` to a local maximum of its likelihood.
 
     Args:
         windows: The windows, already loaded.
-        spec: The model.
         search: Holds the starts in `trial`. It receives the maxima in `point`, and a `status` of CONVERGED or FAILED.
         warm: Whether `search.hessian` already holds a Hessian from near the start. A new one costs twice as much as
             the rest of an iteration.
     """
     for iteration in range(_MAX_ITERATIONS):
-        compute_loglik(windows, spec, search.trial)
+        compute_loglik(windows, search.trial)
         gradient_wanted = hessian_wanted = any_running = False
         for lane in range(WIDTH):
             loglik = windows.loglik[0, lane]
@@ -54,15 +53,15 @@ def maximise(windows: Windows, spec: Specification, search: Search, warm: bool) 
         if not any_running:
             return
         if gradient_wanted or hessian_wanted:
-            compute_gradient(windows, spec, search.trial)
+            compute_gradient(windows, search.trial)
         if hessian_wanted:
-            compute_hessian(windows, spec, search.trial)
+            compute_hessian(windows, search.trial)
         for lane in range(WIDTH):
             if search.status[lane] == _NEEDS_HESSIAN:
                 for entry in range(HESSIAN_ENTRIES):
                     search.hessian[entry, lane] = windows.hessian[entry, lane]
             if search.status[lane] == _NEEDS_HESSIAN or search.status[lane] == _NEEDS_GRADIENT:
-                _propose_step(windows.gradient, spec, search, lane)
+                _propose_step(windows.gradient, windows.spec, search, lane)
     for lane in range(WIDTH):
         if _is_running(search.status[lane]):
             search.status[lane] = FAILED

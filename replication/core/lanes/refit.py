@@ -7,7 +7,6 @@ windows before it, and on no later one.
 """
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -42,6 +41,7 @@ from replication.core.models import Model
 LOGLIK, HAS_CONVERGED, TOTAL_GAIN, HESSIAN = range(PARAMETERS, PARAMETERS + 4)
 OPTIMUM_COLUMNS = HESSIAN + HESSIAN_ENTRIES
 TRACKED = 4
+_POSITIONS = {"mu": MU, "ar1": AR1, "omega": OMEGA, "alpha": ALPHA, "beta": BETA}
 
 # Two optima are the same if their alpha, alpha_fall and beta, and their log-likelihoods, are this close.
 _SAME_PARAMETERS = 1e-2
@@ -79,23 +79,21 @@ def supports(model: Model) -> bool:
     return model == with_defaults and model.variance in ("garch", "gjr") and model.distribution in ("normal", "t")
 
 
-@dataclass(frozen=True)
 class Refits:
-    """The fits of consecutive windows.
+    """The fits of a model to every run of `window` consecutive returns. A search fills them in.
 
     Attributes:
-        returns: The series, with its padding.
-        window: The number of days in a window.
-        spec: The model.
+        windows: The model and the series, as the kernels take them.
         optima: The optimum of each window, without its Hessian. A window without any estimate has NaN.
         retried: For each window, whether the search from the day before failed.
     """
 
-    returns: Floats
-    window: int
-    spec: Specification
-    optima: Floats
-    retried: Flags
+    def __init__(self, returns: Floats, model: Model, window: int) -> None:
+        self.model = model
+        self.window = window
+        self.windows = new_windows(specification_of(model), returns, window)
+        self.optima = np.full((len(returns) - window + 1, HESSIAN), np.nan)
+        self.retried = np.zeros(len(self.optima), bool)
 
     @property
     def loglik(self) -> Floats:
@@ -110,35 +108,21 @@ class Refits:
     @property
     def next_mean(self) -> Floats:
         """The forecast of the return on the day after each window."""
-        last_returns = self.returns[self.window - 1 :][: len(self.optima)]
+        last_returns = self.windows.series[self.window - 1 :][: len(self.optima)]
         return self.optima[:, MU] + self.optima[:, AR1] * last_returns
 
     @property
     def parameters(self) -> dict[str, Floats]:
         """The estimates of each window in the units of the returns, named and ordered as in `Model.names`."""
-        optima, spec = self.optima, self.spec
-        parameters = {}
-        if spec.lower[MU] < spec.upper[MU]:
-            parameters["mu"] = optima[:, MU]
-        if spec.autoregressive:
-            parameters["ar1"] = optima[:, AR1]
-        parameters["omega"] = optima[:, OMEGA]
-        parameters["alpha"] = optima[:, ALPHA]
-        if spec.asymmetric:
-            parameters["gamma"] = optima[:, ALPHA_FALL] - optima[:, ALPHA]
-        parameters["beta"] = optima[:, BETA]
-        if spec.student:
-            parameters["shape"] = 1 / optima[:, INVERSE_NU]
-        return parameters
+        columns = {name: self.optima[:, position] for name, position in _POSITIONS.items()}
+        columns["gamma"] = self.optima[:, ALPHA_FALL] - self.optima[:, ALPHA]
+        columns["shape"] = 1 / self.optima[:, INVERSE_NU]
+        return {name: columns[name] for name in self.model.names}
 
     def filtered(self, rows: slice) -> tuple[Floats, Floats]:
         """Return the standardised residuals of these windows, a row each, and the volatility of the day after each."""
-        optima = self.optima[rows]
-        residuals = np.empty((len(optima), self.window))
-        next_sigma = np.empty(len(optima))
-        windows = new_windows(self.window)
-        filter_at_optima(self.returns[rows.start :], self.spec, windows, new_search(), optima, residuals, next_sigma)
-        return residuals, next_sigma
+        first, _, _ = rows.indices(len(self.optima))
+        return _filter_at_optima(self.windows, new_search(), first, self.optima[rows])
 
 
 def refit_daily(returns: Floats, model: Model, window: int, plan: RestartPlan | None = None) -> Refits:
@@ -153,17 +137,12 @@ def refit_daily(returns: Floats, model: Model, window: int, plan: RestartPlan | 
     Returns:
         The fits, from the window that begins on the first day to the one that ends on the last.
     """
-    spec = specification_of(model)
+    refits = Refits(returns, model, window)
     if plan is None:
-        plan = RestartPlan(cold_starts(spec, _STARTS), shortest_interval=16, longest_interval=32, jump=0.5, margin=20.0)
-    count = len(returns) - window + 1
-    padded = np.append(returns, np.zeros(WIDTH - 1))
-    optima = np.full((count, HESSIAN), np.nan)
-    retried = np.zeros(count, bool)
-    pool = np.zeros((TRACKED + 1, OPTIMUM_COLUMNS))
-    updated = np.zeros((TRACKED, WIDTH, OPTIMUM_COLUMNS))
-    track_maximum(padded, spec, plan, new_windows(window), new_search(), pool, updated, optima, retried)
-    return Refits(padded, window, spec, optima, retried)
+        starts = cold_starts(refits.windows.spec, _STARTS)
+        plan = RestartPlan(starts, shortest_interval=16, longest_interval=32, jump=0.5, margin=20.0)
+    _track_maximum(refits.windows, new_search(), plan, refits.optima, refits.retried)
+    return refits
 
 
 def refit_from_fgarch_start(returns: Floats, model: Model, window: int) -> Refits:
@@ -173,20 +152,17 @@ def refit_from_fgarch_start(returns: Floats, model: Model, window: int) -> Refit
     the likelihood has several maxima, such a search can stop at a lower one, as fGarch does. It need not be the same
     one, because fGarch's optimiser takes other steps. The arguments are those of `refit_daily`.
     """
-    spec = specification_of(model)
-    (start,) = cold_starts(spec, (_FGARCH_START,), _FGARCH_STARTING_NU)
-    count = len(returns) - window + 1
-    padded = np.append(returns, np.zeros(WIDTH - 1))
-    optima = np.full((count, OPTIMUM_COLUMNS), np.nan)
-    search_from_one_start(padded, spec, start, new_windows(window), new_search(), optima)
-    return Refits(padded, window, spec, optima[:, :HESSIAN].copy(), retried=np.zeros(count, bool))
+    refits = Refits(returns, model, window)
+    starts = cold_starts(refits.windows.spec, (_FGARCH_START,) * WIDTH, _FGARCH_STARTING_NU)
+    _search_each_once(refits.windows, new_search(), starts, refits.optima)
+    return refits
 
 
 def specification_of(model: Model) -> Specification:
     """Return a model with its own bounds, in the parameters of the kernels."""
     given = model.bounds
     lower, upper = np.zeros(PARAMETERS), np.zeros(PARAMETERS)
-    for name, position in (("mu", MU), ("ar1", AR1), ("omega", OMEGA), ("alpha", ALPHA), ("beta", BETA)):
+    for name, position in _POSITIONS.items():
         lower[position], upper[position] = given.get(name, (0.0, 0.0))
     if "gamma" in given:
         lower[ALPHA_FALL], upper[ALPHA_FALL] = given["alpha"]
@@ -210,31 +186,10 @@ def cold_starts(spec: Specification, pairs: tuple[tuple[float, float], ...], nu:
 
 
 @kernel()
-def track_maximum(
-    returns: Floats,
-    spec: Specification,
-    plan: RestartPlan,
-    windows: Windows,
-    search: Search,
-    pool: Floats,
-    updated: Floats,
-    best: Floats,
-    retried: Flags,
-) -> None:
-    """Find the highest maximum of each window in turn.
-
-    Args:
-        returns: The series, followed by WIDTH - 1 days of padding.
-        spec: The model.
-        plan: Where and when to restart.
-        windows: Working memory, whose length is that of a window.
-        search: Working memory.
-        pool: Working memory for TRACKED + 1 optima: the current maxima, highest first.
-        updated: Working memory for TRACKED by WIDTH optima: each maximum on each of the next WIDTH windows.
-        best: Row d receives the highest optimum of the window that begins on day d, without its Hessian. The row is
-            left as it was if that window has none.
-        retried: Entry d is set if updating yesterday's maxima did not give a converged best one.
-    """
+def _track_maximum(windows: Windows, search: Search, plan: RestartPlan, best: Floats, retried: Flags) -> None:
+    """Find the highest maximum of each window in turn, and write the `optima` and `retried` of `Refits`."""
+    pool = np.empty((TRACKED + 1, OPTIMUM_COLUMNS))  # the current maxima, highest first
+    updated = np.empty((TRACKED, WIDTH, OPTIMUM_COLUMNS))  # each of them on each of the next WIDTH windows
     first = 0  # the first window that has no result yet
     pooled = 0
     last_restart = 0
@@ -242,11 +197,11 @@ def track_maximum(
     while first < len(best):
         # Update each maximum on the next WIDTH windows at once.
         tracked = pooled
-        load_windows(windows, spec, returns, first, True)
+        load_windows(windows, first, True)
         for row in range(tracked):
             for lane in range(WIDTH):
-                _start_from(pool[row], windows, spec, search, lane)
-            maximise(windows, spec, search, True)
+                _start_from(pool[row], windows, search, lane)
+            maximise(windows, search, True)
             for lane in range(WIDTH):
                 _save_optimum(updated[row, lane], windows, search, lane)
 
@@ -266,9 +221,11 @@ def track_maximum(
             restarting = try_all_starts or day - last_restart >= interval
             if restarting:
                 last_restart = day
-                load_windows(windows, spec, returns, day, False)
-                starts = len(plan.starts) if try_all_starts else WIDTH
-                pooled = _restart(windows, spec, plan, starts, search, pool, pooled, updated[0])
+                load_windows(windows, day, False)
+                for batch in range(0, len(plan.starts) if try_all_starts else WIDTH, WIDTH):
+                    _search_from(plan.starts[batch:], windows, search, updated[0])
+                    for optimum in range(WIDTH):
+                        pooled = _add_to_pool(pool, pooled, updated[0, optimum], plan.margin)
                 interval = plan.shortest_interval if pooled > 1 else min(2 * interval, plan.longest_interval)
             if pooled > 0:
                 for column in range(HESSIAN):
@@ -278,51 +235,25 @@ def track_maximum(
 
 
 @kernel()
-def search_from_one_start(
-    returns: Floats, spec: Specification, start: Floats, windows: Windows, search: Search, optima: Floats
-) -> None:
-    """Search each window once from the same starting point, and keep whichever maximum that leads to.
-
-    Args:
-        returns: The series, followed by WIDTH - 1 days of padding.
-        spec: The model.
-        start: The starting parameters, for a window of unit variance.
-        windows: Working memory, whose length is that of a window.
-        search: Working memory.
-        optima: Row d receives the optimum of the window that begins on day d, with its Hessian.
-    """
+def _search_each_once(windows: Windows, search: Search, starts: Floats, optima: Floats) -> None:
+    """Search each window once from its lane's row of `starts`, and keep whichever maximum that leads to."""
     for first in range(0, len(optima), WIDTH):
-        load_windows(windows, spec, returns, first, True)
-        for lane in range(WIDTH):
-            for i in range(PARAMETERS):
-                search.trial[i, lane] = start[i]
-        maximise(windows, spec, search, False)
-        for lane in range(min(WIDTH, len(optima) - first)):
-            if math.isfinite(search.loglik[lane]):
-                _save_optimum(optima[first + lane], windows, search, lane)
+        load_windows(windows, first, True)
+        _search_from(starts, windows, search, optima[first:])
 
 
 @kernel(inline="always")
-def _restart(
-    windows: Windows,
-    spec: Specification,
-    plan: RestartPlan,
-    starts: int,
-    search: Search,
-    pool: Floats,
-    pooled: int,
-    found: Floats,
-) -> int:
-    """Search one window, which all lanes hold, from the plan's first `starts`. Return the pool's new length."""
-    for batch in range(0, starts, WIDTH):
-        for lane in range(WIDTH):
-            for i in range(PARAMETERS):
-                search.trial[i, lane] = plan.starts[batch + lane, i]
-        maximise(windows, spec, search, False)
-        for lane in range(WIDTH):
-            _save_optimum(found[lane], windows, search, lane)
-            pooled = _add_to_pool(pool, pooled, found[lane], plan.margin)
-    return pooled
+def _search_from(starts: Floats, windows: Windows, search: Search, optima: Floats) -> None:
+    """Search in each lane from its row of `starts`, and write the result to its row of `optima`, if there is one."""
+    for lane in range(WIDTH):
+        for i in range(PARAMETERS):
+            search.trial[i, lane] = starts[lane, i]
+    maximise(windows, search, False)
+    for lane in range(min(WIDTH, len(optima))):
+        if math.isfinite(search.loglik[lane]):
+            _save_optimum(optima[lane], windows, search, lane)
+        else:
+            optima[lane, LOGLIK] = math.nan
 
 
 @kernel()
@@ -370,59 +301,44 @@ def _unit(parameter: int, sd: float) -> float:
 
 
 @kernel()
-def _start_from(optimum: Floats, windows: Windows, spec: Specification, search: Search, lane: int) -> None:
+def _start_from(optimum: Floats, windows: Windows, search: Search, lane: int) -> None:
     """Make an optimum the lane's trial, with its Hessian if the row holds one."""
     for i in range(PARAMETERS):
         value = optimum[i] / _unit(i, windows.moments[SD, lane])
-        search.trial[i, lane] = min(max(value, spec.lower[i]), spec.upper[i])
+        search.trial[i, lane] = min(max(value, windows.spec.lower[i]), windows.spec.upper[i])
     for entry in range(len(optimum) - HESSIAN):
         search.hessian[entry, lane] = optimum[HESSIAN + entry]
 
 
 @kernel()
 def _save_optimum(optimum: Floats, windows: Windows, search: Search, lane: int) -> None:
-    """Write the result of the lane's search to the row `optimum`."""
+    """Write the result of the lane's search to the row `optimum`, with its Hessian if the row holds one."""
     sd = windows.moments[SD, lane]
     for i in range(PARAMETERS):
         optimum[i] = search.point[i, lane] * _unit(i, sd)
     optimum[LOGLIK] = search.loglik[lane] - len(windows.shocks) * math.log(sd)
     optimum[HAS_CONVERGED] = 1.0 if search.status[lane] == CONVERGED else 0.0
     optimum[TOTAL_GAIN] = search.total_gain[lane]
-    for entry in range(HESSIAN_ENTRIES):
+    for entry in range(len(optimum) - HESSIAN):
         optimum[HESSIAN + entry] = search.hessian[entry, lane]
 
 
 @kernel()
-def filter_at_optima(
-    returns: Floats,
-    spec: Specification,
-    windows: Windows,
-    search: Search,
-    optima: Floats,
-    residuals: Floats,
-    next_sigma: Floats,
-) -> None:
-    """Filter consecutive windows, each at its own optimum.
-
-    Args:
-        returns: The series from the first window's first day on, followed by WIDTH - 1 days of padding.
-        spec: The model.
-        windows: Working memory.
-        search: Working memory.
-        optima: A row for each window.
-        residuals: Receives a row of standardised residuals for each window.
-        next_sigma: Receives the volatility of the day after each window.
-    """
+def _filter_at_optima(windows: Windows, search: Search, first_day: int, optima: Floats) -> tuple[Floats, Floats]:
+    """Filter the windows from `first_day` on, each at its own optimum. The result is that of `Refits.filtered`."""
     last = len(optima) - 1
     days = len(windows.shocks)
+    residuals = np.empty((len(optima), days))
+    next_sigma = np.empty(len(optima))
     for first in range(0, len(optima), WIDTH):
-        load_windows(windows, spec, returns, first, True)
+        load_windows(windows, first_day + first, True)
         for lane in range(WIDTH):
-            _start_from(optima[min(first + lane, last)], windows, spec, search, lane)
-        compute_loglik(windows, spec, search.trial)
+            _start_from(optima[min(first + lane, last)], windows, search, lane)
+        compute_loglik(windows, search.trial)
         for day in range(days):
             store(windows.shocks, day, load(windows.shocks, day) / sqrt(load(windows.variances, day)))
         for lane in range(min(WIDTH, len(optima) - first)):
             next_sigma[first + lane] = math.sqrt(windows.variances[days, lane]) * windows.moments[SD, lane]
             for day in range(days):
                 residuals[first + lane, day] = windows.shocks[day, lane]
+    return residuals, next_sigma

@@ -22,6 +22,7 @@ Lanes: TypeAlias = Any  # exists only inside compiled code
 intrinsic: Callable[[Any], Any] = extending.intrinsic  # whose first argument callers do not pass
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _ROWS = types.float64[:, ::1]
+_SERIES = types.float64[::1]
 
 
 class _LanesType(types.Type):
@@ -70,33 +71,24 @@ for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truedi
     _define_operator(getattr(operator, "i" + _name), _instruction)
 
 
-def _address(context: Any, builder: Any, signature: Any, values: Any, row_type: ir.Type = _VECTOR) -> Any:
-    """Emit the address of a row, where the first two arguments are an array and an index."""
-    data = context.make_array(signature.args[0])(context, builder, values[0]).data
-    row = context.cast(builder, values[1], signature.args[1], types.intp)
+def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """Emit the address of `array[index]`, where these are the first two arguments."""
+    array, index, *_ = signature.args
+    data = context.make_array(array)(context, builder, values[0]).data
+    offset = context.cast(builder, values[1], index, types.intp)
     # numba's pointer is typed, and llvmlite skips a `bitcast` to an opaque one.
-    opaque = builder.inttoptr(builder.ptrtoint(data, row.type), ir.PointerType())
-    return builder.gep(opaque, [row], source_etype=row_type)
+    opaque = builder.inttoptr(builder.ptrtoint(data, offset.type), ir.PointerType())
+    return builder.gep(opaque, [offset], source_etype=_VECTOR if array == _ROWS else ir.DoubleType())
 
 
 @intrinsic
-def load(_: Any, array: Any, row: Any) -> Any:
-    """Return `array[row]`, without checking the index."""
+def load(_: Any, array: Any, index: Any) -> Any:
+    """Return the WIDTH floats from `array[index]` on, unchecked: a row of a matrix, or consecutive days of a series."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(_address(context, builder, signature, values), align=8, typ=_VECTOR)
 
-    return (_LANES(array, row), emit) if array == _ROWS else None
-
-
-@intrinsic
-def load_consecutive(_: Any, series: Any, first: Any) -> Any:
-    """Return `series[first : first + WIDTH]`, without checking the index."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, signature, values, ir.DoubleType()), align=8, typ=_VECTOR)
-
-    return (_LANES(series, types.intp), emit) if series == types.float64[::1] else None
+    return (_LANES(array, index), emit) if array in (_ROWS, _SERIES) else None
 
 
 @intrinsic
