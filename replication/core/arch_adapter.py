@@ -110,6 +110,6 @@ def _our_parameters(estimate: dict[str, float], model: Model) -> dict[str, float
     if model.variance == "egarch":
         # arch swaps the names alpha and gamma, and centres |z| at the normal's mean whatever the distribution.
         values["alpha"], values["gamma"] = values["gamma"], values["alpha"]
-        mean_absolute = sum(model.dist.half_moments(1, *(values[name] for name in model.dist.names)))
+        mean_absolute = sum(model.dist.half_moments(1, *model.dist.parameters(values)))
         values["omega"] += values["gamma"] * (mean_absolute - np.sqrt(2 / np.pi))
     return {name: float(values[name]) for name in model.names}

@@ -21,9 +21,7 @@ class NotebookFigure(Figure):
         return image.getvalue()
 
 
-def new_figure(
-    rows: int = 1, columns: int = 1, height: float = 3.4, *, sharex: bool = False
-) -> tuple[Figure, list[Axes]]:
+def new_figure(rows: int = 1, columns: int = 1, height: float = 3.4) -> tuple[Figure, list[Axes]]:
     """Return a figure in the user's own Matplotlib style, and its axes row by row. `height` is in inches."""
     figure = NotebookFigure(figsize=(_WIDTH, height), layout="constrained")
-    return figure, list(figure.subplots(rows, columns, squeeze=False, sharex=sharex).flat)
+    return figure, list(figure.subplots(rows, columns, squeeze=False).flat)

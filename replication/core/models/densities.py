@@ -121,13 +121,6 @@ def _decay(w: float, w_over_q: float, inverse_q: float) -> tuple[float, float]:
     return decay, (w / (1.0 + w_over_q) - decay) / inverse_q
 
 
-@kernel(forceinline=True)
-def _is_fixed_normal(parameters: Floats, wanted: Flags) -> bool:
-    """Return whether the first column is the normal, and no derivative in it is wanted. That case is much simpler."""
-    is_normal = parameters[LAM, 0] == 0.0 and parameters[P, 0] == 2.0 and parameters[INVERSE_Q, 0] == 0.0
-    return is_normal and not (wanted[LAM] or wanted[P] or wanted[INVERSE_Q])
-
-
 @kernel()
 def log_density(z: Floats, parameters: Floats, wanted: Flags) -> Floats:
     """Evaluate ln f and its derivatives.
@@ -142,7 +135,8 @@ def log_density(z: Floats, parameters: Floats, wanted: Flags) -> Floats:
     """
     result = np.empty((D_PARAMETERS + SGT_PARAMETERS, len(z)))
     columns = parameters.shape[1]
-    if columns == 1 and _is_fixed_normal(parameters, wanted):
+    is_normal = columns == 1 and parameters[LAM, 0] == parameters[INVERSE_Q, 0] == 0.0 and parameters[P, 0] == 2.0
+    if is_normal and not (wanted[LAM] or wanted[P] or wanted[INVERSE_Q]):  # This case is much simpler.
         for t in range(len(z)):
             result[VALUE, t] = -0.5 * (math.log(2.0 * math.pi) + z[t] * z[t])
             result[D_Z, t] = -z[t]

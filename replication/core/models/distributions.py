@@ -23,7 +23,19 @@ from scipy import special
 from replication.core.arrays import Floats, Numeric
 from replication.core.models.densities import SGT_PARAMETERS, log_density, standardising_constants
 from replication.core.models.dynamics import Link, ShapeLink, SkewLink
-from replication.core.models.parameters import Bounds, Nests
+
+Values = Mapping[str, Any]
+"""A number for each parameter's name, or equally long arrays of trial values."""
+
+Bounds = Mapping[str, tuple[float, float]]
+"""The lowest and the highest value for each parameter's name."""
+
+Nests = Mapping[str, Callable[[Values], Values]]
+"""The special cases of a variance equation or a distribution, by name.
+
+Each function takes the parameters of the special case, and returns the values to add or replace so that the larger
+model is the very same model. GJR nests GARCH by `{"garch": lambda values: {"gamma": 0.0}}`.
+"""
 
 # Nodes and weights of a double-exponential quadrature rule on the positive half-line.
 _GRID, _SPACING = np.linspace(-3.5, 4.5, 801, retstep=True)
@@ -61,6 +73,10 @@ class Distribution(ABC):
     def names(self) -> tuple[str, ...]:
         """The names of the parameters, in order."""
         return tuple(self.bounds)
+
+    def parameters(self, values: Values) -> list[Any]:
+        """Pick the distribution's own parameters, in order, from those of a model."""
+        return [values[name] for name in self.bounds]
 
     @abstractmethod
     def logpdf(self, z: Numeric, *parameters: Numeric) -> Floats:

@@ -13,14 +13,14 @@ References:
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar
 
 import numpy as np
 from scipy.special import expit, logit
 
 from replication.core.arrays import Floats, Numeric
-from replication.core.models.parameters import Values
 from replication.core.models.recursions import linear_recursion
 
 MAX_LAG = 0.999
@@ -28,34 +28,19 @@ _LARGEST_STATE = 10.0
 _SMALLEST_SHAPE_BASE = 1e-4
 
 
-class Terms(NamedTuple):
-    """The four coefficients of one state's recursion."""
-
-    base: float
-    fall: float
-    rise: float
-    lag: float
-
-
-def term_names(parameter: str) -> tuple[str, ...]:
-    """Return the names that the `Terms` of "skew" or "shape" have among a model's parameters, such as `skew_base`."""
-    return tuple(f"{parameter}_{term}" for term in Terms._fields)
-
-
-def terms_of(parameter: str, values: Values) -> Terms:
-    """Pick the `Terms` of "skew" or "shape" from a model's parameters."""
-    return Terms(*(values[name] for name in term_names(parameter)))
-
-
 @dataclass(frozen=True)
 class Link(ABC):
     """The link function and the dynamics of one moving parameter.
 
+    Its methods take all of a model's parameters as `values`, where the four terms have names such as `skew_base`.
+
     Attributes:
+        name: The parameter, "skew" or "shape".
         lower: L, the parameter's lower limit.
         upper: U, the skew's upper limit. For the shape it is the factor in L + U exp(-state), and bounds `base` too.
     """
 
+    name: ClassVar[str]
     lower: float
     upper: float
 
@@ -68,36 +53,37 @@ class Link(ABC):
         """Return the state in which the parameter has this value."""
 
     @abstractmethod
-    def news(self, z: Numeric) -> Numeric:
-        """Return the news x that moves the state."""
-
-    @abstractmethod
-    def news_derivative(self, z: Floats) -> Floats:
-        """Return the derivative of the news in z."""
+    def news_slope(self, z: Floats) -> Numeric:
+        """Return the derivative of the news in z. The news is z times this."""
 
     @abstractmethod
     def bounds(self) -> tuple[tuple[float, float], ...]:
-        """Return the bounds of the four `Terms`."""
+        """Return the bounds of base, fall, rise and lag."""
+
+    @property
+    def terms(self) -> tuple[str, ...]:
+        """The names of base, fall, rise and lag among a model's parameters."""
+        return tuple(f"{self.name}_{term}" for term in ("base", "fall", "rise", "lag"))
 
     def value(self, state: Numeric) -> Numeric:
         """Return the parameter in a state."""
         value, _ = self.value_and_derivative(state)
         return value
 
-    def starting_terms(self, value: float, response: float, lag: float) -> Terms:
-        """Return terms under which the parameter stays near `value`, and exactly there if `response` is 0."""
-        return Terms(base=self.state(value) * (1 - lag), fall=response, rise=response, lag=lag)
+    def next_state(self, state: Numeric, z: Floats, values: Mapping[str, float]) -> Floats:
+        """Return the state that follows `state` after each z."""
+        base, fall, rise, lag = (values[term] for term in self.terms)
+        return base + np.where(z < 0, fall, rise) * (self.news_slope(z) * z) + lag * state
 
-    def forcing(self, z: Numeric, terms: Terms) -> Floats:
-        """Return the next state without its lagged term."""
-        return terms.base + np.where(z < 0, terms.fall, terms.rise) * self.news(z)
-
-    def states(self, z: Floats, first_value: float, terms: Terms) -> Floats:
-        """Return the state of each day and of the day after the last, given the parameter's value on the first day."""
-        (states,) = linear_recursion(self.forcing(z, terms)[None], terms.lag, self.state(first_value))
+    def states(self, z: Floats, values: Mapping[str, float]) -> Floats:
+        """Return the state of each day and of the day after the last."""
+        without_lag = self.next_state(0.0, z, values)
+        (states,) = linear_recursion(without_lag[None], values[f"{self.name}_lag"], self.state(values[self.name]))
         return states
 
-    def state_gradient(self, z: Floats, z_gradient: Floats, states: Floats, terms: Terms, rows: list[int]) -> Floats:
+    def state_gradient(
+        self, z: Floats, z_gradient: Floats, states: Floats, values: Mapping[str, float], rows: list[int]
+    ) -> Floats:
         """Differentiate each day's state in all of a model's parameters.
 
         The derivatives follow the state's own recursion. A term acts directly, and any other parameter through z.
@@ -106,22 +92,25 @@ class Link(ABC):
             z: The standardised residuals.
             z_gradient: Their derivatives, with a row for each parameter and a column for each day.
             states: The state of each day.
-            terms: The coefficients of the recursion.
-            rows: The rows of `z_gradient` that belong to these four terms.
+            values: The model's parameters.
+            rows: The rows of `z_gradient` that belong to the four `terms`.
 
         Returns:
             The derivatives, laid out like `z_gradient`.
         """
-        news = self.news(z)
+        _, fall, rise, lag = (values[term] for term in self.terms)
+        slope = self.news_slope(z)
+        news = slope * z
         is_fall = z < 0
-        response = np.where(is_fall, terms.fall, terms.rise)
-        inputs = z_gradient * (response * self.news_derivative(z))
+        inputs = z_gradient * (np.where(is_fall, fall, rise) * slope)
         inputs[rows] = np.ones_like(z), np.where(is_fall, news, 0.0), np.where(is_fall, 0.0, news), states
-        return linear_recursion(inputs, terms.lag, 0.0)[:, :-1]
+        return linear_recursion(inputs, lag, 0.0)[:, :-1]
 
 
 class SkewLink(Link):
     """The logistic link skew = L + (U - L) / (1 + exp(-state)), whose news is z."""
+
+    name = "skew"
 
     def value_and_derivative(self, state: Numeric) -> tuple[Numeric, Numeric]:
         """Return the skew in a state, and its derivative."""
@@ -133,13 +122,9 @@ class SkewLink(Link):
         """Return the state that gives this skew."""
         return float(logit((value - self.lower) / (self.upper - self.lower)))
 
-    def news(self, z: Numeric) -> Numeric:
-        """Return z."""
-        return z
-
-    def news_derivative(self, z: Floats) -> Floats:
+    def news_slope(self, z: Floats) -> Numeric:
         """Return 1."""
-        return np.ones_like(z)
+        return 1.0
 
     def bounds(self) -> tuple[tuple[float, float], ...]:
         """Return the bounds of base, fall, rise and lag."""
@@ -148,6 +133,8 @@ class SkewLink(Link):
 
 class ShapeLink(Link):
     """The exponential link shape = L + U exp(-state), whose news is |z|. A large shock can only thicken the tails."""
+
+    name = "shape"
 
     def value_and_derivative(self, state: Numeric) -> tuple[Numeric, Numeric]:
         """Return the shape in a state, and its derivative."""
@@ -158,11 +145,7 @@ class ShapeLink(Link):
         """Return the state that gives this shape."""
         return float(np.log(self.upper / (value - self.lower)))
 
-    def news(self, z: Numeric) -> Numeric:
-        """Return |z|."""
-        return np.abs(z)
-
-    def news_derivative(self, z: Floats) -> Floats:
+    def news_slope(self, z: Floats) -> Numeric:
         """Return -1 in a fall, and otherwise 1."""
         return np.where(z < 0, -1.0, 1.0)
 

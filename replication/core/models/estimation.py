@@ -5,19 +5,18 @@ series with little volatility clustering often has several local maxima, so ther
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Mapping
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from replication.core.arrays import Floats
 from replication.core.errors import InputError
-from replication.core.models.dynamics import term_names
-from replication.core.models.inputs import checked_numbers, checked_parameters, checked_returns, index_of
+from replication.core.models.distributions import Values
+from replication.core.models.inputs import checked_numbers, checked_parameters, checked_returns, scale_of
 from replication.core.models.likelihood import Likelihood
 from replication.core.models.optimiser import CONVERGED_GAIN, Point, is_feasible, maximise, point_at
-from replication.core.models.parameters import Values
 from replication.core.models.results import Fit
 from replication.core.models.specification import Model
 
@@ -46,12 +45,31 @@ def fit(returns: ArrayLike, model: Model = _DEFAULT, starts: Iterable[Start] = (
     if not isinstance(model, Model):
         raise InputError(f"model={model!r}: give a Model, such as Model(variance='gjr', distribution='t')")
     sample = checked_returns(returns, MIN_RETURNS)
-    if np.std(sample) <= 1e-10 * np.abs(sample).max():
+    if np.isnan(scale_of(sample)):
         raise InputError(
             f"all {len(sample)} returns equal {sample[0]:.6g}: a model of volatility needs returns that vary"
         )
-    estimate = _fit_acd if model.dynamic else _fit_constant_distribution
-    return replace(estimate(sample, model, list(starts)), index=index_of(returns))
+    if model.dynamic:
+        likelihood, optima = _search_acd(sample, model, starts)
+    else:
+        # A parameter that is not estimated has equal bounds.
+        likelihood = Likelihood(sample, model, fixed={name: lower for name, (lower, _) in model.bounds.items()})
+        optima = _search_constant_distribution(likelihood, starts)
+    if not optima:
+        raise InputError(f"{model.label} has no finite likelihood on these returns: check them and the model's options")
+
+    # Near ties go to an optimum that converged.
+    best = max(optima, key=lambda point: point.loglik + (CONVERGED_GAIN if point.converged else 0.0))
+    values = model.rescale(likelihood.values(best.x), likelihood.scale)
+    return Fit(
+        model=model,
+        parameters={name: float(values[name]) for name in model.names},
+        loglik=likelihood.unscaled_loglik(best.loglik),
+        returns=sample,
+        converged=best.converged,
+        retried=not optima[0].converged,
+        index=returns.index if isinstance(returns, pd.Series) else None,
+    )
 
 
 def filter_at(returns: ArrayLike, model: Model, parameters: Mapping[str, float]) -> Fit:
@@ -73,7 +91,8 @@ def filter_at(returns: ArrayLike, model: Model, parameters: Mapping[str, float])
         raise InputError(
             f"{model.label} has no finite likelihood at {values}: a variance or the density is not positive"
         )
-    return Fit(model, values, likelihood.unscaled_loglik(loglik), sample, index=index_of(returns))
+    index = returns.index if isinstance(returns, pd.Series) else None
+    return Fit(model, values, likelihood.unscaled_loglik(loglik), sample, index=index)
 
 
 def fit_nested(returns: ArrayLike, models: Iterable[Model]) -> dict[Model, Fit]:
@@ -111,46 +130,44 @@ def fit_quality(candidate: Fit) -> float:
     return candidate.loglik + (1e-4 if candidate.converged else 0.0)
 
 
-def _fit_constant_distribution(returns: Floats, model: Model, starts: Sequence[Start]) -> Fit:
-    # A parameter that is not estimated has equal bounds.
-    likelihood = Likelihood(returns, model, fixed={name: lower for name, (lower, _) in model.bounds.items()})
-
+def _search_constant_distribution(likelihood: Likelihood, starts: Iterable[Start]) -> list[Point]:
+    """Return the end of each search that was needed, in the order in which they were made."""
     warm = _feasible_best_first(likelihood, (_warm_start(likelihood, start) for start in starts))
     optima = [maximise(likelihood, warm[0])] if warm else []
     if optima and optima[0].converged:
-        return _best_fit(likelihood, returns, optima, retried=False)
+        return optima
 
-    mean = likelihood.returns.mean()
+    model, mean = likelihood.model, likelihood.returns.mean()
     by_start = {pair: point_at(likelihood, likelihood.vector(cold_values(model, mean, *pair))) for pair in GARCH_STARTS}
     cold = _feasible_best_first(likelihood, by_start.values())
     if cold:
         optima.append(maximise(likelihood, cold[0]))
-    retried = bool(optima) and not optima[0].converged
+    first_failed = bool(optima) and not optima[0].converged
     clusters_weakly = bool(cold) and cold[0].loglik - by_start[NEARLY_CONSTANT].loglik < CLEAR_CLUSTERING
-    if retried or clusters_weakly:
+    if first_failed or clusters_weakly:
         optima += [maximise(likelihood, point) for point in warm[1:] + cold[1:]]
-    return _best_fit(likelihood, returns, optima, retried)
+    return optima
 
 
-def _fit_acd(returns: Floats, model: Model, starts: Sequence[Start]) -> Fit:
+def _search_acd(returns: Floats, model: Model, starts: Iterable[Start]) -> tuple[Likelihood, list[Point]]:
     """Fit the model with a constant skew and shape first. As in racd, those stay the values of the first day."""
     (constant_model,) = model.special_cases()
     given = [_translated(start, model) for start in starts]
     constant_starts = [{name: values[name] for name in values if name in constant_model.names} for values in given]
-    constant = _fit_constant_distribution(returns, constant_model, constant_starts)
+    constant = fit(returns, constant_model, constant_starts)
 
     candidates: list[Values] = []
     for response, lag in ACD_STARTS:
         values = dict(constant.parameters)
         for name, link in model.links.items():
-            values |= zip(term_names(name), link.starting_terms(values[name], response, lag), strict=True)
+            base = link.state(values[name]) * (1 - lag)  # Without a response, the parameter stays where it is.
+            values |= zip(link.terms, (base, response, response, lag), strict=True)
         candidates.append(values)
     candidates += [values for values in given if set(model.names) <= set(values)]
 
     likelihood = Likelihood(returns, model, fixed=constant.parameters)
     points = (point_at(likelihood, likelihood.scaled_vector(values)) for values in candidates)
-    optima = [maximise(likelihood, point) for point in _feasible_best_first(likelihood, points)]
-    return _best_fit(likelihood, returns, optima, retried=bool(optima) and not optima[0].converged)
+    return likelihood, [maximise(likelihood, point) for point in _feasible_best_first(likelihood, points)]
 
 
 def cold_values(model: Model, mean: float, alpha: float, beta: float) -> dict[str, float]:
@@ -189,23 +206,5 @@ def _translated(start: Start, model: Model) -> Values:
 
 
 def _feasible_best_first(likelihood: Likelihood, points: Iterable[Point]) -> list[Point]:
-    cap = likelihood.model.cap
-    feasible = [point for point in points if point.loglik > -math.inf and is_feasible(likelihood, point.x, cap)]
+    feasible = [point for point in points if point.loglik > -math.inf and is_feasible(likelihood, point.x)]
     return sorted(feasible, key=lambda point: -point.loglik)
-
-
-def _best_fit(likelihood: Likelihood, returns: Floats, optima: Sequence[Point], retried: bool) -> Fit:
-    """Return the highest optimum in the units of the data. Near ties go to one that converged."""
-    model = likelihood.model
-    if not optima:
-        raise InputError(f"{model.label} has no finite likelihood on these returns: check them and the model's options")
-    best = max(optima, key=lambda point: point.loglik + (CONVERGED_GAIN if point.converged else 0.0))
-    values = model.rescale(likelihood.values(best.x), likelihood.scale)
-    return Fit(
-        model=model,
-        parameters={name: float(values[name]) for name in model.names},
-        loglik=likelihood.unscaled_loglik(best.loglik),
-        returns=returns,
-        converged=best.converged,
-        retried=retried,
-    )

@@ -17,19 +17,16 @@ from scipy.special import ndtr
 
 from replication.core.arrays import Floats, Numeric
 from replication.core.errors import InputError
-from replication.core.models.dynamics import terms_of
 from replication.core.models.inputs import checked_parameters
 from replication.core.models.likelihood import filter_coefficients
-from replication.core.models.recursions import AR1, MU, Coefficients, Recursion, generate_returns, next_sigmas
+from replication.core.models.recursions import Coefficients, Recursion, linear_recursion, run_paths
 from replication.core.models.specification import Model
 
 
-def expected_returns(values: Mapping[str, float], mean: float, days: int) -> Floats:
-    """Return E r[h], which follows E r[h+1] = mu + ar1 E r[h] from the first day's `mean`."""
-    means = np.full(days, mean)
-    for day in range(1, days):
-        means[day] = values.get("mu", 0.0) + values.get("ar1", 0.0) * means[day - 1]
-    return means
+def follow(first: float, intercept: Numeric, factor: float, days: int) -> Floats:
+    """Return x[1] = `first` up to x[days], where x[h+1] = intercept + factor x[h]. The intercept may vary with h."""
+    (path,) = linear_recursion(np.full((1, days - 1), intercept), factor, first)
+    return path
 
 
 def variances_of_sums(values: Mapping[str, float], variances: Floats) -> Floats:
@@ -44,46 +41,32 @@ def variances_of_sums(values: Mapping[str, float], variances: Floats) -> Floats:
 
 
 def exact_variances(model: Model, values: Mapping[str, float], sigma: float, days: int) -> Floats | None:
-    """Return E sigma[h]^2 from the first day's `sigma`, or None if the model has no closed form for it."""
+    """Return E sigma[h]^2 from the first day's `sigma`, or None if the model has no closed form for it.
+
+    With the power 2, E sigma[h+1]^2 = omega + persistence E sigma[h]^2 (Baillie and Bollerslev 1992).
+
+    With the power 1, sigma[h+1] = omega + A sigma[h], where A = beta + news and news = w |z|. A is independent of
+    sigma[h], so E sigma[h+1]^2 = omega^2 + 2 omega E A E sigma[h] + E A^2 E sigma[h]^2.
+    """
     c = model.equation.coefficients(values, model.dist)
     if model.equation.recursion is Recursion.LOGARITHMIC:
         return _of_normal_egarch(c, sigma, days) if model.distribution == "normal" else None
     if c.power == 2 and c.rise == c.fall:  # E (z - shift)^2 = 1 + shift^2, whatever the distribution.
-        return _of_squares(c, c.beta + c.rise * (1 + c.shift**2), sigma, days)
+        return follow(sigma**2, c.omega, c.beta + c.rise * (1 + c.shift**2), days)
     if model.dynamic or c.power not in (1, 2):
         return None
 
-    dist_parameters = [values[name] for name in model.dist.names]
+    dist_parameters = model.dist.parameters(values)
     of_falls, of_rises = model.dist.half_moments(2, *dist_parameters)
     share_of_falls = of_falls / (of_falls + of_rises)  # E[z^2 1(z < 0)]; the denominator is 1 but for the quadrature.
     if c.power == 2:
-        return _of_squares(c, c.beta + c.fall * share_of_falls + c.rise * (1 - share_of_falls), sigma, days)
+        return follow(sigma**2, c.omega, c.beta + c.fall * share_of_falls + c.rise * (1 - share_of_falls), days)
     mean_news = -(c.fall + c.rise) * float(model.dist.partial_mean(0.0, *dist_parameters))
     mean_squared_news = c.fall**2 * share_of_falls + c.rise**2 * (1 - share_of_falls)
-    return _of_absolute_values(c, mean_news, mean_squared_news, sigma, days)
-
-
-def _of_squares(c: Coefficients, persistence: float, sigma: float, days: int) -> Floats:
-    """Follow E sigma[h+1]^2 = omega + persistence E sigma[h]^2 (Baillie and Bollerslev 1992)."""
-    variances = np.full(days, sigma**2)
-    for day in range(1, days):
-        variances[day] = c.omega + persistence * variances[day - 1]
-    return variances
-
-
-def _of_absolute_values(c: Coefficients, mean_news: float, mean_squared_news: float, sigma: float, days: int) -> Floats:
-    """Follow the first two moments of sigma[h+1] = omega + A sigma[h], where A = beta + news and news = w |z|.
-
-    A is independent of sigma[h], so E sigma[h+1]^2 = omega^2 + 2 omega E A E sigma[h] + E A^2 E sigma[h]^2.
-    """
     mean_factor = c.beta + mean_news
     mean_squared_factor = c.beta**2 + 2 * c.beta * mean_news + mean_squared_news
-    variances = np.full(days, sigma**2)
-    mean_sigma = sigma
-    for day in range(1, days):
-        variances[day] = c.omega**2 + 2 * c.omega * mean_factor * mean_sigma + mean_squared_factor * variances[day - 1]
-        mean_sigma = c.omega + mean_factor * mean_sigma
-    return variances
+    mean_sigmas = follow(sigma, c.omega, mean_factor, days)
+    return follow(sigma**2, c.omega**2 + 2 * c.omega * mean_factor * mean_sigmas[:-1], mean_squared_factor, days)
 
 
 def _of_normal_egarch(c: Coefficients, sigma: float, days: int) -> Floats:
@@ -119,19 +102,7 @@ def run_forward(
         highest_sigma: A bound on the later sigmas, which keeps a few paths of an EGARCH from running away.
     """
     coefficients = filter_coefficients(model, values)
-    days, paths = z.shape
-    returns = np.empty((days, paths))
-    sigmas = np.empty((days, paths))
-    sigmas[0] = sigma
-    means: Numeric = mean
-    for day in range(days):
-        shocks = sigmas[day] * z[day]
-        returns[day] = means + shocks
-        if day + 1 < days:
-            means = coefficients[MU] + coefficients[AR1] * returns[day]
-            unbounded = next_sigmas(sigmas[day], shocks, coefficients, model.equation.recursion.value)
-            sigmas[day + 1] = np.minimum(unbounded, highest_sigma)
-    return Paths(returns, sigmas)
+    return Paths(*run_paths(z, coefficients, model.equation.recursion.value, mean, sigma, highest_sigma))
 
 
 def draw_innovations(
@@ -160,8 +131,7 @@ def draw_innovations(
     for day in range(days):
         z[day] = model.dist.sample(rng, paths, *dist_parameters.values())
         for name, link in model.links.items():
-            terms = terms_of(name, values)
-            states[name] = link.forcing(z[day], terms) + terms.lag * states[name]
+            states[name] = link.next_state(states[name], z[day], values)
             dist_parameters[name] = link.value(states[name])
     return z
 
@@ -191,10 +161,22 @@ def simulate(
 
 def returns_from_innovations(model: Model, values: Mapping[str, float], z: Floats) -> Floats:
     """Return the path that a model with the parameters `values` makes of the standardised innovations `z`."""
-    # The recursion starts at a sigma of 1, so it runs in units of the first day's sigma.
-    scale = model.first_variance**0.5 if model.first_variance else model.equation.typical_sigma(values, model.dist)
-    coefficients = filter_coefficients(model, model.rescale(values, 1 / scale))
-    returns = scale * generate_returns(z, coefficients, model.equation.recursion.value)
+    scale = model.first_variance**0.5 if model.first_variance else _typical_sigma(model, values)
+    scaled = model.rescale(values, 1 / scale)  # The path runs in units of the first day's sigma.
+    mu, ar1 = scaled.get("mu", 0.0), scaled.get("ar1", 0.0)
+    long_run_mean = mu / (1 - ar1) if ar1 != 1 else math.nan
+    returns = scale * run_forward(model, scaled, mu + ar1 * long_run_mean, 1.0, z.reshape(-1, 1)).returns[:, 0]
     if not np.isfinite(returns).all():
         raise InputError(f"{model.label} gives no finite returns at {values}: its variance explodes or is not positive")
     return returns
+
+
+def _typical_sigma(model: Model, values: Mapping[str, float]) -> float:
+    """Return the sigma at the long-run state omega / (1 - persistence), or 1 if that is zero.
+
+    Without a long-run state, it is the level that omega builds up in a thousand days.
+    """
+    state = values["omega"] / max(1 - float(model.equation.persistence(values, model.dist)), 1e-3)
+    if model.equation.recursion is Recursion.LOGARITHMIC:
+        return float(np.exp(state / 2)) or 1.0
+    return float(abs(state) ** (1 / model.equation.coefficients(values, model.dist).power)) or 1.0

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from numbers import Integral
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from replication.core.arrays import Floats
@@ -14,17 +13,6 @@ from replication.core.models.specification import Model
 
 LARGEST = 1e30
 """Beyond this size, or its inverse, powers of the returns leave the range of a float."""
-
-
-def index_of(returns: ArrayLike) -> pd.Index | None:
-    """Return the labels of a pandas Series, or None for anything else."""
-    return returns.index if isinstance(returns, pd.Series) else None
-
-
-def dates_of(labels: pd.Index) -> pd.DatetimeIndex | None:
-    """Return the labels as dates, or None unless they are dates in ascending order."""
-    days = labels.to_timestamp() if isinstance(labels, pd.PeriodIndex) else labels
-    return days if isinstance(days, pd.DatetimeIndex) and days.is_monotonic_increasing else None
 
 
 def check_whole_number(name: str, value: object, lowest: int) -> None:
@@ -56,6 +44,12 @@ def checked_returns(returns: ArrayLike, needed: int) -> Floats:
         raise InputError(f"returns of size {size:.3g} are out of range: give them as fractions or in percent")
     values.flags.writeable = False
     return values
+
+
+def scale_of(windows: Floats) -> Floats:
+    """Return the standard deviation of a window, or of each row. It is NaN where the returns do not vary."""
+    scales = windows.std(axis=-1)
+    return np.where(scales > 1e-10 * np.abs(windows).max(axis=-1), scales, np.nan)
 
 
 def checked_numbers(model: Model, parameters: Mapping[str, float]) -> dict[str, float]:

@@ -1,4 +1,4 @@
-"""The one log-likelihood of every model, with its gradient and each day's score.
+"""The one log-likelihood of every model, with its gradient, each day's score, and the standard errors at its maximum.
 
 With the density f of the innovations, and z[t] = e[t] / sigma[t], the log-likelihood sums over all days of the window:
 
@@ -10,6 +10,14 @@ Let psi = ∂ ln f / ∂z. For a coefficient c of the filter, dz/dc = (de/dc) / 
 
 `run_filter` supplies the derivatives on the right, and the Jacobian of the coefficients carries the result over to the
 model's parameters. A parameter of the distribution adds its direct effect on ln f.
+
+Let H be minus the Hessian of the log-likelihood, and S the matrix of scores, with a row for each parameter and a column
+for each day. The covariance is H^-1 if the distribution is right. The robust covariance is the sandwich H^-1 S S' H^-1.
+Bollerslev and Wooldridge (1992) show that for the normal likelihood it holds even if the innovations are not normal.
+
+References:
+    Bollerslev, T. and Wooldridge, J. M. (1992). Quasi-maximum likelihood estimation and inference in dynamic models
+    with time-varying covariances. Econometric Reviews 11, 143-172.
 """
 
 import math
@@ -19,11 +27,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from replication.core.arrays import Floats, Numeric
-from replication.core.models.dynamics import term_names, terms_of
-from replication.core.models.parameters import Values, value_and_jacobian
+from replication.core.arrays import Floats, Integers, Numeric
+from replication.core.models.distributions import Values
 from replication.core.models.recursions import AR1, COEFFICIENTS, DERIVATIVE_ROWS, MU, FirstSigma, run_filter
 from replication.core.models.specification import MEANS, Model
+
+_ON_BOUND = 1e-7
+_NARROW_STEP = 0.01  # in standard errors
+_KINK = 0.02  # the relative gap between the second derivatives from a narrow and a wide step that reveals a kink
 
 
 class FilterOutput(NamedTuple):
@@ -40,17 +51,6 @@ class FilterOutput(NamedTuple):
     sigma: Floats
     residuals: Floats
     dist_parameters: tuple[Numeric, ...]
-
-
-class LinearConstraints(NamedTuple):
-    """The condition matrix @ x >= lower."""
-
-    matrix: Floats
-    lower: Floats
-
-    def slack(self, x: Floats) -> Floats:
-        """Return how far x is inside each constraint."""
-        return self.matrix @ x - self.lower
 
 
 def filter_coefficients(model: Model, values: Values) -> Floats:
@@ -73,7 +73,7 @@ def dist_parameters_along(model: Model, values: Values, z: Floats) -> tuple[Nume
     """Return the `dist_parameters` of a `FilterOutput` whose standardised residuals are z."""
     dist_parameters: dict[str, Numeric] = {name: float(values[name]) for name in model.dist.names}
     for name, link in model.links.items():
-        dist_parameters[name] = link.value(link.states(z, values[name], terms_of(name, values)))
+        dist_parameters[name] = link.value(link.states(z, values))
     return tuple(dist_parameters.values())
 
 
@@ -108,8 +108,8 @@ class Likelihood:
         self._filter_options = (*filter_options(model), first_sigma)
 
     @cached_property
-    def constraints(self) -> LinearConstraints:
-        """The model's finite bounds, and GJR's bound on alpha + gamma."""
+    def constraints(self) -> tuple[Floats, Floats]:
+        """The model's finite bounds and GJR's bound on alpha + gamma, as the two sides of matrix @ x >= lower."""
         matrix, lower, upper = np.eye(len(self.names)), self.lower, self.upper
         summed = self.model.equation.sum_below_one
         if summed:
@@ -118,7 +118,7 @@ class Likelihood:
             upper = np.append(upper, 1.0)
         both_sides = np.concatenate([lower, -upper])
         is_finite = np.isfinite(both_sides)
-        return LinearConstraints(np.vstack([matrix, -matrix])[is_finite], both_sides[is_finite])
+        return np.vstack([matrix, -matrix])[is_finite], both_sides[is_finite]
 
     def vector(self, values: Values) -> Floats:
         """Return the vector `x` for parameters by name."""
@@ -153,11 +153,6 @@ class Likelihood:
         """Return the log-likelihood of the scaled returns, and its gradient."""
         return self._differentiate(x, np.dot)
 
-    def gradient(self, x: Floats) -> Floats:
-        """Return the gradient alone."""
-        _, gradient = self(x)
-        return gradient
-
     def scores(self, x: Floats) -> Floats:
         """Return the derivatives of each day's l[t], with a row for each parameter and a column for each day."""
         _, scores = self._differentiate(x, np.multiply)
@@ -172,7 +167,7 @@ class Likelihood:
         """
         model = self.model
         values = self.values(x)
-        coefficients, jacobian = value_and_jacobian(lambda trials: filter_coefficients(model, self.values(trials)), x)
+        coefficients, jacobian = _value_and_jacobian(lambda trials: filter_coefficients(model, self.values(trials)), x)
         days = len(self.returns)
         _, sigma, z = run_filter(self.returns, days, coefficients, self._derivatives, *self._filter_options)
         log_sigma_gradient = self._derivatives[:COEFFICIENTS]
@@ -182,7 +177,7 @@ class Likelihood:
         dist_parameters: dict[str, Numeric] = {name: float(values[name]) for name in model.dist.names}
         states, link_derivatives = {}, {}
         for name, link in model.links.items():
-            states[name] = link.states(z, values[name], terms_of(name, values))[:-1]
+            states[name] = link.states(z, values)[:-1]
             dist_parameters[name], link_derivatives[name] = link.value_and_derivative(states[name])
         log_density, psi, *d_dist_parameters = model.dist.logpdf_and_gradient(z, *dist_parameters.values())
 
@@ -193,10 +188,86 @@ class Likelihood:
             if name in model.links:
                 # A moving parameter depends on all the others, through the earlier z that drive its state.
                 z_gradient = jacobian[of_mean].T @ shock_gradient - z * (jacobian.T @ log_sigma_gradient)
-                rows = [self._rows[term] for term in term_names(name)]
-                terms = terms_of(name, values)
-                state_gradient = model.links[name].state_gradient(z, z_gradient, states[name], terms, rows)
+                rows = [self._rows[term] for term in model.links[name].terms]
+                state_gradient = model.links[name].state_gradient(z, z_gradient, states[name], values, rows)
                 derivatives += weigh(state_gradient, d_parameter * link_derivatives[name])
             elif name in self._rows:
                 derivatives[self._rows[name]] += weigh(d_parameter, np.ones_like(z))
         return float(log_density.sum() - np.log(sigma[:-1]).sum()), derivatives
+
+
+def standard_errors(likelihood: Likelihood, x: Floats, robust: bool) -> dict[str, float]:
+    """Return the standard errors at the maximum `x`, in the units of the data.
+
+    A parameter that lies on a bound, or has no effect, is held fixed and left out. The result is empty if the Hessian
+    of the others is not negative definite.
+    """
+    scores = likelihood.scores(x)
+    distance_to_bound = np.minimum(x - likelihood.lower, likelihood.upper - x)
+    free = np.flatnonzero((distance_to_bound > _ON_BOUND) & scores.any(axis=1))
+    rough_errors = 1 / np.linalg.norm(scores[free], axis=1)
+    information = _negative_hessian(likelihood, x, free, rough_errors, distance_to_bound[free])
+    if not np.isfinite(information).all() or np.any(np.linalg.eigvalsh(information) <= 0):
+        return {}
+    covariance = np.linalg.inv(information)
+    if robust:
+        covariance = covariance @ scores[free] @ scores[free].T @ covariance
+
+    # The delta method takes the covariance from the scaled returns to the data.
+    def unscaled(trials: Floats) -> Floats:
+        return likelihood.vector(likelihood.model.rescale(likelihood.values(trials), likelihood.scale))
+
+    _, jacobian = _value_and_jacobian(unscaled, x)
+    jacobian = jacobian[np.ix_(free, free)]
+    errors = np.sqrt(np.diag(jacobian @ covariance @ jacobian.T))
+    return {likelihood.names[row]: float(error) for row, error in zip(free, errors, strict=True)}
+
+
+def _negative_hessian(
+    likelihood: Likelihood, x: Floats, free: Integers, rough_errors: Floats, distance_to_bound: Floats
+) -> Floats:
+    """Return minus the Hessian in the `free` parameters, by central differences of the gradient.
+
+    A model with |e| has a kink in its mean parameters wherever a shock is zero, and its maximum often sits on one. A
+    narrow step then measures the kink. So where a step of a whole standard error gives another second derivative, the
+    rows of the mean come from that step.
+    """
+
+    def row(position: int, standard_errors: float) -> Floats:
+        step = min(standard_errors * rough_errors[position], distance_to_bound[position])
+        move = np.zeros(len(x))
+        move[free[position]] = step
+        _, below = likelihood(x - move)
+        _, above = likelihood(x + move)
+        return (below - above)[free] / (2 * step)
+
+    matrix = np.empty((len(free), len(free)))
+    for position in range(len(free)):
+        matrix[position] = row(position, _NARROW_STEP)
+    of_mean = [position for position, index in enumerate(free) if likelihood.names[index] in ("mu", "ar1")]
+    wide_rows = {position: row(position, 1.0) for position in of_mean}
+    if any(abs(matrix[i, i] - wide[i]) > _KINK * abs(wide[i]) for i, wide in wide_rows.items()):
+        matrix[of_mean] = list(wide_rows.values())
+    return (matrix + matrix.T) / 2
+
+
+def _value_and_jacobian(function: Callable[[Floats], Floats], x: Floats) -> tuple[Floats, Floats]:
+    """Evaluate a function and its derivatives with one call.
+
+    The differences f'(x) = (4 f(x + h) - f(x + 2 h) - 3 f(x)) / (2 h) are of second order. They are one-sided, so that
+    no trial value lies below a lower bound.
+
+    Args:
+        function: Maps a matrix with a column for each trial point to one with a column for each result.
+        x: The point.
+
+    Returns:
+        The value at `x`, and the Jacobian with a row for each output and a column for each input.
+    """
+    inputs = len(x)
+    steps = 1e-5 * np.maximum(1.0, np.abs(x))
+    moves = np.concatenate([np.zeros((inputs, 1)), np.diag(steps), 2 * np.diag(steps)], axis=1)
+    values = function(x[:, None] + moves)
+    changes = values[:, 1:] - values[:, :1]
+    after_one_step, after_two_steps = changes[:, :inputs], changes[:, inputs:]
+    return values[:, 0].copy(), (2 * after_one_step - 0.5 * after_two_steps) / steps

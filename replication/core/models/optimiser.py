@@ -53,11 +53,12 @@ def point_at(likelihood: Likelihood, x: Floats) -> Point:
     return Point(x, loglik if is_usable else -np.inf, gradient)
 
 
-def is_feasible(likelihood: Likelihood, x: Floats, cap: float | None) -> bool:
-    """Return whether `x` meets the model's constraints, and has a persistence of at most `cap`."""
+def is_feasible(likelihood: Likelihood, x: Floats) -> bool:
+    """Return whether `x` meets the model's constraints and its cap on persistence."""
     matrix, lower = likelihood.constraints
     if not np.all(matrix @ x >= lower - _ROUNDING):
         return False
+    cap = likelihood.model.cap
     return cap is None or likelihood.persistence(x) <= cap + _ROUNDING
 
 
@@ -69,7 +70,7 @@ def maximise(likelihood: Likelihood, start: Point) -> Point:
     cap = likelihood.model.cap
     if cap is None or likelihood.persistence(start.x) < cap - _ROUNDING:
         optimum = _search_until_converged(likelihood, start, None)
-        if is_feasible(likelihood, optimum.x, cap):
+        if is_feasible(likelihood, optimum.x):
             return optimum
     return _search_until_converged(likelihood, start, cap)
 
@@ -85,8 +86,9 @@ def _search_until_converged(likelihood: Likelihood, point: Point, cap: float | N
 def _search(likelihood: Likelihood, start: Point, cap: float | None) -> Point:
     """Run SLSQP once, and return the best feasible point that it saw."""
     basis = _whitening_basis(likelihood, start.x)
-    normals = likelihood.constraints.matrix @ basis
-    slack = likelihood.constraints.slack(start.x)
+    matrix, lower = likelihood.constraints
+    normals = matrix @ basis
+    slack = matrix @ start.x - lower
     best = start
     stalled_trials = 0
 
@@ -95,7 +97,7 @@ def _search(likelihood: Likelihood, start: Point, cap: float | None) -> Point:
         point = point_at(likelihood, start.x + basis @ y) if y.any() else start
         if -_STALL_GAP < point.loglik - best.loglik < 0:
             stalled_trials += 1
-        if point.loglik > best.loglik and (cap is None or is_feasible(likelihood, point.x, cap)):
+        if point.loglik > best.loglik and (cap is None or is_feasible(likelihood, point.x)):
             best = point
         if stalled_trials >= _STALL_TRIALS:
             raise _Stalled
@@ -115,7 +117,7 @@ def _search(likelihood: Likelihood, start: Point, cap: float | None) -> Point:
         )
         finished = result.success
 
-    is_active = likelihood.constraints.slack(best.x) < _ROUNDING
+    is_active = matrix @ best.x - lower < _ROUNDING
     predicted_gain = _predicted_gain(best.gradient @ basis, normals[is_active])
     return best._replace(converged=bool(finished and min(predicted_gain, best.loglik - start.loglik) < CONVERGED_GAIN))
 

@@ -86,34 +86,6 @@ def _inputs(point: Floats, form: int) -> tuple[float, ...]:
     return point[MU], point[AR1], point[OMEGA], rise, fall, beta, shift, delta, point[LAM], point[P], inverse_q
 
 
-@kernel()
-def inputs_and_jacobian(point: Floats, form: int) -> tuple[Floats, Floats]:
-    """Return the likelihood's inputs, and their derivatives by central differences.
-
-    Args:
-        point: The coordinates. They are changed during the call, and restored.
-        form: A value of `Form`.
-
-    Returns:
-        The inputs, and a matrix with a row for each coordinate and a column for each input.
-    """
-    inputs = np.empty(INPUTS)
-    jacobian = np.empty((COORDINATES, INPUTS))
-    at_point = _inputs(point, form)
-    for j in range(INPUTS):
-        inputs[j] = at_point[j]
-    for i in range(COORDINATES):
-        centre = point[i]
-        point[i] = centre + _DIFFERENCE_STEP
-        above = _inputs(point, form)
-        point[i] = centre - _DIFFERENCE_STEP
-        below = _inputs(point, form)
-        point[i] = centre
-        for j in range(INPUTS):
-            jacobian[i, j] = (above[j] - below[j]) / (2.0 * _DIFFERENCE_STEP)
-    return inputs, jacobian
-
-
 class SearchProblem(NamedTuple):
     """What the search needs to know of a model. The last three attributes are arguments of `run_filter`."""
 
@@ -123,6 +95,30 @@ class SearchProblem(NamedTuple):
     recursion: int
     rule: int
     zero_first_shock: bool
+
+
+@kernel()
+def _inputs_and_jacobian(point: Floats, problem: SearchProblem) -> tuple[Floats, Floats]:
+    """Return the likelihood's inputs, and their derivatives by central differences, in a row for each coordinate.
+
+    The row of a fixed coordinate is 0. The others are changed in `point` during the call, and restored.
+    """
+    inputs = np.empty(INPUTS)
+    jacobian = np.empty((COORDINATES, INPUTS))
+    at_point = _inputs(point, problem.form)
+    for j in range(INPUTS):
+        inputs[j] = at_point[j]
+    for i in range(COORDINATES):
+        is_free = problem.lower[i] < problem.upper[i]
+        centre = point[i]
+        point[i] = centre + _DIFFERENCE_STEP
+        above = _inputs(point, problem.form)
+        point[i] = centre - _DIFFERENCE_STEP
+        below = _inputs(point, problem.form)
+        point[i] = centre
+        for j in range(INPUTS):
+            jacobian[i, j] = (above[j] - below[j]) / (2.0 * _DIFFERENCE_STEP) if is_free else 0.0
+    return inputs, jacobian
 
 
 @kernel(fastmath={"reassoc"})
@@ -172,7 +168,7 @@ def evaluate(
         The log-likelihood, or minus infinity if it cannot be computed, and the sigmas and the z of `run_filter`.
     """
     days = len(returns)
-    inputs, jacobian = inputs_and_jacobian(point, problem.form)
+    inputs, jacobian = _inputs_and_jacobian(point, problem)
     scores = np.empty((DERIVATIVE_ROWS, days))
     _, sigmas, z = run_filter(
         returns, days, inputs, scores, problem.recursion, problem.rule, problem.zero_first_shock, first_sigma
@@ -196,9 +192,6 @@ def evaluate(
     loglik = _sum(density[VALUE]) - _sum_of_logs(sigmas[:days])
     for i in range(COORDINATES):
         gradient[i] = 0.0
-        if problem.lower[i] == problem.upper[i]:
-            for j in range(INPUTS):
-                jacobian[i, j] = 0.0
     for j in range(INPUTS):
         row = scores[j] if j < COEFFICIENTS else density[D_PARAMETERS + j - COEFFICIENTS]
         total = _sum(row)

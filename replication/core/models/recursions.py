@@ -271,9 +271,7 @@ def run_filter(
     sigmas = np.empty(days + 1)
     z = np.empty(days)
 
-    first = np.empty(COEFFICIENTS)
-    for j in range(COEFFICIENTS):
-        first[j] = 0.0
+    first = np.zeros(COEFFICIENTS)
     sigma = first_sigma
     if first_sigma <= 0.0:
         sigma = _first_sigma(returns[:window], coefficients, recursion, rule, zero_first_shock, first)
@@ -316,19 +314,24 @@ def run_filter(
 
 
 @kernel()
-def generate_returns(z: Floats, coefficients: Floats, recursion: int) -> Floats:
-    """Return the series that the innovations `z` produce, starting from the long-run mean and a sigma of 1."""
+def run_paths(
+    z: Floats, coefficients: Floats, recursion: int, mean: float, sigma: float, highest_sigma: float
+) -> tuple[Floats, Floats]:
+    """Return the returns and the sigmas that the innovations `z` produce. `forward.run_forward` has the arguments."""
     mu, ar1 = coefficients[MU], coefficients[AR1]
     variance = _variance_part(coefficients)
-    returns = np.empty(len(z))
-    sigma = 1.0
-    previous = mu / (1.0 - ar1)
-    for t in range(len(z)):
-        shock = sigma * z[t]
-        returns[t] = mu + ar1 * previous + shock
-        previous = returns[t]
-        sigma = next_sigma(recursion, variance, sigma, shock)
-    return returns
+    days, paths = z.shape
+    returns = np.empty((days, paths))
+    sigmas = np.empty((days, paths))
+    for t in range(days):
+        for path in range(paths):
+            if t > 0:
+                mean = mu + ar1 * returns[t - 1, path]
+                sigma = next_sigma(recursion, variance, sigmas[t - 1, path], sigmas[t - 1, path] * z[t - 1, path])
+                sigma = highest_sigma if sigma > highest_sigma else sigma
+            sigmas[t, path] = sigma
+            returns[t, path] = mean + sigma * z[t, path]
+    return returns, sigmas
 
 
 @kernel()
@@ -342,13 +345,3 @@ def linear_recursion(inputs: Floats, lag: float, first: float) -> Floats:
         for row in range(rows):
             states[row, t + 1] = inputs[row, t] + lag * states[row, t]
     return states
-
-
-@kernel()
-def next_sigmas(sigmas: Floats, shocks: Floats, coefficients: Floats, recursion: int) -> Floats:
-    """Take one step of a `Recursion` on each of several paths, from their `sigmas` and `shocks`."""
-    variance = _variance_part(coefficients)
-    result = np.empty(len(sigmas))
-    for path in range(len(sigmas)):
-        result[path] = next_sigma(recursion, variance, sigmas[path], shocks[path])
-    return result

@@ -16,27 +16,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from replication.core.arrays import Flags, Floats, Numeric
+from replication.core.arrays import Flags, Floats
 from replication.core.errors import InputError
-from replication.core.models.distributions import GeneralisedT
+from replication.core.models import quasi_newton
+from replication.core.models.distributions import GeneralisedT, Values
 from replication.core.models.estimation import CLEAR_CLUSTERING, GARCH_STARTS, NEARLY_CONSTANT, cold_values, fit
+from replication.core.models.inputs import scale_of
 from replication.core.models.likelihood import filter_options
 from replication.core.models.optimiser import CONVERGED_GAIN, MAX_SEARCHES
-from replication.core.models.parameters import Values
-from replication.core.models.quasi_newton import (
-    ALPHA,
-    AR1,
-    BETA,
-    COORDINATES,
-    DELTA,
-    GAMMA,
-    LAM,
-    MU,
-    OMEGA,
-    Form,
-    SearchProblem,
-    search,
-)
+from replication.core.models.quasi_newton import ALPHA, AR1, BETA, COORDINATES, DELTA, GAMMA, LAM, MU, OMEGA, Form
 from replication.core.models.results import Fit
 from replication.core.models.specification import Model
 
@@ -101,17 +89,16 @@ class SearchSpace:
         self._form = model.equation.form
         assert self._form is not None
 
-        typical = {**model.equation.start(0.1, 0.8), **dict(zip(self._dist.names, self._dist.start, strict=True))}
-        power = model.equation.coefficients(typical, model.dist).power
         ends = np.zeros((COORDINATES, 2))
-        ends[DELTA] = power
+        ends[DELTA] = model.equation.coefficients(cold_values(model, 0.0, *NEARLY_CONSTANT), model.dist).power
         for coordinate, name in enumerate(_NAMES):
             ends[coordinate] = self._bounds.get(name, ends[coordinate])
         if self._form is Form.THRESHOLD:
             ends[GAMMA] = ends[ALPHA]
         for end in range(2):  # Each coordinate of the distribution rises or falls with one parameter.
             ends[LAM:, end] = self._of_distribution({name: self._bounds[name][end] for name in self._dist.names})
-        self.problem = SearchProblem(ends.min(axis=1), ends.max(axis=1), self._form.value, *filter_options(model))
+        lower, upper = ends.min(axis=1), ends.max(axis=1)
+        self.problem = quasi_newton.SearchProblem(lower, upper, self._form.value, *filter_options(model))
 
     def point(self, values: Values) -> Floats:
         """Return the point for all of the model's parameters by name."""
@@ -119,7 +106,7 @@ class SearchSpace:
         if self._form is Form.THRESHOLD:
             point[GAMMA] += point[ALPHA]
         elif self._form is Form.EXPONENTIAL:
-            point[OMEGA] -= point[GAMMA] * self._mean_absolute(values)
+            point[OMEGA] -= point[GAMMA] * self._dist.mean_absolute(*self._dist.parameters(values))
         return self._within_bounds(point)
 
     def values(self, points: Floats) -> dict[str, Any]:
@@ -129,7 +116,7 @@ class SearchSpace:
         if self._form is Form.THRESHOLD:
             values["gamma"] = points[GAMMA] - points[ALPHA]
         elif self._form is Form.EXPONENTIAL:
-            values["omega"] = points[OMEGA] + points[GAMMA] * self._mean_absolute(values)
+            values["omega"] = points[OMEGA] + points[GAMMA] * self._dist.mean_absolute(*self._dist.parameters(values))
         for name in self._dist.names:  # Rounding can carry one of these beyond its bound.
             values[name] = np.clip(values[name], *self._bounds[name])
         return {name: values[name] for name in self._bounds}
@@ -176,18 +163,15 @@ class SearchSpace:
         point = start.copy()
         information = np.zeros((COORDINATES, COORDINATES)) if information is None else information.copy()
         first_sigma = math.sqrt(self._model.first_variance or 0.0) / scale
-        outcome = search(returns, self.problem, first_sigma, point, information, max_passes)
+        outcome = quasi_newton.search(returns, self.problem, first_sigma, point, information, max_passes)
         return SearchResult(point, information, *outcome)
 
     def _within_bounds(self, point: Floats) -> Floats:
         return np.minimum(np.maximum(point, self.problem.lower), self.problem.upper)
 
     def _of_distribution(self, values: Values) -> tuple[float, float, float]:
-        lam, p, inverse_q = self._dist.to_sgt(*(values[name] for name in self._dist.names))
+        lam, p, inverse_q = self._dist.to_sgt(*self._dist.parameters(values))
         return lam, p, inverse_q / p
-
-    def _mean_absolute(self, values: Values) -> Numeric:
-        return self._dist.mean_absolute(*(values[name] for name in self._dist.names))
 
 
 @dataclass(frozen=True)
@@ -252,8 +236,7 @@ class Refitter:
         sigma = np.full((count, days + 1), np.nan)
         residuals = np.full((count, days), np.nan)
 
-        scales = windows.std(axis=1)
-        scales[scales <= 1e-10 * np.abs(windows).max(axis=1)] = np.nan  # Such a window does not vary.
+        scales = scale_of(windows)
         for row, scale in enumerate(scales.tolist()):
             retried[row] = self._move_to(windows[row], scale)
             if self._maxima:
@@ -278,8 +261,8 @@ class Refitter:
 
     def maxima_of(self, window: Floats) -> list[Fit]:
         """Fit the next window, and return each of the maxima that are followed, highest first."""
-        scale = float(window.std())
-        retried = self._move_to(window, scale if scale > 1e-10 * np.abs(window).max() else math.nan)
+        scale = float(scale_of(window))
+        retried = self._move_to(window, scale)
         fits = []
         for maximum in self._maxima:
             values = self._model.rescale(self._space.values(maximum.point), scale)
@@ -339,10 +322,8 @@ class Refitter:
         return [self._space.at(window / scale, scale, point)._replace(converged=fitted.converged)]
 
     def _is_within_cap(self, point: Floats) -> bool:
-        model = self._model
-        return (
-            model.cap is None or float(model.equation.persistence(self._space.values(point), model.dist)) <= model.cap
-        )
+        model, cap = self._model, self._model.cap
+        return cap is None or float(model.equation.persistence(self._space.values(point), model.dist)) <= cap
 
 
 def local_maxima(returns: Floats, model: Model) -> list[Fit]:

@@ -19,9 +19,9 @@ from scipy.special import ndtr
 
 from replication.core.arrays import Floats
 from replication.core.errors import InputError
-from replication.core.models import covariance, forward
-from replication.core.models.inputs import check_whole_number, checked_returns, dates_of
-from replication.core.models.likelihood import FilterOutput, Likelihood, filter_coefficients
+from replication.core.models import forward
+from replication.core.models.inputs import check_whole_number, checked_returns
+from replication.core.models.likelihood import FilterOutput, Likelihood, filter_coefficients, standard_errors
 from replication.core.models.recursions import OMEGA, Coefficients, next_sigma
 from replication.core.models.specification import Model
 
@@ -115,8 +115,8 @@ class Fit:
         """
         if kind not in ("robust", "hessian"):
             raise InputError(f"unknown kind of standard error {kind!r}: choose robust or hessian")
-        likelihood = self._likelihood()
-        errors = covariance.standard_errors(likelihood, likelihood.scaled_vector(self.parameters), kind == "robust")
+        likelihood = Likelihood(self.returns, self.model, self.parameters)
+        errors = standard_errors(likelihood, likelihood.scaled_vector(self.parameters), kind == "robust")
         return dict.fromkeys(self.parameters, math.nan) | errors
 
     def summary(self) -> pd.DataFrame:
@@ -164,8 +164,8 @@ class Fit:
             Baillie, R. T. and Bollerslev, T. (1992). Prediction in dynamic models with time-dependent conditional
             variances. Journal of Econometrics 52, 91-113.
         """
-        _check_simulation(days, paths, seed)
-        means = forward.expected_returns(self.parameters, self.next_mean, days)
+        horizons = _checked_horizons(days, paths, seed)
+        means = forward.follow(self.next_mean, self.parameters.get("mu", 0.0), self.parameters.get("ar1", 0.0), days)
         variances = forward.exact_variances(self.model, self.parameters, self.next_sigma, days)
         if variances is None:
             variances = np.mean(self._paths(days, paths, seed).sigma ** 2, axis=1)
@@ -175,7 +175,7 @@ class Fit:
             "sum_mean": np.cumsum(means),
             "sum_volatility": np.sqrt(forward.variances_of_sums(self.parameters, variances)),
         }
-        return pd.DataFrame(columns, index=_horizons(days))
+        return pd.DataFrame(columns, index=horizons)
 
     def simulate(self, days: int, *, paths: int = 10_000, seed: int = 1) -> pd.DataFrame:
         """Simulate the days that follow the sample.
@@ -193,12 +193,9 @@ class Fit:
             A row for each `horizon` from 1 to `days`. Its parts `["returns"]` and `["volatility"]` each have a column
             for each path, so `["returns"].sum()` is every path's return over all the days.
         """
-        _check_simulation(days, paths, seed)
-        simulated = self._paths(days, paths, seed)
-        parts = {
-            "returns": pd.DataFrame(simulated.returns, index=_horizons(days)),
-            "volatility": pd.DataFrame(simulated.sigma, index=_horizons(days)),
-        }
+        horizons = _checked_horizons(days, paths, seed)
+        returns, sigmas = self._paths(days, paths, seed)
+        parts = {"returns": pd.DataFrame(returns, index=horizons), "volatility": pd.DataFrame(sigmas, index=horizons)}
         return pd.concat(parts, axis="columns", names=[None, "path"])
 
     def plot(self) -> "Figure":
@@ -237,7 +234,7 @@ class Fit:
             The `mean`, `sigma` and `residuals` of the window and the later days. The first two end with the forecast
             for the day after the last.
         """
-        likelihood = self._likelihood()
+        likelihood = Likelihood(self.returns, self.model, self.parameters)
         return likelihood.filter(likelihood.scaled_vector(self.parameters), checked_returns(later_returns, 0))
 
     def _paths(self, days: int, paths: int, seed: int) -> forward.Paths:
@@ -247,9 +244,6 @@ class Fit:
         z = forward.draw_innovations(self.model, self.parameters, first, days, paths, np.random.default_rng(seed))
         highest_sigma = _SIGMA_BOUND * self._in_sample.sigma.max() if self.model.variance == "egarch" else math.inf
         return forward.run_forward(self.model, self.parameters, self.next_mean, self.next_sigma, z, highest_sigma)
-
-    def _likelihood(self) -> Likelihood:
-        return Likelihood(self.returns, self.model, self.parameters)
 
     @cached_property
     def _in_sample(self) -> FilterOutput:
@@ -268,13 +262,10 @@ class Fit:
         return "\n".join(lines)
 
 
-def _check_simulation(days: int, paths: int, seed: int) -> None:
+def _checked_horizons(days: int, paths: int, seed: int) -> pd.Index:
     check_whole_number("days", days, lowest=1)
     check_whole_number("paths", paths, lowest=1)
     check_whole_number("seed", seed, lowest=0)
-
-
-def _horizons(days: int) -> pd.Index:
     return pd.RangeIndex(1, days + 1, name="horizon")
 
 
@@ -289,16 +280,17 @@ def _plot_fit(model: Model, returns: pd.Series, filtered: FilterOutput) -> "Figu
     assert grid is not None
     grid.set_width_ratios([2, 1])
 
-    dates = dates_of(returns.index)
-    days = np.arange(len(returns)) if dates is None else dates
+    labels = returns.index.to_timestamp() if isinstance(returns.index, pd.PeriodIndex) else returns.index
+    has_dates = isinstance(labels, pd.DatetimeIndex) and labels.is_monotonic_increasing
+    days = labels if has_dates else np.arange(len(returns))
     mean = filtered.mean[:-1]
     half_width = _BAND * filtered.sigma[:-1]
     over_time.plot(days, returns.to_numpy(), color="0.6", linewidth=0.5, label="Return")
     over_time.plot(days, mean + half_width, color="C0", linewidth=0.9, label=f"Mean ± {_BAND} sigma")
     over_time.plot(days, mean - half_width, color="C0", linewidth=0.9)
-    over_time.set(title=model.label, ylabel="Return", xlabel="Day" if dates is None else "")
+    over_time.set(title=model.label, ylabel="Return", xlabel="" if has_dates else "Day")
     over_time.legend(frameon=False, ncols=2)
-    if dates is not None:
+    if has_dates:
         locator = AutoDateLocator(minticks=3, maxticks=8)
         over_time.xaxis.set_major_locator(locator)
         over_time.xaxis.set_major_formatter(ConciseDateFormatter(locator))

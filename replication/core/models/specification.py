@@ -6,11 +6,14 @@ from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, cast
 
+import numpy as np
+
+from replication.core.arrays import Numeric
 from replication.core.errors import InputError
-from replication.core.models.distributions import DISTRIBUTIONS, Distribution
-from replication.core.models.dynamics import Link, ShapeLink, term_names
-from replication.core.models.parameters import BELOW_ONE, Values
-from replication.core.models.variances import VARIANCES, Variance
+from replication.core.models.distributions import DISTRIBUTIONS, Distribution, Values
+from replication.core.models.dynamics import Link, ShapeLink
+from replication.core.models.recursions import Recursion
+from replication.core.models.variances import BELOW_ONE, VARIANCES, Variance
 
 MEANS = {"zero": (), "constant": ("mu",), "ar1": ("mu", "ar1"), "ar1-no-intercept": ("ar1",)}
 STARTUPS = ("presample", "sample")
@@ -125,8 +128,8 @@ class Model:
         bounds |= self.dist.bounds
         if self.shape_bounds:
             bounds["shape"] = self.shape_bounds
-        for name, link in self.links.items():
-            bounds |= zip(term_names(name), link.bounds(), strict=True)
+        for link in self.links.values():
+            bounds |= zip(link.terms, link.bounds(), strict=True)
         return bounds
 
     @property
@@ -155,9 +158,13 @@ class Model:
             cases += [replace(self, distribution=name) for name in self.dist.nests]
         return [case for case in cases if case.cap == self.cap]
 
-    def rescale(self, values: Values, factor: float) -> dict[str, Any]:
-        """Return the parameters that describe the same returns multiplied by `factor`."""
-        rescaled = {**values, "omega": self.equation.rescaled_omega(values, self.dist, factor)}
+    def rescale(self, values: Values, factor: Numeric) -> dict[str, Any]:
+        """Return the parameters for the same returns multiplied by `factor`. Only mu and omega have a unit."""
+        rescaled = dict(values)
+        if self.equation.recursion is Recursion.LOGARITHMIC:
+            rescaled["omega"] = values["omega"] + 2 * (1 - values["beta"]) * np.log(factor)
+        else:
+            rescaled["omega"] = values["omega"] * factor ** self.equation.coefficients(values, self.dist).power
         if "mu" in values:
             rescaled["mu"] = values["mu"] * factor
         return rescaled

@@ -30,8 +30,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from replication.core.arrays import Numeric
-from replication.core.models.distributions import Distribution
-from replication.core.models.parameters import BELOW_ONE, Bounds, Nests, Values
+from replication.core.models.distributions import Bounds, Distribution, Nests, Values
 from replication.core.models.quasi_newton import Form
 from replication.core.models.recursions import Coefficients, FirstSigma, Recursion
 
@@ -74,25 +73,8 @@ class Variance:
         """The names of the parameters, in order."""
         return tuple(self.bounds)
 
-    def rescaled_omega(self, values: Values, dist: Distribution, factor: float) -> Numeric:
-        """Return omega for the same returns multiplied by `factor`. No other variance parameter has a unit."""
-        if self.recursion is Recursion.LOGARITHMIC:
-            return values["omega"] + 2 * (1 - values["beta"]) * np.log(factor)
-        return values["omega"] * factor ** self.coefficients(values, dist).power
 
-    def typical_sigma(self, values: Values, dist: Distribution) -> float:
-        """Return the sigma at the long-run state omega / (1 - persistence), or 1 if that is zero.
-
-        Without a long-run state, it is the level that omega builds up in a thousand days.
-        """
-        state = values["omega"] / max(1 - float(self.persistence(values, dist)), 1e-3)
-        if self.recursion is Recursion.LOGARITHMIC:
-            sigma = np.exp(state / 2)
-        else:
-            sigma = abs(state) ** (1 / self.coefficients(values, dist).power)
-        return float(sigma) or 1.0
-
-
+BELOW_ONE = 1 - 1e-8
 _OMEGA = (1e-6, 100.0)
 _DELTA = (0.01, 4.0)
 _UNIT = (0.0, BELOW_ONE)
@@ -100,18 +82,10 @@ _SIGNED_UNIT = (-BELOW_ONE, BELOW_ONE)
 _WIDE = (-10.0, 10.0)
 
 
-def _dist_parameters(p: Values, dist: Distribution) -> list[Numeric]:
-    return [p[name] for name in dist.names]
-
-
-def _mean_absolute(p: Values, dist: Distribution) -> Numeric:
-    return dist.mean_absolute(*_dist_parameters(p, dist))
-
-
 def _egarch_coefficients(p: Values, dist: Distribution) -> Coefficients:
     size_effect, sign_effect = p["gamma"], p["alpha"]
     return Coefficients(
-        omega=p["omega"] - size_effect * _mean_absolute(p, dist),
+        omega=p["omega"] - size_effect * dist.mean_absolute(*dist.parameters(p)),
         rise=size_effect + sign_effect,
         fall=size_effect - sign_effect,
         beta=p["beta"],
@@ -128,13 +102,13 @@ def _aparch_coefficients(p: Values, gamma: Numeric, delta: Numeric) -> Coefficie
 def _aparch_persistence(p: Values, dist: Distribution) -> float:
     """Return beta + alpha E(|z| - gamma z)^delta."""
     c = _aparch_coefficients(p, p.get("gamma", 0.0), p["delta"])
-    of_falls, of_rises = dist.half_moments(c.power, *(p[name] for name in dist.names))
+    of_falls, of_rises = dist.half_moments(c.power, *dist.parameters(p))
     return c.beta + c.fall * of_falls + c.rise * of_rises
 
 
 def _absolute_value_persistence(p: Values, dist: Distribution) -> Numeric:
     """Return beta + alpha E|z|, which is the APARCH persistence for delta = 1."""
-    return p["beta"] + p["alpha"] * _mean_absolute(p, dist)
+    return p["beta"] + p["alpha"] * dist.mean_absolute(*dist.parameters(p))
 
 
 def _garch_start(alpha: float, beta: float) -> dict[str, float]:
@@ -192,7 +166,7 @@ GJR = Variance(
     coefficients=lambda p, dist: Coefficients(
         p["omega"], rise=p["alpha"], fall=p["alpha"] + p["gamma"], beta=p["beta"]
     ),
-    persistence=lambda p, dist: p["alpha"] + p["beta"] + p["gamma"] * dist.cdf(0.0, *_dist_parameters(p, dist)),
+    persistence=lambda p, dist: p["alpha"] + p["beta"] + p["gamma"] * dist.cdf(0.0, *dist.parameters(p)),
     start=lambda alpha, beta: _garch_start(alpha, beta) | {"alpha": alpha / 2, "gamma": alpha},
     nests={"garch": lambda p: {"gamma": 0.0}},
 )
