@@ -277,10 +277,25 @@ def _list_of(folder: Path, owner: str) -> Path:
 
 
 def _read_checksums(folder: Path, owner: str) -> Checksums:
-    """Return the checksums of earlier runs."""
-    if owner in ("backtest", "evaluate"):
-        return _with_stored_formats(folder)[owner]
-    return _read_list(folder, owner)
+    """Return the checksums of earlier runs, also in result folders of formats 1 and 2.
+
+    In those, `evaluate` wrote to the list of `backtest`, and the subfolder of each series had a list of its own.
+    """
+    listed = _read_list(folder, owner)
+    if owner not in ("backtest", "evaluate"):
+        return listed
+    backtest = _read_list(folder, "backtest")
+    own_entry = ".replication-backtest"
+    if "tests.csv" in backtest and "forecasts.csv" not in backtest:
+        return {} if owner == "backtest" else backtest | {own_entry: [_checksum(folder / own_entry)]} | listed
+    if owner == "backtest" and "summary.csv" in listed and not any("/" in name for name in listed):
+        with suppress(OSError, ValueError, csv.Error), (folder / "summary.csv").open(encoding="utf-8") as summary:
+            subfolders = {row.get("folder") for row in csv.DictReader(summary)}
+            for path in folder.glob(f"*/{own_entry}"):
+                if path.parent.name in subfolders:
+                    inner = _read_list(path.parent, "backtest") | {own_entry: [_checksum(path)]}
+                    listed |= {f"{path.parent.name}/{name}": checksums for name, checksums in inner.items()}
+    return listed
 
 
 def _read_list(folder: Path, owner: str) -> Checksums:
@@ -302,26 +317,6 @@ def _is_valid_entry(root: Path, name: str, checksums: object) -> bool:
         return isinstance(checksums, list) and path.is_relative_to(root) and not path.is_dir()
     except (OSError, ValueError):
         return False
-
-
-def _with_stored_formats(folder: Path) -> dict[str, Checksums]:
-    """Return the lists of `backtest` and `evaluate`, also for result folders of formats 1 and 2.
-
-    In those, `evaluate` wrote to the list of `backtest`, and the subfolder of each series had a list of its own.
-    """
-    backtest, evaluate = _read_list(folder, "backtest"), _read_list(folder, "evaluate")
-    own_entry = ".replication-backtest"
-    if "tests.csv" in backtest and "forecasts.csv" not in backtest:
-        as_file = {own_entry: [_checksum(folder / own_entry)]}
-        return {"backtest": {}, "evaluate": backtest | as_file | evaluate}
-    if "summary.csv" in backtest and not any("/" in name for name in backtest):
-        with suppress(OSError, ValueError, csv.Error), (folder / "summary.csv").open(encoding="utf-8") as summary:
-            subfolders = {row.get("folder") for row in csv.DictReader(summary)}
-            for path in folder.glob(f"*/{own_entry}"):
-                if path.parent.name in subfolders:
-                    listed = _read_list(path.parent, "backtest") | {own_entry: [_checksum(path)]}
-                    backtest |= {f"{path.parent.name}/{name}": checksums for name, checksums in listed.items()}
-    return {"backtest": backtest, "evaluate": evaluate}
 
 
 @contextmanager

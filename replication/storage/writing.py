@@ -1,7 +1,5 @@
 """Writing a file safely: whole or not at all, under a valid name, and with no spreadsheet formula in it."""
 
-import csv
-import io
 import math
 import os
 import re
@@ -120,9 +118,7 @@ def csv_text(frame: "pd.DataFrame") -> str:
             escaped[name] = escaped[name].map(_escape_formula)
         elif dtype == "float64":
             escaped[name] = _floats_as_text(escaped[name])
-    buffer = io.StringIO()
-    escaped.to_csv(buffer, index=False, lineterminator="\n", quoting=csv.QUOTE_MINIMAL)
-    return buffer.getvalue()
+    return escaped.to_csv(index=False, lineterminator="\n")
 
 
 def excel_text(frame: "pd.DataFrame") -> str:
