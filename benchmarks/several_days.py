@@ -12,7 +12,7 @@ from benchmarks._clock import timed
 from replication.core.backtests import conditional_coverage, overlapping_battery
 from replication.core.processes import Garch
 from replication.core.rolling import Scaling, SeveralDays, roll
-from replication.own_prices.model_choice import MODELS
+from replication.own_prices.design import MODELS
 
 DAYS = 4000
 WINDOW = 1000

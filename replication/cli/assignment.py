@@ -49,7 +49,7 @@ def make(
     from replication.assignments.roster import read_roster
     from replication.assignments.syllabus import pick, read_course
     from replication.core.parallel import workers
-    from replication.readers.checks import history_remarks
+    from replication.readers.history import history_remarks
     from replication.readers.prices import read_history
 
     students, remark = read_roster(roster, id_column, reading.encoding)

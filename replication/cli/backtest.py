@@ -1,4 +1,4 @@
-"""`replication backtest`, `evaluate` and `prices`."""
+"""The commands on a user's own files: `replication backtest`, `evaluate`, `prices` and `extend`."""
 
 import sys
 from enum import StrEnum
@@ -25,15 +25,17 @@ class ReportFormat(StrEnum):
 
 To = Annotated[ReportFormat, typer.Option(help="The format of the report.")]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="Folder for the results.")]
+PriceFiles = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Price files, or folders of them.")]
+Levels = Annotated[list[float] | None, typer.Option(metavar="Q", help="Such as 0.99; repeatable.")]
 
 
 @read.with_reading(read.OF_PRICES_OR_RETURNS)
 def backtest(
     reading: "Reading",
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Price files, or folders of them.")],
+    files: PriceFiles,
     out: Out,
     model: Annotated[list[str] | None, typer.Option(metavar="M", help="Such as conditional-evt; repeatable.")] = None,
-    level: Annotated[list[float] | None, typer.Option(metavar="Q", help="Such as 0.99; repeatable.")] = None,
+    level: Levels = None,
     window: Annotated[int | None, typer.Option(help="Periods in the moving window; 1000 by default.")] = None,
     refit: Annotated[int | None, typer.Option(help="Periods between fits; 1 by default.")] = None,
     horizon: Annotated[int, typer.Option(help="Days over which a loss is summed.")] = 1,
@@ -59,27 +61,11 @@ def backtest(
 ) -> None:
     """Forecast VaR and ES for your own prices, test the forecasts and write a report."""
     from replication.core.parallel import workers
+    from replication.own_prices.api import from_arguments
     from replication.own_prices.design import make_design
     from replication.own_prices.reports import write_backtest
 
-    design = make_design(
-        models=model or None,
-        levels=level or None,
-        window=window,
-        refit=refit,
-        horizon=horizon,
-        side=side,
-        mean=mean,
-        variance=variance,
-        distribution=distribution,
-        k=k,
-        threshold=threshold,
-        like=like,
-        scaling=scaling,
-        seed=seed,
-        test_start=test_start,
-        value=value,
-    )
+    design = from_arguments(make_design, locals() | {"models": model or None, "levels": level or None})
     with workers(jobs, scheduler):
         print(write_backtest(files, out, reading, design, to=None if no_render else Format(to)))
 
@@ -107,19 +93,12 @@ def evaluate(
     to: To = ReportFormat.HTML,
 ) -> None:
     """Run every test on forecasts made by another tool."""
+    from replication.own_prices.api import from_arguments
     from replication.own_prices.forecast_columns import ForecastOptions
     from replication.own_prices.reports import write_evaluation
 
-    options = ForecastOptions(
-        level=level,
-        negative_var=negative_var,
-        overlap=overlap,
-        shift=shift,
-        loss_column=loss_column,
-        return_column=return_column,
-        var_columns=tuple(var_column or ()),
-        es_columns=tuple(es_column or ()),
-    )
+    columns = {"var_columns": tuple(var_column or ()), "es_columns": tuple(es_column or ())}
+    options = from_arguments(ForecastOptions, locals() | columns)
     print(write_evaluation(file, out, reading, options, to=None if no_render else Format(to)))
 
 
@@ -129,7 +108,7 @@ def prices(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A text table or Excel workbook of dated prices.")],
 ) -> None:
     """Print a file's prices as date,close, oldest first. Notes and warnings go to stderr."""
-    from replication.readers.checks import history_remarks
+    from replication.readers.history import history_remarks
     from replication.readers.prices import read_history
 
     history = read_history(file, reading)
@@ -138,7 +117,45 @@ def prices(
     print(history.prices.to_csv(lineterminator="\n"), end="")
 
 
+@read.with_reading(read.OF_PRICES_OR_RETURNS)
+def extend(
+    reading: "Reading",
+    paper: Annotated[str, typer.Argument(metavar="PAPER", help="A key, such as kourouma2011, or a folder.")],
+    files: PriceFiles,
+    out: Out,
+    test_start: Annotated[str | None, typer.Option(metavar="DATE", help="First day to test.")] = None,
+    test_end: Annotated[str | None, typer.Option(metavar="DATE", help="Last day to test.")] = None,
+    window: Annotated[int | None, typer.Option(help="Days in the moving window; the paper's by default.")] = None,
+    level: Levels = None,
+    as_published: Annotated[bool, typer.Option("--as-published", help="Keep the paper's mistakes.")] = False,
+    value: Annotated[
+        float | None, typer.Option(metavar="X", help="The position's value, for amounts in money.")
+    ] = None,
+    jobs: Jobs = -1,
+    scheduler: Scheduler = None,
+    no_render: NoRender = False,
+    to: Annotated[Format, typer.Option(help="The format of the report.")] = Format.HTML,
+) -> None:
+    """Run a paper's whole design on your own prices, and say which of its claims carry over."""
+    from replication.core.parallel import workers
+    from replication.own_prices.extend import write_extension
+    from replication.papers.adapting import Request
+    from replication.readers.options import as_day
+
+    request = Request(
+        test_start=as_day("test_start", test_start),
+        test_end=as_day("test_end", test_end),
+        window=window,
+        levels=tuple(sorted(set(level or ()))),
+        as_published=as_published,
+        value=value,
+    )
+    with workers(jobs, scheduler):
+        print(write_extension(paper, files, out, reading, request, to=None if no_render else to))
+
+
 def register(app: typer.Typer) -> None:
     app.command()(backtest)
     app.command()(evaluate)
     app.command()(prices)
+    app.command()(extend)

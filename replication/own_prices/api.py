@@ -5,6 +5,7 @@ from datetime import date
 from inspect import signature
 from typing import TypeVar
 
+import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
@@ -12,20 +13,23 @@ from replication.core import models as garch
 from replication.core.errors import InputError
 from replication.core.models import Fit, Model
 from replication.core.models.estimation import Start
+from replication.core.models.inputs import checked_returns
 from replication.core.parallel import workers
-from replication.own_prices.design import make_design
+from replication.own_prices.design import GivenModels, make_design
 from replication.own_prices.external_forecasts import evaluate_source
 from replication.own_prices.forecast_columns import ForecastOptions
 from replication.own_prices.forecasting import backtest_history
-from replication.own_prices.model_choice import GivenModels
 from replication.own_prices.results import Backtest, joined
+from replication.readers.calendars import filled_weekdays
 from replication.readers.options import Reading, as_day
 from replication.readers.prices import find_series, history_of
-from replication.readers.samples import sample_to_fit
-from replication.readers.sources import as_pandas
+from replication.readers.sources import as_pandas, counts_rows
+from replication.readers.units import find_codes, look_like_prices
+from replication.storage.messages import quoted_list
 
 Made = TypeVar("Made")
 _DEFAULT_MODEL = Model()
+_MIN_JUMPS_OF_RESAMPLE = 3
 
 
 def backtest(
@@ -141,8 +145,8 @@ def backtest(
             a date has two different prices, or the unit is likely to be wrong. The message names the cause.
     """
     arguments = locals() | {"columns": _as_names(column), "asset": None if asset is None else str(asset)}
-    design = _from_arguments(make_design, arguments)
-    reading = _from_arguments(Reading, arguments | {"start": as_day("start", start), "end": as_day("end", end)})
+    design = from_arguments(make_design, arguments)
+    reading = from_arguments(Reading, arguments | {"start": as_day("start", start), "end": as_day("end", end)})
     found = find_series(_as_table("prices", prices), reading)
     histories = {name: history_of(series) for name, series in found.items()}
     with workers(jobs):
@@ -216,7 +220,7 @@ def evaluate(
             cause, and the argument that settles it.
     """
     arguments = locals() | {"var_columns": _as_names(var_column), "es_columns": _as_names(es_column)}
-    reading, options = _from_arguments(Reading, arguments), _from_arguments(ForecastOptions, arguments)
+    reading, options = from_arguments(Reading, arguments), from_arguments(ForecastOptions, arguments)
     return joined(evaluate_source(_as_table("forecasts", forecasts), reading, options))
 
 
@@ -251,11 +255,11 @@ def fit(returns: ArrayLike, model: Model = _DEFAULT_MODEL, starts: Iterable[Star
         Bollerslev, T. and Wooldridge, J. M. (1992). Quasi-maximum likelihood estimation and inference in dynamic models
         with time-varying covariances. Econometric Reviews 11, 143-172.
     """
-    return garch.fit(sample_to_fit(returns), model, starts)
+    return garch.fit(_sample_to_fit(returns), model, starts)
 
 
-def _from_arguments(make: Callable[..., Made], arguments: Mapping[str, object]) -> Made:
-    """Call a function or a class with those of a public function's arguments that it takes."""
+def from_arguments(make: Callable[..., Made], arguments: Mapping[str, object]) -> Made:
+    """Call a function or a class with those of the arguments of a public function or a command that it takes."""
     return make(**{name: arguments[name] for name in signature(make).parameters if name in arguments})
 
 
@@ -270,3 +274,57 @@ def _as_names(names: object) -> tuple[str, ...]:
     if names is None:
         return ()
     return tuple(map(str, names)) if isinstance(names, Iterable) and not isinstance(names, str) else (str(names),)
+
+
+def _sample_to_fit(data: ArrayLike) -> ArrayLike:
+    """Return one asset's returns, oldest first. A series that needs no cleaning keeps its own labels.
+
+    Raises:
+        InputError: If the data hold several series, codes for missing values without dates, or prices.
+    """
+    data = as_pandas(data)
+    if isinstance(data, pd.Series) and _has_dates(data) and data.index.is_unique:
+        data = data.dropna().sort_index()
+    if isinstance(data, pd.DataFrame) or (isinstance(data, pd.Series) and _needs_reading(data)):
+        data = _read_one_series(data)
+    values = checked_returns(data, needed=1)
+    if look_like_prices(values):
+        raise InputError(
+            "these values are positive and each is close to the one before, so they look like prices; give returns, "
+            "such as np.log(prices).diff().dropna()"
+        )
+    if codes := find_codes(values, only_nines=True):
+        raise InputError(f"{codes[0]:.12g} looks like a code for a missing value; drop those returns")
+    return data
+
+
+def _read_one_series(data: pd.Series | pd.DataFrame) -> pd.Series:
+    is_series = isinstance(data, pd.Series)
+    numeric = [] if is_series else data.select_dtypes(float).columns.get_level_values(-1)
+    try:
+        reading = Reading(returns="log", any_unit=True, columns=(str(numeric[0]),) if len(numeric) == 1 else ())
+        found = find_series(data, reading)
+        if len(found) == 1:
+            return history_of(*found.values()).log_returns
+    except InputError as error:
+        if not error.options:
+            raise
+        raise InputError(f"{error.cause}; give a series with one return for each date") from None
+    names = quoted_list(list(found))
+    raise InputError(f"the {'index' if is_series else 'frame'} holds several series ({names}); fit one at a time")
+
+
+def _has_dates(series: pd.Series) -> bool:
+    return isinstance(series.index, pd.DatetimeIndex | pd.PeriodIndex)
+
+
+def _needs_reading(series: pd.Series) -> bool:
+    """Reading takes longer than a fit, so a loop over clean windows is spared it. A bootstrap keeps its order."""
+    if counts_rows(series.index):
+        return False
+    if not _has_dates(series) or series.dtype.kind not in "fiu" or series.index.hasnans:
+        return True
+    if not series.index.is_unique:
+        jumps_back = np.count_nonzero(series.index[1:] < series.index[:-1])
+        return bool(jumps_back < _MIN_JUMPS_OF_RESAMPLE or series.groupby(level=0).nunique().max() > 1)
+    return bool(find_codes(series.to_numpy(float)) or filled_weekdays(series.astype(float)))

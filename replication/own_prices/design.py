@@ -1,26 +1,30 @@
-"""Turning a user's options into the methods, levels and window of a backtest."""
+"""Turning a user's options and models into the methods, levels and window of a backtest."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from datetime import date
 from numbers import Real
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from replication.core.arrays import Floats
 from replication.core.errors import InputError, Option
-from replication.core.models import Model
+from replication.core.models import DISTRIBUTIONS, Model
 from replication.core.models.inputs import check_whole_number
 from replication.core.position import Position, Side
-from replication.core.rolling import METHODS, Method, OwnFunction, Parametric, Scaling, SeveralDays
+from replication.core.rolling import METHODS, Ewma, Method, OwnFunction, Parametric, Pareto, Scaling, SeveralDays
 from replication.core.rolling.engine import seconds_per_day
-from replication.own_prices.model_choice import (
-    MODELS,
-    GivenModels,
-    as_methods,
-    by_name,
-    with_filter_options,
-    with_tail_options,
-)
 from replication.readers.options import as_day
+from replication.storage.messages import quoted
+
+GivenModel = str | Model | Callable[[Floats, float], tuple[float, float]]
+GivenModels = GivenModel | Iterable[GivenModel] | Mapping[str, GivenModel]
+
+MODELS = {
+    **METHODS,
+    "ewma": Method(Ewma(), Parametric()),
+    **{f"conditional-{name}": Method(Model(distribution=name), Parametric()) for name in DISTRIBUTIONS},
+    **{f"acd-{name}": Method(Model(distribution=name, dynamic=True), Parametric()) for name in ("skew-t", "skew-ged")},
+}
 
 
 class _Defaults(NamedTuple):
@@ -141,22 +145,29 @@ def make_design(
     if k is None and window < _SHORT_WINDOW:
         k = max(window // 10, _MIN_TAIL_SIZE)
 
-    given = {} if models is None else by_name(models)
-    own_names = [name for name, model in given.items() if not isinstance(model, str)]
-    methods = dict(defaults.methods) if models is None else as_methods(given, {**MODELS, **defaults.methods})
+    given = {} if models is None else _by_name(models)
+    methods = dict(defaults.methods) if models is None else _as_methods(given, {**MODELS, **defaults.methods})
     if distribution is not None:
         methods[f"conditional-{distribution}"] = Method(Model(distribution=distribution), Parametric())
-    methods = with_tail_options(methods, k, threshold)
+    if threshold is not None and not any(_is_unconditional_evt(method) for method in methods.values()):
+        raise InputError(
+            "a threshold is a loss and applies to unconditional-evt, which is not among the models; give k"
+        )
+    # The options leave a user's own `Model` as it is.
+    named = {name: method for name, method in methods.items() if isinstance(given.get(name, name), str)}
+    if variance is not None and len({method.model.variance for method in named.values() if method.model}) > 1:
+        raise InputError(f"the design of {like} compares variance equations, so it takes no single variance")
+    parts = {"mean": mean, "variance": variance}
+    equations: dict[str, Any] = {part: name for part, name in parts.items() if name is not None}
+    Model(**equations)  # This refuses an unknown name, even if no method has a filter.
+    methods |= {name: _with_options(method, k, threshold, equations) for name, method in named.items()}
+
     has_own_function = any(isinstance(method.tail, OwnFunction) for method in methods.values())
     if several_days and has_own_function and scaling != Scaling.SQRT:
         if scaling is not None:
             cause = "a function of your own has no distribution to simulate"
             raise InputError(cause, "leave out {}, or give {}", Option("scaling"), Option("scaling", "sqrt"))
         notes.append(f"A function of your own cannot be simulated, so its daily forecast is multiplied by √{horizon}.")
-    variances = {method.model.variance for name, method in methods.items() if method.model and name not in own_names}
-    if variance is not None and len(variances) > 1:
-        raise InputError(f"the design of {like} compares variance equations, so it takes no single variance")
-    methods = with_filter_options(methods, mean, variance, own_names)
     levels = defaults.levels if levels is None else _checked_levels(levels)
     for method in methods.values():
         method.tail.check(method.model, window)
@@ -200,3 +211,46 @@ def _checked_levels(levels: Iterable[float] | float) -> tuple[float, ...]:
     if not 1 <= len(checked) <= _MAX_LEVELS:
         raise InputError(f"{len(checked)} levels given: give from 1 to {_MAX_LEVELS}")
     return tuple(sorted(set(checked)))
+
+
+def _by_name(models: GivenModels) -> dict[str, GivenModel]:
+    """Return the user's models under their names. A `Model` goes by its label, and a function by its own name."""
+    if isinstance(models, Mapping):
+        return {str(name): model for name, model in models.items()}
+    named: dict[str, GivenModel] = {}
+    for model in models if isinstance(models, Iterable) and not isinstance(models, str) else [models]:
+        name = model.label if isinstance(model, Model) else getattr(model, "__name__", str(model))
+        if named.setdefault(name, model) != model:
+            raise InputError(f"two models have the name {quoted(name)}; give a dictionary of names and models")
+    return named
+
+
+def _as_methods(models: Mapping[str, GivenModel], available: Mapping[str, Method]) -> dict[str, Method]:
+    """Return the method of each model. A text must be the name of an `available` one."""
+    choices = "; ".join(available)
+    if not models:
+        raise InputError(f"no model is given; choose among {choices}")
+    methods = {}
+    for name, model in models.items():
+        if isinstance(model, Model):
+            methods[name] = Method(model, Parametric())
+        elif callable(model):
+            methods[name] = Method(None, OwnFunction(model))
+        elif isinstance(model, str) and model in available:
+            methods[name] = available[model]
+        else:
+            raise InputError(f"there is no model {quoted(str(model))}; choose among {choices}")
+    return methods
+
+
+def _is_unconditional_evt(method: Method) -> bool:
+    return method.filter is None and isinstance(method.tail, Pareto)
+
+
+def _with_options(method: Method, k: int | None, threshold: float | None, equations: Mapping[str, Any]) -> Method:
+    """Give unconditional EVT the `threshold`, other EVT the tail size `k`, and an estimated filter the `equations`."""
+    if threshold is not None and _is_unconditional_evt(method):
+        method = replace(method, tail=Pareto(threshold=threshold))
+    elif k is not None and isinstance(method.tail, Pareto):
+        method = replace(method, tail=Pareto(k=k))
+    return replace(method, filter=replace(method.model, **equations)) if method.model else method

@@ -1,26 +1,30 @@
-"""The tables of a user's report, and its diagnostics of the losses before and after a GARCH filter."""
+"""The tables and figures of a user's report, with its diagnostics of the losses before and after a GARCH filter."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from replication.core import backtests, models
 from replication.core.backtests import TestResult, rejects
 from replication.core.describe import describe, ljung_box
 from replication.core.errors import InputError
+from replication.core.plotting import new_figure
 from replication.core.position import Position
 from replication.core.rolling import Empirical, Ewma, Method, OwnFunction, Pareto
-from replication.own_prices.cases import VarVerdict
+from replication.own_prices.cases import Case, VarVerdict
 from replication.own_prices.design import Design
 from replication.own_prices.results import Backtest, cases_of
 from replication.render import figures, text
 from replication.render.entries import Marked, Tone, starred
 from replication.render.text import label
 
+_MAX_TITLE_LENGTH = 40
+_MAX_FRACTIONAL_VAR = 0.5
 _MODELS_PER_TEST_TABLE = 3
 _TONES: dict[str, Tone] = {
     VarVerdict.PASSES: Tone.PLAIN,
@@ -72,10 +76,8 @@ def _es_decision(test: TestResult) -> Marked:
 
 def _rejection_count(tests: Mapping[str, TestResult]) -> Marked:
     defined = [test for test in tests.values() if not test.undefined]
-    if not defined:
-        return Marked(None)
     rejecting = [test for test in defined if test.rejected]
-    return Marked(f"{len(rejecting)} of {len(defined)}", href="#tests")
+    return Marked(f"{len(rejecting)} of {len(defined)}", href="#tests") if defined else Marked(None)
 
 
 def p_value_tables(result: Backtest, level: float) -> list[pd.DataFrame]:
@@ -177,17 +179,20 @@ def _describe_tail(method: Method, window: int) -> str:
     return f"generalised Pareto, on losses above {tail.threshold:g}"
 
 
-@dataclass(frozen=True)
 class Diagnostics:
-    """Moments and tests of the losses, and of their standardised residuals if a filter can be fitted.
+    """Moments and tests of the losses, and of the residuals of a normal AR(1)-GARCH(1,1) that is fitted to them all.
 
     Attributes:
         samples: The series "Losses", and perhaps "Residuals".
         table: A column of moments and p-values for each sample.
     """
 
-    samples: Mapping[str, pd.Series]
-    table: pd.DataFrame
+    def __init__(self, losses: pd.Series) -> None:
+        self.samples = {"Losses": losses}
+        with suppress(InputError):  # The series may be too short for a fit, or constant.
+            fit = models.fit(-losses, models.Model())
+            self.samples["Residuals"] = pd.Series(-fit.residuals)  # The model is of returns, and the report of losses.
+        self.table = pd.DataFrame({name: _moments_and_tests(values) for name, values in self.samples.items()})
 
     def shows_clustering(self, sample: str) -> bool:
         """Return whether the Ljung-Box test rejects that the squares of a sample are uncorrelated."""
@@ -208,16 +213,6 @@ class Diagnostics:
         return figure
 
 
-def diagnose(losses: pd.Series) -> Diagnostics:
-    """Describe the losses, and the residuals of a normal AR(1)-GARCH(1,1) that is fitted to all of them."""
-    samples = {"Losses": losses}
-    with suppress(InputError):  # The series may be too short for a fit, or constant.
-        fit = models.fit(-losses, models.Model())
-        samples["Residuals"] = pd.Series(-fit.residuals)  # The model is of returns, and the report is of losses.
-    table = pd.DataFrame({name: _moments_and_tests(values) for name, values in samples.items()})
-    return Diagnostics(samples, table)
-
-
 def _moments_and_tests(values: pd.Series) -> dict[str, float]:
     description = describe(values)
     lags = min(_LJUNG_BOX_LAGS, len(values) - 1)
@@ -227,3 +222,49 @@ def _moments_and_tests(values: pd.Series) -> dict[str, float]:
         _NO_AUTOCORRELATION: ljung_box(values, lags).p,
         _NO_CLUSTERING: ljung_box(values**2, lags).p,
     }
+
+
+def is_in_fractions(case: Case) -> bool:
+    """Return whether the forecasts look like shares of the position, and not like percent or money."""
+    return not case.days["var"].median() > _MAX_FRACTIONAL_VAR
+
+
+@figures.chart
+def backtest_chart(cases: Sequence[Case]) -> Figure:
+    """Draw a panel for each case in the report's style."""
+    return _draw(cases, figures.panels)
+
+
+def backtest_figure(cases: Sequence[Case]) -> Figure:
+    """Draw the same panels in the user's own style, for a notebook."""
+    return _draw(cases, new_figure)
+
+
+def _draw(cases: Sequence[Case], make_panels: Callable[[int, int, float], tuple[Figure, Sequence[Axes]]]) -> Figure:
+    """Draw each case's losses, its VaR and its violations, on panels that are made from rows, columns and a height."""
+    columns = min(len(cases), 2)
+    rows = ceil(len(cases) / columns)
+    figure, panels = make_panels(rows, columns, 0.8 + 2.0 * rows)
+    for axes, case in zip(panels, cases, strict=False):
+        axes.sharey(panels[0])
+        figures.plot_backtest(axes, case.tested_days["loss"], {"VaR": case.tested_days["var"]}, mark="VaR")
+        name = f"{case.series} {label(case.model)}".strip()
+        title = f"{name[:_MAX_TITLE_LENGTH]}: {text.counted(case.violations, 'violation')}"
+        axes.set_title(title, parse_math=False, fontfamily=figures.font_families(title))
+        if not is_in_fractions(case):
+            axes.yaxis.set_major_formatter("{x:g}")
+    for unused in panels[len(cases) :]:
+        unused.remove()
+    panels[0].set_ylim(0, _highest_plausible(cases))
+    figures.legend_below(figure, panels[0])
+    return figure
+
+
+def _highest_plausible(cases: Sequence[Case]) -> float | None:
+    """Return the top of an axis that implausible VaRs run off, or None to let the data decide if there are none."""
+    if not any(case.is_implausible.any() for case in cases):
+        return None
+    heights = pd.concat(
+        values for case in cases for values in (case.days["loss"], case.days["var"][~case.is_implausible])
+    )
+    return 1.05 * heights.max() if heights.max() > 0 else None

@@ -12,7 +12,7 @@ from replication.own_prices.reports import start_run
 from replication.papers.adapting import Request
 from replication.papers.design import has_field
 from replication.papers.folder import Folder, find
-from replication.readers.checks import remarks
+from replication.readers.history import remarks
 from replication.readers.options import Reading
 from replication.readers.prices import find_all_series
 from replication.render.formats import Format

@@ -15,8 +15,7 @@ from replication.papers.adapting import Adapted, Departure, OwnSeries, Request, 
 from replication.papers.design import corrected
 from replication.papers.folder import Folder
 from replication.papers.steps import DatedForecast, runs_once, sharing
-from replication.readers.checks import data_warnings
-from replication.readers.history import History, format_day
+from replication.readers.history import History, data_warnings, format_day
 from replication.readers.prices import Series
 from replication.runs.steps import keyed_by_series, run_steps
 from replication.storage.result_files import table_bytes

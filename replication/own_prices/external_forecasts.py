@@ -14,6 +14,7 @@ from replication.core.rolling.plausibility import Implausible, sample_limits
 from replication.core.rolling.several_days import MAX_DAYS as MAX_OVERLAP
 from replication.own_prices import forecast_checks as checks
 from replication.own_prices.cases import Case, implausible_warnings, run_tests
+from replication.own_prices.design import MODELS
 from replication.own_prices.forecast_columns import (
     SEVERAL_DAYS,
     Columns,
@@ -23,16 +24,14 @@ from replication.own_prices.forecast_columns import (
     as_confidence_level,
     is_forecast_heading,
 )
-from replication.own_prices.model_choice import MODELS
 from replication.own_prices.results import Backtest
 from replication.readers.calendars import filled_weekdays, is_daily
 from replication.readers.frame import Frame
 from replication.readers.headings import is_in_percent
 from replication.readers.history import MAX_DAYS, format_day
 from replication.readers.options import Reading
-from replication.readers.prices import source_label
+from replication.readers.prices import find_labels, labels_in_turn, source_label, split_by_labels
 from replication.readers.sources import Source, read_frame
-from replication.readers.stacks import find_labels, labels_in_turn, split_by_labels
 from replication.readers.units import find_codes
 from replication.storage.messages import quoted
 

@@ -381,7 +381,7 @@ class Columns:
             return heading
         assert heading.level is not None
         name = self._frame.names[position]
-        level = None if self._options.level is None else as_confidence_level(self._options.level)
+        level = self._options.level
         if level is not None and abs(level - heading.level) <= _HALF_A_PERCENT:
             return replace(heading, level=level)
         if heading.level in _UNROUNDED_LEVELS or (level is not None and heading.level < 1):

@@ -15,8 +15,7 @@ from replication.own_prices.cases import Case, OtherForecast, implausible_warnin
 from replication.own_prices.design import Design
 from replication.own_prices.results import Backtest
 from replication.readers.calendars import end_of_next_period, is_daily
-from replication.readers.checks import data_warnings, relative_sizes
-from replication.readers.history import History, format_day
+from replication.readers.history import History, data_warnings, format_day, relative_sizes
 from replication.render import text
 from replication.storage.messages import quoted
 

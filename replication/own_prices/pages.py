@@ -6,10 +6,9 @@ from replication.core.backtests import MCS_SIGNIFICANCE, SIGNIFICANCE
 from replication.core.backtests.basel import BASEL_DAYS
 from replication.core.rolling import Implausible
 from replication.core.rolling.several_days import paths_for
-from replication.own_prices import charts, exhibits
+from replication.own_prices import exhibits
 from replication.own_prices.cases import MIN_EXPECTED_VIOLATIONS, VarVerdict
 from replication.own_prices.design import Design
-from replication.own_prices.exhibits import diagnose
 from replication.own_prices.forecasting import row_losses
 from replication.own_prices.ranking import headline, rank_cases
 from replication.own_prices.results import Backtest, cases_of
@@ -46,11 +45,11 @@ def report_page(
     top_cases = {case.model: case for case in cases if case.level == top_level}
     best_first = [top_cases[model] for model in rankings[top_level].table.index]
     has_daily_rows = is_daily(history.log_returns.index if history else cases[0].days.index)
-    enough_days = any(case.has_power for case in cases)
     next_day = max(case.days.index[-1] for case in cases)
     if history and design:
         next_day = end_of_next_period(history.log_returns.index, design.horizon)
-    in_fractions = design is not None or all(charts.is_in_fractions(case) for case in cases)
+    in_fractions = design is not None or all(exhibits.is_in_fractions(case) for case in cases)
+    implausible = result.forecasts[result.forecasts["implausible"] != Implausible.NO]
     context = {
         **_VERDICT_RULE,
         "mcs_significance": MCS_SIGNIFICANCE,
@@ -59,13 +58,12 @@ def report_page(
         "history": history,
         "design": design,
         "exhibits": exhibits,
-        "charts": charts,
         "levels": levels,
         "top_level": top_level,
         "rankings": rankings,
         "headline": headline(best_first, rankings[top_level]),
         "implausible_next": [case.model for case in best_first if case.next_is_implausible],
-        "implausible_days": _count_implausible_days(result),
+        "implausible_days": implausible.groupby("model", sort=False)["date"].nunique().to_dict(),
         "overlap": cases[0].overlap,
         "paths": paths_for(tuple(levels)),
         "basel_days": BASEL_DAYS,
@@ -73,19 +71,13 @@ def report_page(
         "has_daily_rows": has_daily_rows,
         "next_day": next_day,
         "tested_days": summary["days"].max(),
-        "has_verdicts": any(case.verdict not in _UNTESTED for case in cases) or enough_days,
+        "has_verdicts": any(case.verdict not in _UNTESTED or case.has_power for case in cases),
         "share_passed": (summary["verdict"] == VarVerdict.PASSES).groupby(summary["model"], sort=False).mean(),
         "loss_format": ".2%" if in_fractions else ".4g",
         "plotted": [case for case in best_first if not case.tested_days.empty][:_MAX_MODELS_SHOWN],
-        "diagnostics": diagnose(row_losses(history, design)) if history and design else None,
+        "diagnostics": exhibits.Diagnostics(row_losses(history, design)) if history and design else None,
     }
     return fill("backtest.qmd.j2", page_name, context, downloads=False)
-
-
-def _count_implausible_days(result: Backtest) -> dict[str, int]:
-    """Return the number of days with an implausible forecast at any level, for each model that has any."""
-    flagged = result.forecasts[result.forecasts["implausible"] != Implausible.NO]
-    return flagged.groupby("model", sort=False)["date"].nunique().to_dict()
 
 
 def summary_page(rows: pd.DataFrame, shown: str, to: Format) -> Files:

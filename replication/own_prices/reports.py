@@ -12,8 +12,7 @@ from replication.own_prices.external_forecasts import evaluate_source
 from replication.own_prices.forecast_columns import ForecastOptions
 from replication.own_prices.forecasting import backtest_history
 from replication.own_prices.results import Backtest, cases_of, joined
-from replication.readers.checks import remarks
-from replication.readers.history import History
+from replication.readers.history import History, remarks
 from replication.readers.options import Reading
 from replication.readers.prices import Series, find_all_series, history_of
 from replication.render.formats import Format
@@ -81,9 +80,8 @@ def write_evaluation(path: Path, out: Path, reading: Reading, options: ForecastO
     pages = {folder: (name, results[name], None, None) for folder, name in zip(folders, results, strict=True)}
     _add_reports(run, pages, to)
     if len(results) > 1:
-        _add_summary(
-            run, [_summary(name, folder, result) for folder, (name, result, *_) in pages.items()], "violations", to
-        )
+        summaries = [_summary(name, folder, result) for folder, (name, result, *_) in pages.items()]
+        _add_summary(run, summaries, "violations", to)
     return _finish(run, to, "tests.csv")
 
 
@@ -113,10 +111,8 @@ def _backtest_files(result: Backtest, design: Design) -> Files:
 
 def _try_backtest(history: Series, design: Design) -> tuple[Backtest, Files] | InputError:
     """Return an error in place of raising it, so that one bad series does not stop the others."""
-    if isinstance(history, InputError):
-        return history
     try:
-        result = backtest_history(history, design)
+        result = backtest_history(history_of(history), design)
     except InputError as error:
         return error
     return result, _backtest_files(result, design)

@@ -14,7 +14,7 @@ from replication.core.backtests.basel import BASEL_DAYS
 from replication.core.errors import InputError
 from replication.core.position import Position
 from replication.own_prices.cases import Case
-from replication.readers.checks import remarks
+from replication.readers.history import remarks
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -183,7 +183,7 @@ class Backtest:
         Raises:
             InputError: If no forecast was tested at that level.
         """
-        from replication.own_prices.charts import backtest_figure  # Matplotlib loads slowly.
+        from replication.own_prices.exhibits import backtest_figure  # Matplotlib loads slowly.
 
         tested = [case for case in self._cases if not case.tested_days.empty]
         levels = sorted({case.level for case in tested})

@@ -8,7 +8,7 @@ import calendar
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import UTC, date, datetime, timedelta
 from enum import Enum, StrEnum, auto
 from functools import lru_cache
@@ -16,7 +16,7 @@ from itertools import pairwise
 from statistics import median
 
 from replication.core.errors import InputError, Option
-from replication.readers.grid import Locator, words
+from replication.readers.grid import words
 from replication.readers.numbers import readings
 from replication.storage.messages import quoted
 
@@ -190,13 +190,13 @@ def _typical_step(days: Sequence[date]) -> float:
     return median(steps) if steps else 0
 
 
-def read_dates(cells: Sequence[str], order: str | None, where: Locator) -> tuple[list[date], str]:
+def read_dates(cells: Sequence[str], order: str | None, where: Callable[[int], str]) -> tuple[list[date], str]:
     """Read a column of dates in the one order of day, month and year that fits all of them.
 
     Args:
         cells: The texts, each of which is a date in at least one order.
         order: The user's choice, or None to let the cells decide.
-        where: Names the row of a cell in a message.
+        where: Turns the position of a cell into the start of a message, such as "a.csv, row 7".
 
     Returns:
         The dates, and a description of their format for a note, such as "day-month-year".
@@ -219,8 +219,14 @@ def read_dates(cells: Sequence[str], order: str | None, where: Locator) -> tuple
             "write all dates in one order"
         )
     fitting = _without_yearly_steps(fitting)
-    chosen = _unambiguous_order(fitting, cells, where)
-    if len(fitting) > 1 and _THREE_LETTERS.search(_TIME.sub("", cells[0])):
+    chosen, *others = fitting
+    for other in others:
+        for position, (day, other_day) in enumerate(zip(fitting[chosen], fitting[other], strict=True)):
+            if day != other_day:
+                cause = f"{where(position)}: {quoted(cells[position])} may be {day} or {other_day}"
+                orders = Option("date_order", chosen.value), Option("date_order", other.value)
+                raise InputError(f"{cause}, and no row tells which", "give {} or {}", *orders)
+    if others and _THREE_LETTERS.search(_TIME.sub("", cells[0])):
         return fitting[chosen], "dates with month names"
     return fitting[chosen], _ORDER_NAMES[chosen]
 
@@ -234,18 +240,6 @@ def _without_yearly_steps(fitting: dict[DateOrder, list[date]]) -> dict[DateOrde
     steps = {order: _typical_step(days) for order, days in fitting.items()}
     limit = max(_NEARLY_A_YEAR, min(steps.values()) + 1)
     return {order: days for order, days in fitting.items() if steps[order] < limit}
-
-
-def _unambiguous_order(fitting: dict[DateOrder, list[date]], cells: Sequence[str], where: Locator) -> DateOrder:
-    """Return the first of the fitting orders, provided that the others give the same dates."""
-    chosen, *others = fitting
-    for other in others:
-        for position, (day, other_day) in enumerate(zip(fitting[chosen], fitting[other], strict=True)):
-            if day != other_day:
-                cause = f"{where(position)}: {quoted(cells[position])} may be {day} or {other_day}"
-                orders = Option("date_order", chosen.value), Option("date_order", other.value)
-                raise InputError(f"{cause}, and no row tells which", "give {} or {}", *orders)
-    return chosen
 
 
 def as_written(cell: str, form: DateForm) -> str:
@@ -288,15 +282,13 @@ def find_form(cells: Sequence[str], order: str | None, is_named_date: bool) -> D
 
 def _serial_date(text: str) -> datetime | None:
     """Return the moment of a spreadsheet's serial number, or of Unix time in seconds or milliseconds (in UTC)."""
-    values = list(readings(text).values())
-    if not values:
+    value = next(iter(readings(text).values()), None)
+    if value is None:
         return None
-    value = values[0]
     if _FIRST_SPREADSHEET_DAY <= value < _LAST_SPREADSHEET_DAY:
         return _SPREADSHEET_EPOCH + timedelta(seconds=round(value * _SECONDS_PER_DAY))
     for units_per_day in (_SECONDS_PER_DAY, 1000 * _SECONDS_PER_DAY):
-        days = value / units_per_day
-        if _FIRST_UNIX_DAY <= days < _LAST_UNIX_DAY:
+        if _FIRST_UNIX_DAY <= value / units_per_day < _LAST_UNIX_DAY:
             return _UNIX_EPOCH + timedelta(seconds=int(value * _SECONDS_PER_DAY // units_per_day))
     return None
 

@@ -11,13 +11,12 @@ import pandas as pd
 from replication.core.arrays import Flags, Floats
 from replication.core.errors import InputError, Option
 from replication.readers.calendars import days_shifted
-from replication.readers.dates import DateForm, as_written, date_readings, read_dates
+from replication.readers.dates import DateForm, as_written, read_dates
 from replication.readers.frame import Frame
-from replication.readers.grid import Locator
 from replication.readers.headings import is_date_heading, is_time_heading
+from replication.readers.layout import DateColumn
 from replication.readers.numbers import cell_text, is_number, parse_number
 from replication.readers.options import Reading
-from replication.readers.sections import DateColumn
 from replication.storage.messages import quoted
 
 _FORM_NAMES = {
@@ -82,7 +81,7 @@ def _with_day_numbers(frame: Frame) -> Frame:
 def _without_undated_rows(frame: Frame, dates: DateColumn) -> Frame:
     """Leave out rows of notes, such as a second row of headings that pandas took for data."""
     cells = list(frame.texts(dates.position))
-    is_dated = np.array([bool(date_readings(as_written(cell, dates.form))) for cell in cells])
+    is_dated = np.array([dates.is_date(cell) for cell in cells])
     for position in np.flatnonzero(~is_dated).tolist():
         if any(is_number(cell_text(cell)) for cell in frame.cells.iloc[position]):
             fault = f"{quoted(cells[position])} is not a date" if cells[position] else "the date is missing"
@@ -90,19 +89,6 @@ def _without_undated_rows(frame: Frame, dates: DateColumn) -> Frame:
     if not is_dated.any():
         raise InputError(f"{frame.source} has no dates in {frame.describe(dates.position)}")
     return frame if is_dated.all() else frame.select_rows(is_dated)
-
-
-def _with_swaps_undone(frame: Frame) -> Frame:
-    days = _unswapped(frame.days, frame.where)
-    changed = np.flatnonzero(days != frame.days)
-    if not len(changed):
-        return frame
-    first = changed[0]
-    return replace(frame, days=days).with_note(
-        f"Swapped day and month in {len(changed):,} row(s), such as {frame.days[first]:%Y-%m-%d} to "
-        f"{days[first]:%Y-%m-%d}, because only then are the dates regular and in order. A program that expects the "
-        "other order swaps days 1 to 12."
-    )
 
 
 def _with_times(frame: Frame, stamps: Sequence[str], reading: Reading) -> Frame:
@@ -173,8 +159,8 @@ def _offset(clock: re.Match[str] | None) -> int:
     return (-1 if sign == "-" else 1) * (_HOUR * int(digits[:2]) + 60 * int(digits[2:] or 0))
 
 
-def _unswapped(days: pd.DatetimeIndex, where: Locator) -> pd.DatetimeIndex:
-    """Return the dates with day and month swapped back, if only that makes them regular, or else unchanged.
+def _with_swaps_undone(frame: Frame) -> Frame:
+    """Swap day and month back, if only that makes the dates regular.
 
     A spreadsheet that expects the other order reads 02/01/2020 as the wrong date, and leaves 13/01/2020 as text. So
     days 1 to 12 of each month are swapped and the others are not. Only the calendar shows it.
@@ -182,22 +168,28 @@ def _unswapped(days: pd.DatetimeIndex, where: Locator) -> pd.DatetimeIndex:
     Raises:
         InputError: If only some of the dates that could be swapped are.
     """
+    days = frame.days
     if len(days) <= _MONTHS:
-        return days
+        return frame
     is_clear = np.asarray(days.day > _MONTHS)
     swapped = _swap(days, is_clear)
     was_sorted = days.is_monotonic_increasing or days.is_monotonic_decreasing  # perhaps by the swapped dates
     order = swapped.argsort() if was_sorted else np.arange(len(days))
     if _IMPROVEMENT * _irregularities(swapped[order], is_clear[order]) < _irregularities(days, is_clear):
-        return swapped
+        changed = np.flatnonzero(swapped != days)
+        return replace(frame, days=swapped).with_note(
+            f"Swapped day and month in {len(changed):,} row(s), such as {days[changed[0]]:%Y-%m-%d} to "
+            f"{swapped[changed[0]]:%Y-%m-%d}, because only then are the dates regular and in order. A program that "
+            "expects the other order swaps days 1 to 12."
+        )
     misplaced = _fits_only_if_swapped(_day_numbers(days), _day_numbers(swapped), is_clear)
     if misplaced.any():
         first = int(misplaced.argmax())
         raise InputError(
-            f"{where(first)}: {days[first]:%Y-%m-%d} is out of order, and fits as {swapped[first]:%Y-%m-%d}; day and "
-            f"month seem swapped in {misplaced.sum():,} row(s), as a spreadsheet does it; correct those dates"
+            f"{frame.where(first)}: {days[first]:%Y-%m-%d} is out of order, and fits as {swapped[first]:%Y-%m-%d}; day "
+            f"and month seem swapped in {misplaced.sum():,} row(s), as a spreadsheet does it; correct those dates"
         )
-    return days
+    return frame
 
 
 def _swap(days: pd.DatetimeIndex, is_clear: Flags) -> pd.DatetimeIndex:

@@ -49,7 +49,7 @@ def parse_table(text: str, file_name: str, prose: bool = False) -> Table:
         separator = declaration["separator"]
     else:
         separator = _detect_separator(text)
-    rows = padded_rows(_split_checking_quotes(text, separator, file_name, prose), file_name)
+    rows = padded_rows(_split(text, separator, file_name, prose), file_name)
     return Table(file_name, rows, separator)
 
 
@@ -67,46 +67,38 @@ def split_single_column(table: Table) -> Table:
     return parse_table("\n".join(with_blank_lines), table.name)
 
 
-def _split(text: str, separator: str) -> Iterator[NumberedCells]:
-    row_length = 0
-
-    def lines() -> Iterator[str]:
-        nonlocal row_length
-        for line in io.StringIO(text, newline=None):
-            row_length += len(line)
-            if row_length > MAX_ROW_CHARACTERS:  # Quotes can join many short lines into one row.
-                raise csv.Error
-            yield line
-
-    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
-    number = 1
-    for cells in reader:
-        row_length = 0
-        yield number, [cell.strip() for cell in cells]
-        number = reader.line_num + 1  # A quoted cell may span several lines.
-
-
-def _split_checking_quotes(text: str, separator: str, file_name: str, prose: bool) -> Iterator[NumberedCells]:
+def _split(text: str, separator: str, file_name: str, prose: bool) -> Iterator[NumberedCells]:
     """Yield the rows of the text, and refuse a stray quote, which would make one cell of the rows below it.
 
     A sentinel row is appended to the text, so that a stray quote in the last row shows as well. Each row is yielded
     only once the next has been read, which leaves the sentinel out.
     """
     sentinel = f"\n0{separator}0"
-    if prose:
-        row_inside_cell = re.compile(rf"{re.escape(sentinel)}\Z")
-    else:
-        row_inside_cell = re.compile(rf"\n\d[^\n]*{re.escape(separator)}")
-    previous_number = 0
-    previous_cells: list[str] = []
+    row_inside_cell = re.compile(rf"{re.escape(sentinel)}\Z" if prose else rf"\n\d[^\n]*{re.escape(separator)}")
+    row_length = 0
+
+    def lines() -> Iterator[str]:
+        nonlocal row_length
+        for line in io.StringIO(text + sentinel, newline=None):
+            row_length += len(line)
+            if row_length > MAX_ROW_CHARACTERS:  # Quotes can join many short lines into one row.
+                raise csv.Error
+            yield line
+
+    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
+    previous: NumberedCells = (0, [])
+    number = 1
     try:
-        for number, cells in _split(text + sentinel, separator):
+        for written in reader:
+            row_length = 0
+            cells = [cell.strip() for cell in written]
             if row_inside_cell.search("\0".join(cells)):
                 raise InputError(f"{file_name}, row {number}: a quote opens here and is not closed; remove or close it")
-            yield previous_number, previous_cells
-            previous_number, previous_cells = number, cells
+            yield previous
+            previous = (number, cells)
+            number = reader.line_num + 1  # A quoted cell may span several lines.
     except csv.Error:
-        raise InputError(f"{file_name}, row {previous_number + 1}: it is far too long; is a quote left open?") from None
+        raise InputError(f"{file_name}, row {number}: it is far too long; is a quote left open?") from None
 
 
 def _detect_separator(text: str) -> str:

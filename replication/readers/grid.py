@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
@@ -17,7 +17,6 @@ _MAX_SAMPLE_SIZE = 120
 
 Item = TypeVar("Item")
 NumberedCells = tuple[int, list[str]]  # A row's number in the file and its cells, before padding.
-Locator = Callable[[int], str]  # Turns a position in the data into the start of a message, such as "a.csv, row 7".
 
 
 class Row(NamedTuple):
@@ -30,7 +29,7 @@ class Row(NamedTuple):
     @property
     def filled(self) -> int:
         """The number of cells up to the last one that is not empty."""
-        return filled_width(self.cells)
+        return _filled_width(self.cells)
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,7 @@ class Table:
         return f"{self.row_prefix} {row}"
 
 
-def filled_width(cells: Sequence[str]) -> int:
+def _filled_width(cells: Sequence[str]) -> int:
     """Return the number of cells up to the last one that is not empty."""
     width = len(cells)
     while width and not cells[width - 1]:
@@ -94,7 +93,7 @@ def padded_rows(numbered_cells: Iterable[NumberedCells], file_name: str) -> tupl
     rows = []
     width = 0
     for number, cells in numbered_cells:
-        filled = filled_width(cells)
+        filled = _filled_width(cells)
         if filled:
             rows.append((number, tuple(cells[:filled]), len(cells)))
             width = max(width, filled)

@@ -92,12 +92,7 @@ def readings(text: str) -> dict[str, float]:
 
     `1,234` gives `{".": 1234.0, ",": 1.234}`, and text that is not a number gives an empty dictionary.
     """
-    values = {}
-    for mark in DECIMAL_MARKS:
-        value = parse_number(text, mark)
-        if value is not None:
-            values[mark] = value
-    return values
+    return {mark: value for mark in DECIMAL_MARKS if (value := parse_number(text, mark)) is not None}
 
 
 def is_number(text: str) -> bool:

@@ -8,15 +8,23 @@ import numpy as np
 import pandas as pd
 
 from replication.core.errors import InputError, Option
-from replication.readers.column_names import column_names, header_misfit, numbered_names
 from replication.readers.dates import date_readings
 from replication.readers.dating import with_days
 from replication.readers.frame import Frame
 from replication.readers.grid import Row, Table, sample
 from replication.readers.headings import NameTest, is_price_file_heading
+from replication.readers.layout import (
+    FORM_SAMPLE_ROWS,
+    DateColumn,
+    column_names,
+    find_date_column,
+    has_number,
+    header_misfit,
+    numbered_names,
+    split_sections,
+)
 from replication.readers.numbers import cell_text
 from replication.readers.options import Reading
-from replication.readers.sections import FORM_SAMPLE_ROWS, DateColumn, find_date_column, has_number, split_sections
 from replication.readers.tables import read_tables
 from replication.storage.messages import quoted, quoted_list
 
@@ -62,11 +70,7 @@ def _from_file(path: Path, reading: Reading, is_expected: NameTest) -> tuple[Fra
     table = _data_table(read_tables(path, reading.sheet, encoding=reading.encoding))
     if len(table.rows) < 2:
         raise InputError(f"{table.name} has only one row; it needs a row for each day")
-
-    def names_given(any_dates: DateColumn | None) -> Sequence[str]:
-        return column_names(table, split_sections(table, any_dates), None, is_expected)
-
-    dates = find_date_column(table, reading, is_expected, names_given)
+    dates = find_date_column(table, reading, is_expected)
     sections = split_sections(table, dates)
     notes = [f"The sheet is {quoted(table.sheet)}."] if table.sheet else []
     names = column_names(table, sections, dates.position if dates else None, is_expected)
@@ -120,7 +124,7 @@ def _from_pandas(data: Any, reading: Reading, is_expected: NameTest) -> tuple[Fr
         days=index if is_series and pd.api.types.is_integer_dtype(index) else pd.RangeIndex(1, len(data) + 1),
         decimal=reading.decimal,
     )
-    return frame, find_date_column(table, reading, is_expected, lambda any_dates: names)
+    return frame, find_date_column(table, reading, is_expected, names)
 
 
 def _typed(column: pd.Series | pd.Index) -> np.ndarray:

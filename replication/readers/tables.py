@@ -10,7 +10,7 @@ from replication.readers.archives import MEGABYTE, ZIP_SIGNATURE, open_zip, unpa
 from replication.readers.decoding import decode
 from replication.readers.delimited import parse_table, split_single_column
 from replication.readers.grid import Table
-from replication.readers.workbooks import is_workbook, read_sheets
+from replication.readers.workbooks import WORKBOOK_SIGNATURES, read_sheets
 from replication.storage.messages import quoted
 
 MAX_MEGABYTES = 100  # The limit also holds after decompression.
@@ -46,7 +46,7 @@ def tables_in(
 ) -> list[Table]:
     """Do what `read_tables` does, for a file that is in memory already."""
     content = _decompress(content, name, max_megabytes)
-    if is_workbook(content):
+    if content.startswith(WORKBOOK_SIGNATURES):
         tables = read_sheets(content, name, sheet)
     else:
         tables = [parse_table(decode(content, name, encoding), name, prose)]

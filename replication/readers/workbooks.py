@@ -11,15 +11,10 @@ from replication.readers.archives import ZIP_SIGNATURE
 from replication.readers.grid import NumberedCells, Table, padded_rows
 from replication.readers.numbers import StoredNumber, cell_text
 
-_XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
+WORKBOOK_SIGNATURES = (ZIP_SIGNATURE, b"\xd0\xcf\x11\xe0")  # how an .xlsx and an .xls file begin
 _EXCEL_ROWS = 1_048_576  # A damaged file can give a row any number, and openpyxl would count up to it.
 
 _Rows = Iterable[Sequence[object]]
-
-
-def is_workbook(content: bytes) -> bool:
-    """Return whether a file begins like an .xlsx or an .xls workbook."""
-    return content.startswith((ZIP_SIGNATURE, _XLS_SIGNATURE))
 
 
 def read_sheets(content: bytes, file_name: str, only: str | None) -> list[Table]:

@@ -13,7 +13,7 @@ import pypdf
 import pytest
 
 from replication import backtest
-from replication.own_prices import charts, exhibits
+from replication.own_prices import exhibits
 from replication.render import quarto as rendering
 from tests.files import INPUTS
 from tests.pages import assert_inside_margins, inspect_page, word_text
@@ -31,7 +31,7 @@ def source_of(cli, tmp_path, monkeypatch):
 
     monkeypatch.setattr(rendering, "require_quarto", lambda for_pdf: "quarto")
     monkeypatch.setattr(rendering, "render_pages", sources)
-    monkeypatch.setattr(charts, "backtest_chart", lambda cases: b"")
+    monkeypatch.setattr(exhibits, "backtest_chart", lambda cases: b"")
     monkeypatch.setattr(exhibits.Diagnostics, "chart", lambda self: b"")
 
     def run(*command, out="out", report="report.html"):

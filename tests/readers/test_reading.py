@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 from replication.core.errors import InputError
 from replication.readers import tables
-from replication.readers.checks import data_warnings
 from replication.readers.decoding import decode
+from replication.readers.history import data_warnings
 from replication.readers.options import Reading
 from replication.readers.prices import find_series, read_history
 from tests.files import EXPECTED, LAYOUTS, write_zip

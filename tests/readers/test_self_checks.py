@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from replication import InputError
-from replication.readers.checks import history_remarks
+from replication.readers.history import history_remarks
 from replication.readers.options import Reading
 from replication.readers.prices import find_series, read_history, source_label
 from replication.readers.units import find_codes
