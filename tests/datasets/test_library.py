@@ -28,7 +28,7 @@ def test_every_pinned_file_states_its_layout():
 
 
 def test_every_series_of_the_project_has_a_known_fidelity():
-    assert [key for key in MANIFEST.keys if not isinstance(MANIFEST.entry(key).fidelity, Fidelity)] == []
+    assert {MANIFEST.entry(key).fidelity for key in MANIFEST.keys} <= set(Fidelity)
 
 
 def test_the_packaged_sp500_is_the_pinned_one_but_for_two_closes(raw_prices):

@@ -4,15 +4,13 @@ import pandas as pd
 import pytest
 
 from replication import InputError
-from replication.datasets import local
 from replication.datasets.library import Library
 
 
 @pytest.fixture
-def papers(tmp_path, monkeypatch):
+def papers(tmp_path):
     for name in ("first", "second"):
         (tmp_path / "papers" / name).mkdir(parents=True)
-    monkeypatch.setattr(local, "PAPERS", tmp_path / "papers")
     return tmp_path / "papers"
 
 
@@ -20,29 +18,28 @@ def test_the_data_folder_comes_before_a_papers_folder(papers, tmp_path, series_s
     series_s.to_csv(papers / "first/dax.csv")
     (2 * series_s).iloc[::-1].to_csv(tmp_path / "dax.csv")
     for library, factor in ((Library(), 1), (Library(tmp_path), 2)):
-        series = library.load("dax")
+        series = library.load("dax", papers / "first")
         assert series.fidelity == "local" and series.prices.index.equals(series_s.index)
         assert series.prices.to_numpy() == pytest.approx(factor * series_s.to_numpy())
 
 
-def test_two_papers_may_share_a_name_only_for_the_same_file(papers, series_s):
-    for name in ("first", "second"):
-        series_s.to_csv(papers / name / "dax.csv")
-    assert len(Library().load("dax").prices) == len(series_s)
+def test_each_paper_has_its_own_file_of_a_name(papers, series_s):
+    series_s.to_csv(papers / "first/dax.csv")
+    library = Library()
+    assert not library.knows("dax", papers / "second")
     series_s.iloc[1:].to_csv(papers / "second/dax.csv")
-    with pytest.raises(InputError, match="first.dax.csv and .*second.dax.csv differ"):
-        Library().load("dax")
+    assert [len(library.load("dax", papers / name).prices) for name in ("first", "second")] == [1501, 1500]
 
 
-def test_a_papers_file_does_not_replace_a_series_of_the_manifest(papers, series_s, capsys):
+def test_a_papers_file_cannot_have_the_name_of_a_series_of_the_manifest(papers, series_s):
     series_s.to_csv(papers / "first/sp500.csv")
-    assert Library().load("sp500").is_packaged_copy
-    assert "sp500.csv is not used" in capsys.readouterr().err
+    with pytest.raises(InputError, match="sp500.csv has the name of one of the package's series"):
+        Library().load("sp500", papers / "first")
 
 
 def test_a_papers_other_files_are_no_series(papers):
     (papers / "first/published.csv").touch()
-    assert not Library().knows("published")
+    assert not Library().knows("published", papers / "first")
 
 
 @pytest.mark.parametrize(

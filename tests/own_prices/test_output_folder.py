@@ -8,8 +8,7 @@ import pandas as pd
 import pytest
 
 from replication.core.errors import RunError
-from replication.own_prices import pages
-from replication.own_prices.extending import reports as extending
+from replication.own_prices import extend, pages
 from replication.render import quarto
 
 QUICK = ["--model", "historical", "--level", 0.99, "--jobs", 1]
@@ -35,7 +34,7 @@ def out(tmp_path, monkeypatch, series_s):
     monkeypatch.setattr(quarto, "render_pages", pretend_to_render)
     monkeypatch.setattr(pages, "report_page", lambda name, *contents: {f"{name}.qmd": ""})
     monkeypatch.setattr(pages, "summary_page", lambda *contents: {"summary.qmd": ""})
-    monkeypatch.setattr(extending, "render_pages", pretend_to_render)
+    monkeypatch.setattr(extend, "render_pages", pretend_to_render)
     for name, prices in {"a": series_s[:1300], "b": series_s[200:], "short": series_s[:50]}.items():
         prices.to_csv(f"{name}.csv")
     return tmp_path / "out"

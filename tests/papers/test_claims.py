@@ -1,4 +1,7 @@
-"""Each paper's claims on its recorded results, and on results that are made up so that a claim turns the other way."""
+"""The papers' claims on their recorded results, and on results that are made up so that a claim turns the other way.
+
+Those of Jalal and Rockinger are in `test_jalal2004.py`.
+"""
 
 from dataclasses import replace
 from functools import cache
@@ -7,24 +10,33 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from replication import InputError, papers
 from replication.core import backtests
 from replication.datasets.library import Library
-from replication.runs.conventions import AS_PUBLISHED
-from replication.runs.first_stage import Job, _compute_or_take_from_record
-from replication.runs.interface import Settings
-from replication.storage.results import key_columns, with_keys_as_columns
-from replication.verdicts.conclusions import conclude
-from replication.verdicts.published import Wording
-from replication.verdicts.variants import try_alternatives
+from replication.papers import AS_PUBLISHED, Settings
+from replication.papers.design import conventions
+from replication.papers.folder import find
+from replication.runs.computing import Job, first_stage
+from replication.storage.tables import key_columns, with_keys_as_columns
+from replication.verdicts.matching import compare
 
-PAPER_OF = {"K": "kourouma2011", "B": "bjorkhage2017", "J": "jalal2004", "E": "eurostoxx2021"}
+PAPER_OF = {"K": "kourouma2011", "B": "bjorkhage2017", "E": "eurostoxx2021"}
+
+
+@cache
+def kouroumas_conclusions():
+    folder = find("kourouma2011")
+    return folder.conclude(first_stage(folder, Job(Library(), recorded=True)))
 
 
 @cache
 def recorded(key):
-    results = _compute_or_take_from_record(key, Job(Library(), recorded=True))
-    return results, conclude(results)
+    """Return a paper's folder, its results as published, and their comparison with the published numbers."""
+    folder = find(key)
+    results = first_stage(folder, Job(Library(), recorded=True))
+    if key == "kourouma2011":  # Its alternatives decide which differences are shown.
+        return folder, results.under(AS_PUBLISHED), kouroumas_conclusions().comparison
+    as_published = results.under(AS_PUBLISHED)
+    return folder, as_published, compare(folder.audited(), folder.cells(as_published), results.parts)
 
 
 def edited(results, table, query, change):
@@ -62,18 +74,12 @@ def violated(times_expected):
     return change
 
 
-def shifted(by):
-    return lambda rows: {"error": rows.error + by}
-
-
 def status(claim, *edits):
     """Judge a claim as published, after some edits of the results."""
-    key = PAPER_OF[claim[0]]
-    results, conclusions = recorded(key)
-    results = results.under(AS_PUBLISHED)
+    folder, results, comparison = recorded(PAPER_OF[claim[0]])
     for edit in edits:
         results = edited(results, *edit)
-    return papers.load(key).claims(results, conclusions.comparison)[claim].status
+    return folder.paper.claims[claim].outcome(results, comparison)
 
 
 def model(name, more=""):
@@ -94,7 +100,12 @@ TURNS = [
     ("K9", "inconclusive", "holds", ("backtests", model("conditional-evt"), violated(0.8))),
     ("K9", "inconclusive", "fails", ("backtests", model("conditional-evt"), violated(4))),
     ("K10", "holds", "fails", ("backtests", model("conditional-evt"), values(es_v=0.0))),
-    ("K11", "holds", "fails", ("backtests", model("conditional-evt"), values(mean_var=0.01))),
+    (
+        "K11",
+        "holds",
+        "fails",
+        ("capital", model("conditional-evt"), lambda rows: {"ten_day_var": 0.01, "charge": 0.03}),
+    ),
     ("K12", "holds", "fails", ("scaled-var", "", violated(1))),
     ("K13", "not reproduced", "holds", ("backtests", model("filtered-historical"), values(es_v=0.001))),
     ("B1", "holds", "fails", ("backtests", model("conditional-evt-t", "series == 'hm'"), violated(2))),
@@ -118,16 +129,6 @@ TURNS = [
         ("simulated-paths", "", lambda rows: {"violation-probability": rows["violation-rate"] + 0.01}),
     ),
     ("B11", "holds", "fails", ("backtests", model("conditional-evt"), violated(2))),
-    ("J1", "holds", "fails", ("paths", "level == 0.95", values(binomial_p=0.01))),
-    ("J3", "fails", "holds", ("paths", model("conditional-evt"), shifted(-10))),
-    ("J4", "inconclusive", "holds", ("paths", model("conditional-evt"), shifted(10))),
-    ("J4", "inconclusive", "fails", ("paths", model("conditional-evt"), shifted(-10))),
-    ("J5", "inconclusive", "holds", ("paths", model("conditional-evt", "level == 0.95"), shifted(10))),
-    ("J5", "inconclusive", "fails", ("paths", model("conditional-evt", "level == 0.995"), shifted(10))),
-    ("J6", "fails", "holds", ("paths", model("unconditional-evt"), values(error=0.0))),
-    ("J7", "holds", "fails", ("shortfall-tests", "level == 0.95", values(es_bootstrap_p=0.01))),
-    ("J8", "holds", "fails", ("recovery", "", values(beta=0.5))),
-    ("J8", "holds", "fails", ("recovery", "path < 200", values(sizes_p=0.01))),
     ("E1", "holds", "fails", ("moments", "", values(sd=2.0))),
     ("E2", "holds", "fails", ("moments", "", values(skewness=0.22))),
     ("E3", "holds", "fails", ("moments", "", values(kurtosis_p=0.5))),
@@ -148,42 +149,28 @@ def test_a_claim_follows_the_results(claim, before, after, edit):
 
 
 def test_every_claim_is_tested_both_ways():
-    claims = {claim for key in PAPER_OF.values() for claim in recorded(key)[1].findings}
+    claims = {claim for key in PAPER_OF.values() for claim in find(key).paper.claims}
     assert claims == {claim for claim, before, after, _ in TURNS if before != after}
 
 
-@pytest.mark.parametrize("key", PAPER_OF.values())
+@pytest.mark.parametrize("key", [*PAPER_OF.values(), "jalal2004"])
 def test_every_paper_marks_a_main_conclusion_and_words_its_conventions(key):
-    published = recorded(key)[1].comparison.published
+    folder = find(key)
+    published = folder.published
     assert any(claim.is_main for claim in published.claims)
-    assert list(published.conventions) == [convention.name for convention in papers.load(key).conventions]
+    assert set(published.conventions) == {convention.name for convention in conventions(folder.paper.design)}
     assert all(wording.otherwise for wording in published.conventions.values())
 
 
-def test_a_short_simulation_decides_no_claim():
-    results, conclusions = recorded("jalal2004")
-    short = edited(results.under(AS_PUBLISHED), "paths", "", values())
-    (part,) = short.parts.values()
-    tables = {name: table.query("path < 10") for name, table in part.tables.items() if "path" in table.index.names}
-    short = replace(short, parts={part.name: replace(part, tables=tables)})
-    findings = papers.load("jalal2004").claims(short, conclusions.comparison)
-    assert {finding.status for finding in findings.values()} == {"inconclusive"}
-
-    results, conclusions = recorded("bjorkhage2017")
-    quick = replace(results.under(AS_PUBLISHED), settings=Settings(quick=True))
-    assert papers.load("bjorkhage2017").claims(quick, conclusions.comparison)["B10"].status == "inconclusive"
+def test_a_quick_build_does_not_decide_bjorkhages_simulation():
+    folder, results, comparison = recorded("bjorkhage2017")
+    quick = replace(results, settings=Settings(quick=True))
+    assert folder.paper.claims["B10"].outcome(quick, comparison) == "inconclusive"
 
 
 def test_switching_off_the_wrong_n_changes_the_conclusions_that_rest_on_it():
-    switched = {one.convention.name: one for one in recorded("kourouma2011")[1].conventions}
-    assert [claim.id for claim in switched["left-tail-n"].changed] == ["K6", "K9", "K11"]
-    assert [claim.id for claim in switched["mixed-units"].changed] == ["K10"]
+    switched = {one.convention.name: one for one in kouroumas_conclusions().conventions}
+    assert [change.partition(":")[0] for change in switched["left-tail-n"].changed] == ["K6", "K9", "K11"]
+    assert [change.partition(":")[0] for change in switched["mixed-units"].changed] == ["K10"]
     slip = switched["extra-periods"]
     assert not slip.changed and {cell.key.statistic for cell in slip.with_it - slip.without_it} == {"lr-cc", "lr-cc-p"}
-
-
-def test_an_alternative_that_was_not_computed_is_refused():
-    results, conclusions = recorded("jalal2004")
-    published = replace(conclusions.comparison.published, alternatives={"typo": Wording("", "")})
-    with pytest.raises(InputError, match="no table has rows for the variant 'typo'"):
-        try_alternatives(papers.load("jalal2004"), results, published)

@@ -7,16 +7,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from replication.runs.agreement import Difference, compare_tables
-from replication.runs.interface import tidy
-from replication.runs.tolerances import Tolerance, read_tolerances
+from replication.runs.tolerances import SAME_PRICES, Tolerance, read_overrides
+from replication.storage.locations import PAPERS
+from replication.storage.tables import tidy
 
-TOLERANCES = read_tolerances()
+OVERRIDES = read_overrides(PAPERS / "eurostoxx2021")
 ACD = "GARCH-ACD, skewed GED"
 
 
 def differences(recorded, computed, column="value", table="tails", model="m"):
     versions = (tidy([{"model": model, column: value}], "model") for value in (recorded, computed))
-    return compare_tables(table, *versions, TOLERANCES.same_prices, TOLERANCES.overrides).differences
+    return compare_tables(table, *versions, SAME_PRICES, OVERRIDES).differences
 
 
 @pytest.mark.parametrize(
@@ -64,7 +65,7 @@ def test_an_override_covers_only_what_it_names():
 
 def test_what_is_not_compared_is_not_counted():
     table = tidy([{"model": model, "violations": 1, "lr-uc": 0.5, "zone": "red"} for model in ("m", ACD)], "model")
-    assert compare_tables("backtests", table, table, TOLERANCES.same_prices, TOLERANCES.overrides).compared == 3
+    assert compare_tables("backtests", table, table, SAME_PRICES, OVERRIDES).compared == 3
 
 
 def test_a_row_column_or_table_that_only_one_side_has_differs():

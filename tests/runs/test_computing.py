@@ -1,125 +1,153 @@
-"""A part is computed again exactly when its prices, its settings, its paper's files or its code change."""
+"""A part is computed again exactly when its prices, its settings, its design or what its steps read change."""
 
-from functools import partial
+from functools import wraps
 
-import pandas as pd
 import pytest
 
 from replication import InputError
 from replication.datasets.library import Library
+from replication.papers import Settings
+from replication.papers.folder import find
 from replication.runs import computing
-from replication.runs.computing import compute
-from replication.runs.interface import Computation, Output, Settings, tidy
-from replication.storage import cache as digests
+from replication.runs.computing import Job, first_stage, must_compute
+from replication.runs.steps import run_steps
+from tests.paper_folders import edit, invented_prices, small_paper
 
-
-@pytest.fixture(autouse=True)
-def empty_cache(tmp_path, monkeypatch):
-    monkeypatch.setenv("REPLICATION_CACHE", str(tmp_path / "cache"))
-
-
-calls = []
-tables_to_give = {}  # A computation can have no bound arguments, so a test hands in its tables here.
-
-
-def worst_loss(series, settings):
-    calls.append(series.key)
+STEPS = """
+def worst_loss(series, design, settings):
     return Output({"worst": tidy([{"loss": series.losses.max()}])})
 
-
-def worst_gain(series, settings):
+def worst_gain(series, design, settings):
     return Output({"worst": tidy([{"loss": series.losses.min()}])})
 
-
-def daily_losses(series, settings):
+def daily_losses(series, design, settings):
     return Output({"losses": series.losses.iloc[-250:].to_frame()})
 
+def large_losses(series, design, settings):
+    return Output({"losses": series.losses[series.losses > series.losses.quantile(0.9)].to_frame()})
 
-def large_losses(series, settings):
-    return Output({"losses": series.losses[series.losses > series.losses.quantile(0.95)].to_frame()})
+def gap(one, other, design, settings):
+    return Output({"gap": tidy([{"loss": one.losses.max() - other.losses.max()}])})
 
-
-def given_tables(settings):
-    return Output(tables_to_give)
-
-
-def test_another_function_of_the_same_module_is_computed_anew():
-    runs = (compute("p", Computation(("sp500",), one), Library(), Settings()) for one in (worst_loss, worst_gain))
-    assert [results.row("worst").loss > 0 for results in runs] == [True, False]
+def simulated_loss(design, settings):
+    return Output({"worst": tidy([{"loss": 1}])})
+"""
 
 
-@pytest.mark.parametrize("function", [lambda settings: None, partial(given_tables)])
-def test_a_function_with_hidden_arguments_is_refused(function):
-    with pytest.raises(InputError, match="top of a module"):
-        Computation(simulate=function)
+@pytest.fixture
+def paper(tmp_path, monkeypatch):
+    monkeypatch.setenv("REPLICATION_CACHE", str(tmp_path / "cache"))
+    folder = small_paper(tmp_path / "mine")
+    edit(folder / "study.py", "import Output,", "import tidy, Output,")
+    append(folder / "study.py", STEPS)
+    edit(folder / "paper.py", "[study.backtest]", "[study.worst_loss]")
+    return folder
 
 
-def test_the_cache_follows_prices_settings_and_code(tmp_path, monkeypatch):
-    def run(settings, fresh=False):
-        calls.clear()
-        results = compute("p", Computation(("cac40", "sp500"), worst_loss), Library(tmp_path), settings, fresh)
-        assert results.row("worst", "sp500").loss == pytest.approx(0.0947, abs=5e-5)  # 15 October 2008
-        return calls
+def append(file, text="\n# edited\n"):
+    file.parent.mkdir(parents=True, exist_ok=True)
+    with file.open("a", encoding="utf-8") as opened:
+        opened.write(text)
 
-    assert run(Settings()) == ["sp500"]
-    assert run(Settings(paths=100)) == []
-    assert run(Settings(), fresh=True) == ["sp500"]
-    assert run(Settings(seed=2)) == ["sp500"]
-    for factor in (2, 3):
-        (Library().load("sp500").prices * factor).to_csv(tmp_path / "cac40.csv")
-        assert run(Settings()) == ["cac40"]
-    for entry in (tmp_path / "cache/results/p-sp500").iterdir():
+
+def results(paper, **options):
+    return first_stage(find(paper), Job(Library(), **options))
+
+
+def test_another_function_of_the_same_module_is_computed_anew(paper):
+    assert results(paper).row("worst").loss > 0
+    edit(paper / "paper.py", "worst_loss", "worst_gain")
+    assert results(paper).row("worst").loss < 0
+
+
+def test_the_cache_follows_prices_settings_design_and_code(paper, tmp_path, monkeypatch):
+    def computed(**options):
+        keys = []
+
+        def counting(steps, series, *others):
+            keys.extend(one.key for one in series)
+            return run_steps(steps, series, *others)
+
+        monkeypatch.setattr(computing, "run_steps", wraps(run_steps)(counting))
+        assert len(results(paper, **options).table("worst")) == 2
+        return keys
+
+    both = ["dax", "smi"]
+    assert computed() == both
+    assert computed(settings=Settings(paths=100)) == []
+    assert computed(fresh=True) == both
+    assert computed(settings=Settings(seed=2)) == both
+    invented_prices(seed=7).to_csv(paper / "smi.csv")
+    assert "smi" in computed()
+    for entry in (tmp_path / "cache/results/mine-dax").iterdir():
         entry.write_bytes(entry.read_bytes()[:-1])
-    assert run(Settings()) == ["sp500"]
-    monkeypatch.setattr(computing, "files_digest", lambda paths: "edited")
-    assert run(Settings()) == ["cac40", "sp500"]
-
-
-def test_the_cache_follows_the_files_that_a_study_can_read(tmp_path, monkeypatch):
-    def is_computed():
-        calls.clear()
-        compute("p", Computation(("sp500",), worst_loss), Library(), Settings())
-        return bool(calls)
-
-    def is_computed_after_saving(name):
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        with (tmp_path / name).open("a") as file:
-            file.write("import replication.papers.p.figures\n")
-        return is_computed()
-
-    monkeypatch.setattr(digests, "PACKAGE", tmp_path / "replication")
-    monkeypatch.setattr(digests, "PAPERS", tmp_path / "papers")
-    code = "replication/papers/p"
-    (tmp_path / code).mkdir(parents=True)
-    (tmp_path / code / "figures.py").touch()
-    assert is_computed_after_saving(f"{code}/__init__.py")
-    read = [f"{code}/window.txt", f"{code}/loaded_by_name.py", "papers/p/weights.csv", "papers/p/inputs/claims.csv"]
-    assert all(is_computed_after_saving(name) for name in [*read, *read])
-    (tmp_path / "papers/p/weights.csv").rename(tmp_path / "papers/p/weights-2.csv")
-    assert is_computed()
-    unread = [f"{code}/{name}" for name in ("figures.py", "figures.py~", ".figures.py.swp", "__pycache__/figures.pyc")]
-    unread += [f"papers/p/{name}" for name in ("published.csv", "claims.csv", "errata.csv", "paper.toml")]
-    unread += ["papers/p/references.bib", "papers/p/page.qmd.j2", "papers/p/recorded/a.csv", "papers/other/weights.csv"]
-    assert [name for name in unread if is_computed_after_saving(name)] == []
+    assert computed() == ["dax"]
+    edit(paper / "paper.py", "Design()", "Design(window=900)")
+    assert computed() == both
+    monkeypatch.setattr("replication.papers.folder.files_digest", lambda paths: "edited")
+    assert computed() == both
 
 
 @pytest.mark.parametrize(
-    ("tables", "cause"),
-    [
-        ({"cells": tidy([{"a": 1}])}, "cannot name a table"),
-        ({"../x": tidy([{"a": 1}])}, "cannot name a table"),
-        ({"t": pd.DataFrame({"a": [1, 2]})}, "needs keys"),
-        ({"t": tidy([{"k": 1, "a": 1}, {"k": 1, "a": 2}], "k")}, "needs keys"),
-        ({"t": tidy([{"source": 1}])}, "column `source`"),
-    ],
+    "name", ["study.py", "design.py", "formulas.py", "loaded_by_name.py", "window.txt", "inputs/claims.csv"]
 )
-def test_a_table_that_cannot_be_stored_is_refused(monkeypatch, tables, cause):
-    monkeypatch.setitem(tables_to_give, *next(iter(tables.items())))
-    with pytest.raises(InputError, match=cause):
-        compute("p", Computation(simulate=given_tables), Library(), Settings())
+def test_the_cache_follows_each_file_that_a_step_can_read(paper, name):
+    append(paper / "study.py", "from . import formulas\n")
+    append(paper / "formulas.py")
+    append(paper / name)
+    results(paper)
+    append(paper / name)
+    assert must_compute(find(paper), Job(Library()))
 
 
-def test_a_table_of_daily_data_is_refused_but_a_list_of_violations_is_not():
-    with pytest.raises(InputError, match="'losses' follows sp500 from day to day"):
-        compute("p", Computation(("sp500",), daily_losses), Library(), Settings())
-    assert len(compute("p", Computation(("sp500",), large_losses), Library(), Settings()).table("losses")) == 300
+def test_the_cache_follows_the_name_of_a_file(paper):
+    append(paper / "weights.txt")
+    results(paper)
+    (paper / "weights.txt").rename(paper / "weights-2.txt")
+    assert must_compute(find(paper), Job(Library()))
+
+
+def test_the_cache_leaves_out_text_published_files_record_page_claims_and_questions(paper):
+    results(paper)
+    append(paper / "questions.py", "from . import questions_tables\n")
+    names = [
+        "paper.py",
+        "page.py",
+        "claims.py",
+        "questions_tables.py",
+        "study.py~",
+        ".study.py.swp",
+        "__pycache__/a.pyc",
+    ]
+    names += ["paper.toml", "published.csv", "claims.csv", "errata.csv", "tolerances.toml", "recorded/a.csv"]
+    names += ["page.qmd.j2", "findings.j2", "references.bib", "README.md", "../other/weights.txt"]
+    for name in names:
+        append(paper / name, "\n\n")
+    assert not must_compute(find(paper), Job(Library()))
+
+
+def test_a_table_of_daily_data_is_refused_but_a_list_of_violations_is_not(paper):
+    edit(paper / "paper.py", "worst_loss", "daily_losses")
+    with pytest.raises(InputError, match="'losses' follows dax from day to day"):
+        results(paper)
+    edit(paper / "paper.py", "daily_losses", "large_losses")
+    assert len(results(paper).table("losses", "dax")) == 120
+
+
+def test_the_joint_part_is_computed_only_with_all_its_series(paper):
+    edit(paper / "paper.py", "import DailyFigure,", "import Joint, DailyFigure,")
+    edit(paper / "paper.py", "    claims=", '    joint=Joint(("dax", "smi"), study.gap),\n    claims=')
+    found = results(paper)
+    dax, smi = found.table("worst").loss
+    assert found.row("gap").loss == pytest.approx(dax - smi) and list(found.labels) == ["dax", "smi"]
+
+    # Without published numbers, a study shows the series that it has.
+    (paper / "published.csv").unlink()
+    (paper / "paper.py").write_text((paper / "paper.py").read_text().replace('"smi"', '"cac40"'))
+    assert list(results(paper).parts) == ["dax"]
+
+
+def test_a_simulation_cannot_share_a_table_with_the_series(paper):
+    edit(paper / "paper.py", "    claims=", "    simulate=[study.simulated_loss],\n    claims=")
+    with pytest.raises(InputError, match="both have a table 'worst'"):
+        results(paper)

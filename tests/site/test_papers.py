@@ -11,6 +11,7 @@ from replication.cli import main
 from replication.storage.locations import PAPERS
 from replication.verdicts.published import read_published
 from replication.verdicts.rules import COUNTS, MATCHING, Verdict
+from tests.paper_folders import leave_images_blank
 
 pytestmark = pytest.mark.slow
 
@@ -23,9 +24,10 @@ def out(tmp_path_factory):
     """A build from the record, in which looking for prices or computing anything would fail."""
     folder = tmp_path_factory.mktemp("recorded")
     with pytest.MonkeyPatch.context() as patch:
-        patch.delattr("replication.runs.first_stage.compute")
+        patch.delattr("replication.runs.computing.run_steps")
         patch.delattr("replication.datasets.library.Library.load")
         patch.delattr("replication.core.models.likelihood.Likelihood.__init__")
+        leave_images_blank(patch)
         assert main(["build", "--recorded", "--seed", "5", "--jobs", "1", "--out", str(folder)]) == 0
     return folder
 
@@ -44,7 +46,7 @@ def test_every_published_cell_has_a_verdict_from_the_record(results):
 
 @pytest.mark.parametrize("key", KEYS)
 def test_every_cause_that_a_paper_lists_explains_a_cell(results, key):
-    listed = {cause.title for cause in read_published(PAPERS / key).causes}
+    listed = {cause.title for cause in read_published(PAPERS / key, key).causes}
     assert listed - set(results[key].cause) == set()
 
 
@@ -94,14 +96,6 @@ def test_every_file_says_that_it_is_recorded(out):
     tables = [table for table in (out / "results").glob("*/*.csv") if table.stem != "audit"]  # It has no result.
     assert len(tables) > 50 and all(set(pd.read_csv(table).source) == {"recorded"} for table in tables)
     assert not list((out / "results").glob("*/daily"))
-
-
-def test_the_files_without_a_source_column_hold_nothing_recorded(out):
-    for key in KEYS:
-        rows = pd.read_csv(out / "results" / f"{key}.csv")
-        assert set(rows.verdict) <= {Verdict.NO_DATA, Verdict.INPUT}
-        assert rows[["computed", "low", "cause"]].isna().all(axis=None)
-    assert pd.read_csv(out / "downloads/across.csv").empty
 
 
 def test_the_first_page_claims_no_confirmation_and_no_other_seed(out):

@@ -9,32 +9,44 @@ import pytest
 
 from replication.datasets.finder import Finder
 from replication.datasets.library import Library
-from replication.runs import record
+from replication.papers.folder import find
 from replication.runs.record import read_record
+from replication.runs.recording import record
 from replication.storage.locations import PAPERS
+from tests.paper_folders import edit, small_paper
 
-pytestmark = pytest.mark.slow
-
-KEY = "kourouma2011"
 FILES = [file for file in PAPERS.glob("*/recorded/**/*") if file.is_file()]
 
 
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    folder = small_paper(tmp_path_factory.mktemp("original") / "mine")
+    record([str(folder)], Library())
+    (folder / "smi.csv").rename(folder.parent / "smi.csv")
+    return folder
+
+
 @pytest.fixture
-def copy(tmp_path, monkeypatch):
-    """A copy of one paper's record, which the commands use in place of the real one."""
-    monkeypatch.setattr(record, "PAPERS", tmp_path / "papers")
-    return shutil.copytree(PAPERS / KEY / "recorded", tmp_path / "papers" / KEY / "recorded")
+def paper(original, tmp_path):
+    """A recorded paper that has the prices of `dax`. Those of `smi` lie in the folder above the `original`."""
+    return shutil.copytree(original, tmp_path / "mine")
 
 
-def edit(file, old, new):
-    text = file.read_text("utf-8")
-    assert text.count(old) == 1
-    file.write_text(text.replace(old, new), "utf-8")
-
-
-def verify(cli, *arguments):
-    status, out, err = cli("verify", KEY, "--jobs", 1, *arguments)
+def verify(cli, paper, *arguments):
+    status, out, err = cli("verify", paper, "--jobs", 1, *arguments)
     return status, pd.read_csv(io.StringIO(out), dtype=str, keep_default_na=False), err
+
+
+def build(cli, paper, *arguments):
+    return cli("build", paper, "--jobs", 1, "--out", paper.parent / "out", *arguments)
+
+
+def page(paper, name="index"):
+    return (paper.parent / f"out/{name}.qmd").read_text("utf-8")
+
+
+def contents(paper):
+    return {file.name: file.read_bytes() for file in (paper / "recorded").iterdir()}
 
 
 def test_the_record_is_small_and_holds_no_daily_data():
@@ -44,114 +56,136 @@ def test_the_record_is_small_and_holds_no_daily_data():
         if file.suffix != ".png":
             assert len(re.findall(r"\d{4}-\d\d-\d\d", file.read_text("utf-8"))) < 50, file
     for name in {file.parent.parent.name for file in FILES}:
-        for key, part in read_record(name).results.parts.items():
+        for key, part in read_record(find(name)).results.parts.items():
             longest_table = max(len(table) for table in part.tables.values())
             assert key == "simulation" or longest_table < 500  # too few rows for a daily series
 
 
-def test_the_packaged_sp500_confirms_the_record_and_the_tolerance_is_stated(cli):
-    status, differences, err = verify(cli)
-    assert (status, len(differences)) == (0, 0)
-    assert "within 1% or 0.00001" in err and "not verified without their prices: cac40, wheat, crude-oil" in err
-
-
-def test_a_swapped_series_is_found_and_its_cells_are_named(cli, tmp_path):
-    Library().load("sp500").all_prices.to_csv(tmp_path / "cac40.csv")
-    status, differences, err = verify(cli, "--data", tmp_path)
-    assert status == 1 and "these prices are not the record's: CAC 40" in err
-    counts = differences.query("table == 'backtests' and column == 'violations'")
-    assert "series=cac40 horizon=1 variant=published model=historical level=0.99" in set(counts.row)
-    assert counts.row.str.startswith("series=cac40").all() and "verdicts" in set(differences.table)
-
-    assert cli("build", KEY, "--data", tmp_path, "--jobs", 1, "--out", tmp_path / "out")[0] == 0
-    page = (tmp_path / "out/index.qmd").read_text("utf-8")
-    assert f"{len(differences):,} results differ from the record" in page and "prices of CAC 40 are not those" in page
-
-
-def test_another_file_under_a_pinned_name_does_not_pass(cli, tmp_path):
+@pytest.mark.slow
+def test_the_packaged_sp500_confirms_the_record_but_another_file_under_a_pinned_name_does_not(cli, tmp_path):
     (tmp_path / "stooq-cac40.csv").write_text("Date,Close\n2020-01-02,5\n")
-    status, differences, _ = verify(cli, "--data", tmp_path)
+    status, differences, err = verify(cli, "kourouma2011", "--data", tmp_path)
     assert (status, differences.row.tolist(), differences.column.tolist()) == (1, ["series=cac40"], ["stooq-cac40.csv"])
+    assert "all agree" in err and "within 1% or 0.00001" in err
+    assert "not verified without their prices: cac40, wheat, crude-oil" in err
+
+
+def test_a_swapped_series_is_found_and_its_cells_are_named(cli, paper, original):
+    shutil.copy(original.parent / "smi.csv", paper / "dax.csv")
+    status, differences, err = verify(cli, paper)
+    assert status == 1 and "these prices are not the record's: dax" in err
+    counts = differences.query("table == 'backtests' and column == 'violations'")
+    assert counts.row.tolist() == ["series=dax model=evt level=0.99"]
+    assert not differences.row.str.startswith("series=smi").any() and "verdicts" in set(differences.table)
+
+    assert build(cli, paper)[0] == 0
+    assert f"{len(differences):,} results differ from the record" in page(paper)
+    assert "prices of dax are not those" in page(paper)
 
 
 @pytest.mark.parametrize(
     ("file", "old", "new", "named"),
     [
-        ("samples.csv", "sp500,6001", "sp500,6002", ("samples", "series=sp500", "observations")),
-        ("figures.csv", "K10,large,0.1,", "K10,large,0.100001,", ("figures", "", "")),  # within the tolerance
-        ("claims.csv", "K1,holds", "K1,fails", ("claims", "id=K1", "outcome")),
-        (
-            "figures.csv",
-            "headline,cases,12.0",
-            "headline,cases,13.0",
-            ("figures", "finding=headline name=cases", "number"),
-        ),
-        ("samples.csv", "wheat,6001", "wheat,6002", ("samples", "", "")),  # not recomputed, but seen to be edited
+        ("samples.csv", "dax,1201", "dax,1202", ("samples", "series=dax", "observations")),
+        ("claims.csv", "C1,holds", "C1,fails", ("claims", "id=C1", "outcome")),
+        ("figures.csv", "C1,cases,2.0", "C1,cases,3.0", ("figures", "finding=C1 name=cases", "number")),
+        ("samples.csv", "smi,1201", "smi,1202", ("samples", "", "")),  # not recomputed, but seen to be edited
     ],
 )
-def test_an_edited_record_is_found(cli, copy, file, old, new, named):
-    edit(copy / file, old, new)
-    status, differences, _ = verify(cli)
+def test_an_edited_record_is_found(cli, paper, file, old, new, named):
+    edit(paper / "recorded" / file, old, new)
+    status, differences, _ = verify(cli, paper)
     assert status == 1 and tuple(differences.iloc[0][["table", "row", "column"]]) == named
 
 
-def test_a_page_from_an_edited_record_says_so(cli, copy, tmp_path):
-    edit(copy / "samples.csv", "wheat,6001", "wheat,6002")
-    assert cli("build", KEY, "--recorded", "--out", tmp_path / "out")[0] == 0
-    assert "The record was edited" in (tmp_path / "out/index.qmd").read_text("utf-8")
+def test_an_edit_within_the_tolerance_is_named_too(cli, paper):
+    value = read_record(find(paper)).results.row("backtests", "dax")["lr-uc"]
+    file = paper / "recorded/backtests.csv"
+    file.write_text(file.read_text().replace(f",{value},", f",{value * 1.00001},", 1))
+    status, differences, _ = verify(cli, paper)
+    assert (status, differences.column[0]) == (1, "lr-uc")
 
 
-def test_an_edit_that_breaks_the_page_is_named(cli, copy, tmp_path):
-    edit(copy / "samples.csv", "cac40,6001", "cac40,6OO1")
-    status, _, err = cli("build", KEY, "--recorded", "--out", tmp_path / "out")
-    assert status == 2 and "samples.csv was edited and cannot be used" in err
+def test_a_page_from_an_edited_record_says_so(cli, paper):
+    edit(paper / "recorded/samples.csv", "smi,1201", "smi,1202")
+    assert build(cli, paper, "--recorded")[0] == 0
+    assert "The record was edited" in page(paper)
 
 
-def test_an_edit_within_the_tolerance_is_named_too(cli, copy, raw_prices):
-    old = (copy / "periods.csv").read_text("utf-8").splitlines()[1]
-    start, _, loss = old.rpartition(",")
-    edit(copy / "periods.csv", old, f"{start},{float(loss) * 1.00001}")
-    status, differences, _ = verify(cli, "--data", raw_prices)
-    assert status == 1 and tuple(differences.iloc[0][["row", "column"]]) == ("series=cac40 horizon=1", "worst-loss")
+def test_an_edit_that_breaks_the_page_is_named(cli, paper):
+    edit(paper / "recorded/backtests.csv", ",lr-uc-p,", ",lr-uc-q,")
+    status, _, err = build(cli, paper, "--recorded")
+    assert status == 2 and "backtests.csv was edited and cannot be used" in err
 
 
-def test_other_line_ends_are_no_edit(copy):
-    for table in copy.glob("*.csv"):
+def test_other_line_ends_are_no_edit(paper):
+    for table in paper.glob("recorded/*.csv"):
         table.write_bytes(table.read_bytes().replace(b"\n", b"\r\n"))
-    assert read_record(KEY).edited == ()
+    assert read_record(find(paper)).edited == ()
 
 
-def test_recording_repairs_a_damaged_record_and_then_changes_nothing(cli, copy, raw_prices):
-    (copy / "run.json").write_text("{")
-    (copy / "stale.csv").touch()
-    status, _, err = cli("verify", KEY, "--jobs", 1)
+@pytest.mark.parametrize("options", [[], ["--recorded"]])
+@pytest.mark.parametrize(
+    ("file", "old", "new", "problem"),
+    [
+        ("design.py", "= 1000", "= 900", "has window=1000, and the design has 900"),
+        ("paper.py", "Design()", "Design(levels=(0.99, 0.95))", "has levels=[0.99], and the design has [0.99, 0.95]"),
+        ("design.py", "otherwise=0.05", "otherwise=0.2", "has tail_share=0.05 under 'without-tail-share'"),
+        ("design.py", "inferred=True", 'tried={"wide": 0.2}', "lacks the variant 'wide'"),
+        ("design.py", "import convention", "import mistake", "has tail_share=0.1 under 'corrected'"),
+    ],
+)
+def test_a_record_never_stands_in_for_another_design(cli, paper, file, old, new, problem, options):
+    edit(paper / file, old, new)
+    if "mistake" in new:
+        edit(paper / file, "convention(0.10, otherwise=", "mistake(0.10, corrected=")
+    status, _, err = build(cli, paper, *options)
+    assert status == 2 and problem in err
+    assert f"cannot stand in for {'dax, smi' if options else 'smi'};" in err
+    assert not (paper.parent / "out").exists()
+
+
+def test_with_all_its_prices_another_design_is_computed_and_differs_from_the_record(cli, paper, original):
+    edit(paper / "design.py", "= 1000", "= 900")
+    status, differences, _ = verify(cli, paper, "--data", original.parent)
+    assert status == 1 and set(differences.query("column == 'days'").computed) == {"300"}
+
+
+def test_recording_repairs_a_damaged_record_and_then_changes_nothing(cli, paper, original):
+    (paper / "recorded/run.json").write_text("{")
+    (paper / "recorded/stale.csv").touch()
+    status, _, err = cli("verify", paper, "--jobs", 1)
     assert status == 2 and "run.json is damaged" in err
-    arguments = ("record", KEY, "--data", raw_prices, "--jobs", 1)
+    arguments = ("record", paper, "--data", original.parent, "--jobs", 1)
     assert cli(*arguments)[0] == 0
-    assert {file.name for file in copy.iterdir()} == {file.name for file in (PAPERS / KEY / "recorded").iterdir()}
-    assert verify(cli, "--data", raw_prices)[0] == 0  # which also replaces the stored results with fresh ones
+    assert contents(paper) == contents(original)
+    assert verify(cli, paper)[0] == 0
     assert cli(*arguments)[:2] == (0, "")
 
 
-def test_recording_needs_every_pinned_file(cli, copy):
-    before = {file: file.read_bytes() for file in copy.iterdir()}
-    status, _, err = cli("record", KEY)
+def test_recording_needs_every_pinned_file(cli, paper, original):
+    edit(paper / "paper.py", '"smi"', '"sp500", "wheat"')
+    status, _, err = cli("record", paper)
     assert status == 2 and "stooq-sp500.csv" in err and "whitmore-daily.csv" in err
-    assert {file: file.read_bytes() for file in copy.iterdir()} == before
+    assert contents(paper) == contents(original)
 
 
-def test_recording_refuses_a_readers_own_series(cli, copy, raw_prices, tmp_path):
-    data = shutil.copytree(raw_prices, tmp_path / "data")
-    data.chmod(0o755)
-    Library().load("sp500").prices.to_csv(data / "cac40.csv")
-    status, _, err = cli("record", KEY, "--data", data)
+def test_recording_refuses_a_readers_own_series(cli, paper, tmp_path):
+    edit(paper / "paper.py", '"smi"', '"cac40"')
+    Library().load("sp500").prices.to_csv(tmp_path / "cac40.csv")
+    status, _, err = cli("record", paper, "--data", tmp_path)
     assert status == 2 and "cac40 comes from cac40.csv" in err
 
 
-def test_one_paper_looks_for_its_own_files_only(cli, tmp_path, monkeypatch):
+def test_one_paper_looks_for_its_own_files_only(cli, paper, monkeypatch):
     sought = set()
     monkeypatch.setattr(Finder, "find", lambda self, source: sought.add(source.name))
-    assert cli("build", KEY, "--seed", 3, "--jobs", 1, "--out", tmp_path)[0] == 0
-    assert sought == {"stooq-cac40.csv", "stooq-sp500.csv", "whitmore-daily.csv", "eia-wti-futures.xls"}
-    for page in ("index", KEY):
-        assert "`--seed 3`. Recorded results keep the default" in (tmp_path / f"{page}.qmd").read_text("utf-8")
+    edit(paper / "paper.py", '"smi"', '"cac40", "wheat"')
+    assert build(cli, paper)[0] == 0
+    assert sought == {"stooq-cac40.csv", "whitmore-daily.csv"}
+
+
+def test_a_page_says_that_another_seed_leaves_the_record_alone(cli, paper):
+    assert build(cli, paper, "--seed", 3)[0] == 0
+    for name in ("index", "mine"):
+        assert "`--seed 3`. Recorded results keep the default" in page(paper, name)
