@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from PIL import Image
 
+from replication.core.parallel import parallel_map
 from replication.papers.scaffold import scaffold
 from replication.render import figures
 
@@ -22,6 +23,19 @@ def leave_images_blank(patch):
     Image.new("RGB", (8, 8)).save(blank, "png")
     patch.setattr(figures, "_as_png", lambda figure: blank.getvalue())
     patch.setattr(figures.VectorPng, "as_pdf", lambda self: b"%PDF")
+
+
+def hiding(folder):
+    """Return a `parallel_map` whose tasks cannot see a folder, as those on another machine cannot."""
+
+    def elsewhere(*arguments):
+        hidden = folder.rename(folder.with_name("hidden"))
+        try:
+            return parallel_map(*arguments)
+        finally:
+            hidden.rename(folder)
+
+    return elsewhere
 
 
 def invented_prices(seed, days=1201):

@@ -84,7 +84,7 @@ class Folder:
 
     def module(self, name: str) -> ModuleType:
         """Import one of the folder's Python files, such as `questions`."""
-        if not self.has(f"{name}.py"):
+        if self.path / f"{name}.py" not in self.sources:  # A worker may not see the folder itself.
             raise InputError(f"{self.path} has no {name}.py; docs/new-paper.md describes a paper's folder")
         try:
             return importlib.import_module(f"{self.package}.{name}")

@@ -7,13 +7,14 @@ from functools import partial
 import pytest
 
 from replication import InputError
+from replication.core.parallel import workers
 from replication.datasets.library import Library
 from replication.papers import Joint, Paper
 from replication.papers.folder import find, find_all, key_of
 from replication.papers.scaffold import scaffold
 from replication.runs.computing import Job, first_stage
 from replication.storage.locations import PAPERS
-from tests.paper_folders import edit, small_paper
+from tests.paper_folders import edit, hiding, invented_prices, small_paper
 
 
 @pytest.fixture
@@ -93,6 +94,18 @@ def test_an_edit_is_seen_when_the_folder_is_opened_again(here):
     os.utime(file, ns=(saved.st_atime_ns, saved.st_mtime_ns))  # Python's own bytecode would now pass for current.
     assert (find("mine").paper.design.window, before.paper.design.window) == (2000, 1000)
     assert not list(here.rglob("__pycache__"))
+
+
+@pytest.mark.slow
+def test_a_worker_that_cannot_see_the_folder_computes_what_this_process_does(here, monkeypatch):
+    folder = small_paper(here / "mine")
+    edit(folder / "paper.py", '"smi"', '"smi", "ftse"')  # With more series than workers, each is a task.
+    invented_prices(seed=2).to_csv(folder / "ftse.csv")
+    job = Job(Library(), fresh=True)
+    serial = first_stage(find("mine"), job).table("backtests")
+    monkeypatch.setattr("replication.runs.computing.parallel_map", hiding(folder))
+    with workers(2):
+        assert first_stage(find("mine"), job).table("backtests").equals(serial)
 
 
 def test_an_alternative_that_the_design_lacks_is_refused(here):
