@@ -1,7 +1,7 @@
 """The first stage of `replication extend`: a paper's own steps on a user's series, and its claims on their results."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -95,10 +95,15 @@ def _in_words(folder: Folder, departure: Departure) -> str:
     return words.say(template, departure.kind, departure.numbers)
 
 
-def _run_one(folder: Folder, key: str, name: str, history: Series, request: Request) -> SeriesRun:
-    """Return an error as part of the result, so that one bad series does not stop the others."""
+def _run_one(
+    folder: Folder, key: str, name: str, history: Series, request: Request
+) -> tuple[SeriesRun, Sequence[Departure]]:
+    """Return an error as part of the result, so that one bad series does not stop the others.
+
+    The departures are not yet in words, since a worker may not see the paper's templates.
+    """
     if isinstance(history, InputError):
-        return SeriesRun(name=name, error=history.for_command())
+        return SeriesRun(name=name, error=history.for_command()), ()
     paper = folder.paper
     warnings = tuple(data_warnings(history))
     try:
@@ -108,16 +113,16 @@ def _run_one(folder: Folder, key: str, name: str, history: Series, request: Requ
             steps = [step for step in paper.compute if not runs_once(step)]
             output = run_steps(steps, [adapted.series], designs, Settings(), shown=request.variant)
     except InputError as error:
-        return SeriesRun(name=name, error=error.for_command(), notes=history.notes, warnings=warnings)
+        return SeriesRun(name=name, error=error.for_command(), notes=history.notes, warnings=warnings), ()
     schedule = {"schedule": keyed_by_series(key, _schedule(adapted))} if adapted.periods else {}
     daily = {detail_name: table_bytes(detail) for detail_name, detail in output.daily.items()}
-    return SeriesRun(
+    run = SeriesRun(
         name=name,
         part=Part(key, Source.COMPUTED, label=name, tables=output.tables | schedule, daily=daily),
         notes=history.notes,
         warnings=(*warnings, *_forecast_warnings(output.forecasts)),
-        departures=tuple(_in_words(folder, departure) for departure in adapted.departures),
     )
+    return run, adapted.departures
 
 
 def run_all(folder: Folder, found: Mapping[str, Series], request: Request) -> list[SeriesRun]:
@@ -126,7 +131,10 @@ def run_all(folder: Folder, found: Mapping[str, Series], request: Request) -> li
         (folder, f"series {number}", name, series, request)
         for number, (name, series) in enumerate(found.items(), start=1)
     ]
-    return parallel_map(_run_one, tasks, folder.key)
+    return [
+        replace(run, departures=tuple(_in_words(folder, departure) for departure in departures))
+        for run, departures in parallel_map(_run_one, tasks, folder.key)
+    ]
 
 
 class Judgement(NamedTuple):

@@ -1,11 +1,14 @@
 """`replication extend` on a user's files: what it writes, what it says, and what it refuses."""
 
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from replication.own_prices import extend as command
-from tests.paper_folders import leave_images_blank
+from replication.storage.locations import PAPERS
+from tests.paper_folders import hiding, leave_images_blank
 
 QUICK = ("--test-start", "2020-06-01", "--test-end", "2020-08-31", "--jobs", 1)
 HOSTILE = "=1+1 <script>x</script> $a$ @fig-x *b*"
@@ -135,6 +138,13 @@ def test_a_refusal_takes_one_line_and_writes_nothing(extend, prices, out, argume
     assert (status, len(stderr.splitlines())) == (2, 1)
     assert words in stderr
     assert not out.exists()
+
+
+def test_a_worker_needs_none_of_the_papers_text(extend, prices, out, tmp_path, monkeypatch):
+    folder = shutil.copytree(PAPERS / "kourouma2011", tmp_path / "copy", ignore=shutil.ignore_patterns("recorded"))
+    monkeypatch.setattr("replication.own_prices.extend_runs.parallel_map", hiding(folder))
+    status, _, stderr = extend(folder, prices, *QUICK, "--window", 300, "--no-render")
+    assert status == 0 and "The 10-day horizon is left out" in stderr
 
 
 def test_a_users_file_is_not_replaced(extend, prices, out):
