@@ -152,10 +152,11 @@ def watched(design: Design) -> tuple[Design, set[str]]:
     """
     values = {one.name: getattr(design, one.name) for one in fields(design)}
     read: set[str] = set()
+    whole = {"__dict__"}
 
     class Watched(type(design)):  # type: ignore[misc]
         def __getattribute__(self, name: str) -> Any:
-            read.update(values if name == "__dict__" else {name} & values.keys())
+            read.update(values if name in whole else {name} & values.keys())
             # So it equals the design, and `dataclasses.replace` makes a plain one.
             return type(design) if name == "__class__" else super().__getattribute__(name)
 
@@ -164,6 +165,7 @@ def watched(design: Design) -> tuple[Design, set[str]]:
             return replace, (design,)
 
     Watched.__name__ = type(design).__name__  # for the message about a misspelt field
-    copy = Watched(**values)
+    copy = Watched(**{one.name: values[one.name] for one in fields(design) if one.init})
+    whole.update(vars(copy).keys() - values.keys())  # What `__post_init__` has added can rest on any field.
     read.clear()  # Checking its values in `__post_init__` is no use of them.
     return copy, read

@@ -2,7 +2,7 @@
 
 import copy
 import pickle
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -141,6 +141,20 @@ def guess_of(design):
 )
 def test_taking_the_whole_design_reads_every_field(value_of):
     assert run_again_for(value_of, variants(Design())) == DESIGNS.keys() - {AS_PUBLISHED}
+
+
+def test_a_value_that_the_design_derives_when_it_is_made_follows_its_fields():
+    @dataclass(frozen=True)
+    class Deriving(Design):
+        tripled: int = field(init=False)
+
+        def __post_init__(self):
+            object.__setattr__(self, "doubled", 2 * self.guess)
+            object.__setattr__(self, "tripled", 3 * self.guess)
+
+    assert run_again_for(lambda design: design.doubled, variants(Deriving())) >= CHANGED_BY["guess"]
+    assert run_again_for(lambda design: design.tripled, variants(Deriving())) == CHANGED_BY["guess"]
+    assert run_again_for(lambda design: design.free, variants(Deriving())) == CHANGED_BY["free"]
 
 
 def test_an_experiment_runs_once_and_every_variant_sees_its_table():
