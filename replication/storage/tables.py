@@ -86,10 +86,12 @@ def join_variants(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 
     The corrected version is kept whole if it differs at all, since readers of the file want it most.
     """
+    tables = {name: table if key_columns(table) else table.reset_index(drop=True) for name, table in tables.items()}
     published = tables[AS_PUBLISHED]
     changes = {}
     for variant, table in tables.items():
-        whole = table.reindex(table.index.append(published.index.difference(table.index, sort=False)))
+        rows = table.index.append(published.index.difference(table.index, sort=False))
+        whole = table.reindex(index=rows, columns=published.columns.union(table.columns, sort=False))
         before = published.reindex(index=whole.index, columns=whole.columns)
         is_same = ((whole == before) | (whole.isna() & before.isna())).all(axis=1)
         if not is_same.all():
@@ -107,7 +109,7 @@ def rows_under(table: pd.DataFrame, variant: str) -> pd.DataFrame:
     published = table[names == AS_PUBLISHED]
     own = table[names == variant]
     if table.index.nlevels == 1:
-        return (own if len(own) else published).reset_index(drop=True)
+        return (own.dropna(how="all") if len(own) and variant != AS_PUBLISHED else published).reset_index(drop=True)
     published = published.droplevel(VARIANT)
     if variant == AS_PUBLISHED or own.empty:
         return published

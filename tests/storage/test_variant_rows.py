@@ -11,7 +11,7 @@ from replication import InputError
 from replication.runs.steps import keyed_by_series
 from replication.storage.result_files import as_stored, table_files
 from replication.storage.results import SIMULATION, Part, Results, Settings, Source, is_series
-from replication.storage.tables import AS_PUBLISHED, CORRECTED, join_variants, tidy
+from replication.storage.tables import AS_PUBLISHED, CORRECTED, join_variants, rows_under, tidy
 
 VARIANTS = [AS_PUBLISHED, CORRECTED, "other"]
 KEYS = [("evt", 0.95), ("evt", 0.99), ("GJR, t", 0.95)]
@@ -93,6 +93,22 @@ def test_a_file_lists_only_the_changed_rows_but_all_corrected_ones():
         "smi,published,a,5",
     ]
     assert results.under("other").table("t", "dax").model.tolist() == ["a", "b"]
+
+
+def test_a_column_that_a_variant_lacks_is_empty_under_it():
+    table = join_variants({AS_PUBLISHED: counts(a=1).assign(es=0.5), "other": counts(a=1)})
+    assert rows_under(table, "other").es.isna().all()
+
+
+def test_a_table_without_keys_has_one_row_whatever_its_position_was():
+    rows = pd.DataFrame({"count": [1, 2]})
+    table = join_variants({AS_PUBLISHED: rows.iloc[[0]], "other": rows.iloc[[1]]})
+    assert table.index.tolist() == [AS_PUBLISHED, "other"] and table["count"].tolist() == [1, 2]
+
+
+def test_a_table_without_keys_is_empty_under_a_variant_that_lacks_its_row():
+    row = tidy([{"count": 1}])
+    assert rows_under(join_variants({AS_PUBLISHED: row, "other": row.iloc[:0]}), "other").empty
 
 
 def test_a_table_that_no_variant_changes_has_no_such_key():
