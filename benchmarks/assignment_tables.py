@@ -18,19 +18,20 @@ import numpy as np
 from arch.data import sp500
 
 from replication.assignments.bank import Bank
+from replication.assignments.homework import IMPORTS, Part
 from replication.assignments.marks import Outcome, mark_answers
-from replication.assignments.notebook import IMPORTS
-from replication.assignments.table_version import TableVersion, draw_table, set_table
+from replication.assignments.table_version import draw_table
 
 
-def solve(version: TableVersion) -> dict[str, list[str]]:
+def solve(version: Part, prefix: str) -> dict[str, list[str]]:
     """Run the code of the worked solution, and return its answers with four significant digits."""
+    assert version.table
     variables: dict = {}
     with tempfile.TemporaryDirectory() as folder, chdir(folder), warnings.catch_warnings(action="ignore"):
         Path(version.data_name).write_text(version.data, "utf-8")
-        exec("\n".join([IMPORTS, version.starter, *(step.source for step in version.recipe.steps)]), variables)
+        exec("\n".join([IMPORTS, version.starter, *(step.source for step in version.table.recipe.steps)]), variables)
     return {
-        f"{version.table.prefix} {row} {column}": [str(value) if isinstance(value, int) else f"{value:.4g}"]
+        f"{prefix} {row} {column}": [str(value) if isinstance(value, int) else f"{value:.4g}"]
         for (row, column), value in variables["cells"].items()
     }
 
@@ -39,16 +40,19 @@ def main(students: int, keys: list[str]) -> None:
     real_prices = sp500.load()["Close"]
     print("table, students with full marks, cells lost, cells, seconds to make, seconds to solve")
     papers = Bank().everything()
-    tables = [set_table(paper.folder.published, task) for paper in papers for task in paper.tables.values()]
-    for number, table in enumerate(tables):
-        if keys and table.key not in keys:
+    tables = [(paper.folder.published, task) for paper in papers for task in paper.tables.values()]
+    for number, (paper, task) in enumerate(tables):
+        key = f"{paper.key}:{task.table}"
+        if keys and key not in keys:
             continue
         lost, making, solving = [], [], []
         for student in range(students):
             start = time.process_time()
-            version = draw_table(table, np.random.default_rng([number, student]), real_prices if student % 2 else None)
+            streams = {key: np.random.default_rng([number, student])}
+            prices = real_prices if student % 2 else None
+            version = draw_table(paper, task, None, task.name, streams.__getitem__, prices)
             made = time.process_time()
-            answers = solve(version)
+            answers = solve(version, task.name)
             making.append(made - start)
             solving.append(time.process_time() - made)
             items = version.items
@@ -58,7 +62,7 @@ def main(students: int, keys: list[str]) -> None:
                 item = items[name]
                 print(f"  student {student}, {name}: {answers.get(name)}, not {item.low:.4g} to {item.high:.4g}")
         times = f"{np.median(making):.2f}, {np.median(solving):.1f}"
-        print(f"{table.key}, {lost.count(0)} of {students}, {sum(lost)}, {students * len(items)}, {times}", flush=True)
+        print(f"{key}, {lost.count(0)} of {students}, {sum(lost)}, {students * len(items)}, {times}", flush=True)
 
 
 if __name__ == "__main__":

@@ -288,7 +288,7 @@ def _whole_sample_fit(losses: Floats, threshold: float) -> list[TableEntry]:
         counted(_ROW, "exceedances", _COUNT, tail.exceedances),
         shape,
         scale,
-        distance.traced(carried.ks_distance, shape, scale, excesses=carried.stored(tail.excesses)),
+        distance.traced(carried.ks_distance, shape, scale, excesses=tail.excesses),
     ]
 
 
@@ -326,7 +326,7 @@ def _backtest_recipe(models: tuple[str, ...], prices: Prices) -> Recipe:
         backtest_tables.VIOLATIONS_AND_PAIRS,
         backtest_tables.ONE_SIDED_TESTS,
         backtest_tables.KUPIEC,
-        backtest_tables.COVERAGE_AFTER_KUPIEC,
+        backtest_tables.COVERAGE,
         backtest_tables.SHORTFALL,
     )
     return backtest_tables.recipe({name: all_four[name] for name in models}, checks, prices)

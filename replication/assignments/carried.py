@@ -1,103 +1,66 @@
 """What a cell of a replicated table should hold, given the student's own values of the cells before it.
 
-Each rule takes those values in the order of `CellPlace.depends_on`, and `CellPlace.constants` by name. It returns the
-numbers that follow from them, the likeliest first, and anything between them is accepted. It returns none if the values
-make no sense, as with a negative count.
+Every public function here is a rule. It takes those values in the order of `CellPlace.depends_on`, and
+`CellPlace.constants` by name. It returns the numbers that follow from them, the likeliest first, and anything between
+them is accepted. It returns none if the values make no sense, as with a negative count.
 
 The marking file names the rules, so a released rule keeps its name, its arguments and its results.
 """
 
-from collections.abc import Mapping, Sequence
+import inspect
+import sys
+from collections.abc import Sequence
 from itertools import product
 from math import log, sqrt
 
 import numpy as np
 from scipy import stats
 
-from replication.assignments.items import Rule, rounded_range
+from replication.assignments.items import Rule
 from replication.core import backtests
-from replication.core.arrays import Floats
 from replication.core.describe import jarque_bera, moment_errors
-from replication.core.errors import InputError
 from replication.core.tails.pareto import pareto_survival
-
-RULES: dict[str, Rule] = {}
 
 # An error is followed through the forecasts only if the student's are from half to twice the key's.
 SMALLEST_RATIO = 0.5
 _LARGEST_RATIO = 2.0
-_LARGEST_VALUE = 100_000  # No cell that a rule takes comes near this, and some rules would be slow beyond it.
-
-
-def _rule(function: Rule) -> Rule:
-    RULES[function.__name__] = function
-    return function
-
-
-def stored(values: Floats) -> list[float]:
-    """Return the values for a rule's constants, with no more digits than the marking file needs."""
-    return [float(f"{value:.6g}") for value in values]
-
-
-def follows(rule: str, earlier: Sequence[float], constants: Mapping[str, object], answer: float) -> bool:
-    """Return whether an answer follows by a rule from the student's earlier values."""
-    if not all(abs(value) <= _LARGEST_VALUE for value in earlier):
-        return False
-    try:
-        with np.errstate(all="ignore"):
-            values = RULES[rule](*earlier, **constants)
-    except (InputError, ArithmeticError, ValueError):
-        return False
-    if not len(values) or not np.isfinite(values).all():
-        return False
-    low, high = rounded_range(values)
-    return low <= answer <= high
 
 
 # Descriptive statistics.
 
 
-@_rule
 def skewness_se(observations: float) -> list[float]:
     return [moment_errors(observations, corrected=True)[0]]
 
 
-@_rule
 def kurtosis_se(observations: float) -> list[float]:
     return [moment_errors(observations, corrected=True)[1]]
 
 
-@_rule
 def skewness_p(observations: float, skewness: float) -> list[float]:
     return [2 * stats.norm.sf(abs(skewness) / moment_errors(observations)[0])]
 
 
-@_rule
 def kurtosis_p(observations: float, kurtosis: float) -> list[float]:
     return [2 * stats.norm.sf(abs(kurtosis) / moment_errors(observations)[1])]
 
 
-@_rule
 def jarque_bera_statistic(observations: float, skewness: float, kurtosis: float) -> list[float]:
     return [jarque_bera(observations, skewness, kurtosis)]
 
 
-@_rule
 def jarque_bera_p(observations: float, skewness: float, kurtosis: float) -> list[float]:
     return [stats.chi2.sf(jarque_bera(observations, skewness, kurtosis), df=2)]
 
 
-@_rule
 def logarithm(observations: float) -> list[float]:
     return [log(observations)]
 
 
-@_rule
 def whole_part(value: float) -> list[float]:
     return [int(value)]
 
 
-@_rule
 def chi_squared_p(statistic: float, df: float) -> list[float]:
     return [stats.chi2.sf(statistic, df)]
 
@@ -105,29 +68,24 @@ def chi_squared_p(statistic: float, df: float) -> list[float]:
 # The fit of a tail.
 
 
-@_rule
 def shape_se(shape: float, *, exceedances: float) -> list[float]:
     """The asymptotic standard error of the Pareto shape (Smith 1985)."""
     return [(1 + shape) / sqrt(exceedances)]
 
 
-@_rule
 def scale_se(shape: float, scale: float, *, exceedances: float) -> list[float]:
     """The asymptotic standard error of the Pareto scale (Smith 1985)."""
     return [scale * sqrt(2 * (1 + shape) / exceedances)]
 
 
-@_rule
 def ks_distance(shape: float, scale: float, *, excesses: Sequence[float]) -> list[float]:
     return [stats.kstest(1 - pareto_survival(np.array(excesses), shape, scale), "uniform").statistic]
 
 
-@_rule
 def ks_critical(exceedances: float) -> list[float]:
     return [stats.kstwobign.isf(backtests.SIGNIFICANCE) / sqrt(exceedances)]
 
 
-@_rule
 def ks_p(exceedances: float, distance: float) -> list[float]:
     """The exact p-value, and the asymptotic one."""
     return [stats.kstwo.sf(distance, exceedances), stats.kstwobign.sf(distance * sqrt(exceedances))]
@@ -140,14 +98,12 @@ def _is_traceable(ratio: float) -> bool:
     return SMALLEST_RATIO <= ratio <= _LARGEST_RATIO
 
 
-@_rule
 def scaled_var(sigma: float, *, key_sigma: float, key_var: float) -> list[float]:
     """An error in the first sigma may leave the mean VaR as it is, or change it in proportion."""
     ratio = sigma / key_sigma
     return [key_var * ratio, key_var] if _is_traceable(ratio) else []
 
 
-@_rule
 def days_beyond(mean_var: float, *, key_var: float, ratios: Sequence[float], band: float) -> list[float]:
     """Count the days whose loss / VaR in `ratios` is beyond 1, if each VaR is as far off as the student's mean."""
     ratio = mean_var / key_var
@@ -156,7 +112,6 @@ def days_beyond(mean_var: float, *, key_var: float, ratios: Sequence[float], ban
     return [int(np.sum(np.array(ratios) > ratio * factor)) for factor in (1, 1 - band, 1 + band)]
 
 
-@_rule
 def shortfall_v(
     mean_var: float, count: float, *, key_var: float, es: Sequence[float], losses: Sequence[float], band: float
 ) -> list[float]:
@@ -170,7 +125,6 @@ def shortfall_v(
     return [mean_es * factor - mean_loss for factor in (ratio, ratio * (1 - band), ratio * (1 + band))]
 
 
-@_rule
 def bootstrap_p(
     count: float, t: float, *, fewest: int, resampled: Sequence[Sequence[float]], margin: float
 ) -> list[float]:
@@ -184,37 +138,30 @@ def bootstrap_p(
 # Tests of the violations. Each takes the student's own number of forecasts.
 
 
-@_rule
 def expected(days: float, *, level: float) -> list[float]:
     return [backtests.expected_violations(int(days), level)]
 
 
-@_rule
 def binomial_two_sided(days: float, count: float, *, level: float) -> list[float]:
     return [backtests.binomial(int(count), int(days), level).p]
 
 
-@_rule
 def binomial_one_sided(days: float, count: float, *, level: float) -> list[float]:
     return [stats.binom.sf(count - 1, days, 1 - level)]
 
 
-@_rule
 def wald(days: float, count: float, *, level: float) -> list[float]:
     return [backtests.wald(int(count), int(days), level).statistic]
 
 
-@_rule
 def normal_p(z: float) -> list[float]:
     return [stats.norm.sf(z)]
 
 
-@_rule
 def kupiec(days: float, count: float, *, level: float) -> list[float]:
     return [backtests.kupiec(int(count), int(days), level).statistic]
 
 
-@_rule
 def independence(days: float, count: float, pairs: float, *, key_lr_ind: float) -> list[float]:
     """The count and the pairs fix the transitions, once it is known whether the first and the last day are violations.
 
@@ -231,14 +178,19 @@ def independence(days: float, count: float, pairs: float, *, key_lr_ind: float) 
     return statistics
 
 
-@_rule
 def kupiec_plus_independence(
     days: float, count: float, pairs: float, lr_uc: float, *, key_lr_ind: float
 ) -> list[float]:
     return [lr_uc + lr_ind for lr_ind in independence(days, count, pairs, key_lr_ind=key_lr_ind)]
 
 
-@_rule
 def conditional_coverage(days: float, count: float, pairs: float, *, level: float, key_lr_ind: float) -> list[float]:
     (lr_uc,) = kupiec(days, count, level=level)
     return list(kupiec_plus_independence(days, count, pairs, lr_uc, key_lr_ind=key_lr_ind))
+
+
+RULES: dict[str, Rule] = {
+    name: function
+    for name, function in inspect.getmembers(sys.modules[__name__], inspect.isfunction)
+    if function.__module__ == __name__ and not name.startswith("_")
+}

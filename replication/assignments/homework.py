@@ -1,72 +1,109 @@
 """One student's version of all that a class is set."""
 
 import hashlib
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from replication.assignments.bank import OWN_MODULE, Assignment, Question, Rng, failure
-from replication.assignments.items import Item, dedented, points_text
-from replication.assignments.syllabus import SetAssignment, Syllabus
-from replication.assignments.table_version import TableVersion, draw_table
+from replication.assignments.items import Item, counted_points, dedented
+from replication.assignments.marking import CourseHeading
+from replication.assignments.tables import Recipe
 from replication.core.errors import InputError
 from replication.render import text
 from replication.storage.writing import csv_text
 
+IMPORTS = "import numpy as np\nimport pandas as pd\nfrom arch import arch_model\nfrom scipy import stats"
 
-@dataclass(frozen=True)
-class Version:
-    """One student's version of one assignment.
+Streams = Callable[[str], Rng]
+"""A function that returns one student's random generator for the assignment, question or table of a name."""
+
+
+class OwnTable(NamedTuple):
+    """What a table to replicate has beyond its cells. Its grids hold text, and their index names the rows.
 
     Attributes:
-        name: The key of the paper.
-        assignment: The assignment.
-        work: The student's data and parameters, from `Assignment.draw`.
-        items: The student's item for each question that was set, by its name on the sheet.
-        minutes: The time that they should take.
+        published: The paper's table.
+        recipe: The steps and the cells on the student's series.
+        blank: The grids that the student fills in.
+        solved: The same with the keys.
+        how_to_answer: The paragraph that stands above the blank grids.
+        saving: The code that writes `cells` into the answer file.
+    """
+
+    published: pd.DataFrame
+    recipe: Recipe
+    blank: list[pd.DataFrame]
+    solved: list[pd.DataFrame]
+    how_to_answer: str
+    saving: str
+
+
+@dataclass(frozen=True)
+class Part:
+    """One student's version of a paper's questions, or of a table to replicate.
+
+    Attributes:
+        name: The name of the student's data file, without its ending. For questions it is the key of the paper.
+        title: The heading on the sheet.
+        minutes: The time that it should take.
+        work: The student's data, whose `table` becomes that file.
+        items: Each question or cell, by its name in the answer file.
+        introduction: The paragraphs under the heading.
+        conventions: The paragraphs of definitions.
+        starter: The code that loads the student's data.
+        preparation: The code that the worked solution's questions share.
+        plot: A function that draws the worked solution's figure, if it has one.
+        caption: The caption of that figure.
+        table: The table, if the items are its cells.
     """
 
     name: str
-    assignment: Assignment
+    title: str
+    minutes: int
     work: Any
     items: dict[str, Item]
-    minutes: int
+    introduction: list[str]
+    conventions: list[str]
+    starter: str
+    preparation: str = ""
+    plot: Callable[[], bytes] | None = None
+    caption: str = ""
+    table: OwnTable | None = None
 
     @property
     def data_name(self) -> str:
         """The name of the student's data file."""
         return f"{self.name}.csv"
 
-    @property
+    @cached_property
     def data(self) -> str:
         """The text of the student's data file."""
         return csv_text(self.work.table)
 
-    @property
-    def starter(self) -> str:
-        """The code that loads the student's data."""
-        return self.assignment.starter.format(file=self.data_name)
 
-    @property
-    def preparation(self) -> str:
-        """The code that the worked solution's questions share."""
-        return dedented(self.assignment.preparation(self.work)) if self.assignment.preparation else ""
+class Syllabus(NamedTuple):
+    """What every student of a class is set.
+
+    Attributes:
+        heading: What stands at the top of every sheet.
+        draws: For each part of the sheet, a function that draws it from a student's streams and the lecturer's prices.
+    """
+
+    heading: CourseHeading
+    draws: list[Callable[[Streams, pd.Series | None], Part]]
 
 
 @dataclass(frozen=True)
 class Homework:
-    """One student's version of a syllabus: of each assignment, and of each table to replicate."""
+    """One student's version of a syllabus."""
 
-    versions: list[Version]
-    tables: list[TableVersion]
-
-    @property
-    def parts(self) -> list[Version | TableVersion]:
-        """The parts of the sheet, each of which has its own data."""
-        return [*self.versions, *self.tables]
+    heading: CourseHeading
+    parts: list[Part]
 
     @cached_property
     def items(self) -> dict[str, Item]:
@@ -74,21 +111,20 @@ class Homework:
         return {name: item for part in self.parts for name, item in part.items.items()}
 
     @property
+    def tables(self) -> list[OwnTable]:
+        """The tables to replicate."""
+        return [part.table for part in self.parts if part.table]
+
+    @property
     def extent(self) -> str:
         """How much this is, as in "3 questions, for 3 points and about 45 minutes"."""
-        questions = sum(len(version.items) for version in self.versions)
-        cells = text.counted(len(self.items) - questions, "cell")
+        cells = sum(len(table.recipe.entries) for table in self.tables)
+        questions = len(self.items) - cells
         what = [text.counted(questions, "question")] if questions else []
-        what += [f"{text.counted(len(self.tables), 'table')} of {cells}"] if self.tables else []
+        what += [f"{text.counted(len(self.tables), 'table')} of {text.counted(cells, 'cell')}"] if cells else []
         points = counted_points(sum(item.points for item in self.items.values()))
         minutes = sum(part.minutes for part in self.parts)
         return f"{text.listing(what)}, for {points} and about {minutes:,} minutes"
-
-
-def counted_points(points: float) -> str:
-    """Return a number of points in words, such as "1 point" or "2.5 points"."""
-    number = points_text(points)
-    return f"{number} {'point' if number == '1' else 'points'}"
 
 
 def _rng(seed: int, student_id: str, name: str) -> Rng:
@@ -109,13 +145,37 @@ def _ask(name: str, question: Question, work: Any, rng: Rng) -> Item:
     return item
 
 
-def _draw_version(chosen: SetAssignment, seed: int, student_id: str, prices: pd.Series | None) -> Version:
-    work = chosen.assignment.draw(_rng(seed, student_id, chosen.paper), prices)
+def draw_questions(
+    paper: str,
+    assignment: Assignment,
+    points: Mapping[str, float | None],
+    prefix: str,
+    minutes: int,
+    streams: Streams,
+    prices: pd.Series | None,
+) -> Part:
+    """Draw a student's data for a paper's assignment, and ask on it the questions that have `points`.
+
+    A question keeps its usual points for None, and `prefix` stands before its name.
+    """
+    work = assignment.draw(streams(paper), prices)
     items = {}
-    for name, points in chosen.points.items():
-        item = _ask(name, chosen.assignment.questions[name], work, _rng(seed, student_id, name))
-        items[chosen.prefix + name] = item if points is None else replace(item, points=points)
-    return Version(chosen.paper, chosen.assignment, work, items, chosen.minutes)
+    for name, worth in points.items():
+        item = _ask(name, assignment.questions[name], work, streams(name))
+        items[prefix + name] = item if worth is None else replace(item, points=worth)
+    return Part(
+        name=paper,
+        title=assignment.title,
+        minutes=minutes,
+        work=work,
+        items=items,
+        introduction=[f"You will learn to {'; to '.join(assignment.goals)}. Expect about {minutes} minutes."],
+        conventions=[work.conventions],
+        starter=assignment.starter.format(file=f"{paper}.csv"),
+        preparation=dedented(assignment.preparation(work)) if assignment.preparation else "",
+        plot=partial(assignment.plot, work) if assignment.plot else None,
+        caption=assignment.caption,
+    )
 
 
 def draw_homework(syllabus: Syllabus, seed: int, student_id: str, prices: pd.Series | None) -> Homework:
@@ -130,11 +190,9 @@ def draw_homework(syllabus: Syllabus, seed: int, student_id: str, prices: pd.Ser
     Raises:
         InputError: If a question fails, or has no answer on the student's data.
     """
+    streams = partial(_rng, seed, student_id)
     try:
-        homework = Homework(
-            versions=[_draw_version(chosen, seed, student_id, prices) for chosen in syllabus.assignments],
-            tables=[draw_table(table, _rng(seed, student_id, table.key), prices) for table in syllabus.tables],
-        )
+        homework = Homework(syllabus.heading, [draw(streams, prices) for draw in syllabus.draws])
     except InputError as error:
         raise InputError(f"no assignment can be made on the data drawn for {student_id}: {error}") from None
     for name, item in homework.items.items():

@@ -138,6 +138,12 @@ def points_text(points: float) -> str:
     return f"{points:.2f}".rstrip("0").removesuffix(".")
 
 
+def counted_points(points: float) -> str:
+    """Return a number of points in words, such as "1 point" or "2.5 points"."""
+    number = points_text(points)
+    return f"{number} {'point' if number == '1' else 'points'}"
+
+
 def dedented(code: str) -> str:
     """Return code without the indentation that it has in a string of our source."""
     return textwrap.dedent(code).strip()

@@ -1,21 +1,19 @@
 """Making an assignment folder from a roster."""
 
 import hashlib
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from replication.assignments import moodle
-from replication.assignments.homework import Homework, Version, draw_homework
+from replication.assignments.homework import Homework, Part, Syllabus, draw_homework
 from replication.assignments.items import Item, Kind
 from replication.assignments.marking import MARKING, CourseHeading, Marking, StudentKey, marking_text, read_marking
 from replication.assignments.notebook import solution_notebook, starter_document, starter_notebook
 from replication.assignments.roster import Student, normalised_id
 from replication.assignments.series import DAYS
-from replication.assignments.sheets import Copy, Sheet
-from replication.assignments.syllabus import Syllabus
+from replication.assignments.sheets import render_sheets, sheet_names
 from replication.core.errors import InputError
 from replication.core.parallel import parallel_map
 from replication.render.text import counted
@@ -25,40 +23,35 @@ from replication.storage.writing import Files, excel_text
 
 MIN_PRICES = DAYS + 1000  # A student gets DAYS returns, and the rest leaves room for the slices to differ.
 _OWNER = "assignment"
-_SOLUTIONS = "teacher/solutions"  # The worked solutions that students may be given.
 _BATCH_SIZE = 50  # The sheets of this many students are held in memory together.
 
-
-@dataclass(frozen=True)
-class _Handout:
-    """All that was drawn for one student. `files` holds the student's files except for the sheets."""
-
-    key: StudentKey
-    homework: Homework
-    files: Files
+_Handout = tuple[StudentKey, Homework, Files]
 
 
 def _answer_file(answers: dict[str, str]) -> str:
     return excel_text(pd.DataFrame({"question": list(answers), "answer": list(answers.values())}))
 
 
-def _draw_handout(student: Student, syllabus: Syllabus, seed: int, prices: pd.Series | None) -> _Handout:
-    homework = draw_homework(syllabus, seed, student.id, prices)
-    items = homework.items
+def _files_of(student: Student, homework: Homework) -> Files:
+    """Return a student's files, except for the sheets."""
     folder = f"students/{student.id}"
-    data_files = {f"{folder}/{part.data_name}": part.data for part in homework.parts}
     files: Files = {
-        **data_files,
-        f"{folder}/answers.csv": _answer_file(dict.fromkeys(items, "")),
+        **{f"{folder}/{part.data_name}": part.data for part in homework.parts},
+        f"{folder}/answers.csv": _answer_file(dict.fromkeys(homework.items, "")),
         f"{folder}/starter.ipynb": starter_notebook(homework),
-        f"teacher/{student.id}.csv": _answer_file({name: item.answer for name, item in items.items()}),
-        f"{_SOLUTIONS}/{student.id}.ipynb": solution_notebook(homework),
+        f"teacher/{student.id}.csv": _answer_file({name: item.answer for name, item in homework.items.items()}),
+        f"teacher/solutions/{student.id}.ipynb": solution_notebook(homework),
     }
     if homework.tables:
         files[f"{folder}/starter.qmd"] = starter_document(homework)
-    digest = hashlib.sha256("".join(data_files.values()).encode()).hexdigest()
-    key = StudentKey(id=student.id, name=student.name, data=digest, items=items, platform=student.platform)
-    return _Handout(key=key, homework=homework, files=files)
+    return files
+
+
+def _draw(student: Student, syllabus: Syllabus, seed: int, prices: pd.Series | None) -> _Handout:
+    homework = draw_homework(syllabus, seed, student.id, prices)
+    digest = hashlib.sha256("".join(part.data for part in homework.parts).encode()).hexdigest()
+    key = StudentKey(student.id, student.name, student.platform, data=digest, items=homework.items)
+    return key, homework, _files_of(student, homework)
 
 
 def _accepts(stored: Item, drawn: Item) -> bool:
@@ -84,11 +77,6 @@ def _check_same_assignment(stored: StudentKey, drawn: StudentKey, out: Path) -> 
             )
 
 
-def _with_points(key: StudentKey, points: Mapping[str, float]) -> StudentKey:
-    items = {name: replace(item, points=points.get(name, item.points)) for name, item in key.items.items()}
-    return replace(key, items=items)
-
-
 def _points(key: StudentKey) -> dict[str, float]:
     return {name: item.points for name, item in key.items.items()}
 
@@ -99,106 +87,72 @@ def _merge_keys(earlier: list[StudentKey], drawn: list[StudentKey], out: Path) -
     An earlier sheet may have been handed out, so its items stay, even if the student has left the roster. Only their
     points follow this run, as a question is worth the same for the whole class.
     """
-    merged = {normalised_id(key.id): _with_points(key, _points(drawn[0])) for key in earlier}
+    points = _points(drawn[0])
+    merged = {}
+    for key in earlier:
+        items = {name: replace(item, points=points.get(name, item.points)) for name, item in key.items.items()}
+        merged[normalised_id(key.id)] = replace(key, items=items)
     for key in drawn:
         stored = merged.get(normalised_id(key.id), key)
         _check_same_assignment(stored, key, out)
-        merged[normalised_id(key.id)] = replace(
-            stored, id=key.id, name=key.name, platform=key.platform or stored.platform
-        )
+        merged[normalised_id(key.id)] = replace(key, items=stored.items, platform=key.platform or stored.platform)
     return list(merged.values())
 
 
-def _sheet_names(student: Student) -> dict[str, Copy]:
-    """Return the names of the files that are rendered for a student, and the copy that each holds."""
-    return {
-        f"students/{student.id}/sheet.html": Copy.SHEET,
-        f"students/{student.id}/sheet.pdf": Copy.SHEET,
-        f"teacher/{student.id}.html": Copy.LECTURER,
-        f"teacher/{student.id}.pdf": Copy.LECTURER,
-        f"{_SOLUTIONS}/{student.id}.html": Copy.SOLUTION,
-    }
-
-
-def _render_sheets(student: Student, homework: Homework, heading: CourseHeading) -> Files:
-    sheet = Sheet(student, homework, heading)
-    return {
-        name: sheet.pdf(copy) if name.endswith(".pdf") else sheet.html(copy)
-        for name, copy in _sheet_names(student).items()
-    }
-
-
-def _current_students(earlier: Marking, merged: Marking) -> set[str]:
-    """Return the labels of the earlier students whose sheets have the heading and the points that hold now."""
-    if earlier.course != merged.course:
-        return set()
-    keys = zip(earlier.students, merged.students, strict=False)
-    return {before.student.label for before, now in keys if _points(before) == _points(now)}
-
-
-def _files_to_keep(out: Path, handouts: list[_Handout], current: Collection[str]) -> set[str]:
-    """Return the existing files of the students who are among the `current` ones, with the same id and name."""
-    names: set[str] = set()
-    for handout in handouts:
-        if handout.key.student.label in current:
-            names.update(handout.files, _sheet_names(handout.key.student))
-    return {name for name in names if (out / name).exists()}
-
-
-def _needs_rendering(out: Path, student: Student, kept: set[str], render: bool) -> bool:
-    not_kept = _sheet_names(student).keys() - kept
-    if render:
-        return bool(not_kept)
-    # An outdated sheet is replaced even so. Otherwise the next run would take it for a current one, and keep it.
-    return any((out / name).exists() for name in not_kept)
-
-
-def _write(out: Path, files: Files, kept: Collection[str] = ()) -> None:
-    write_folder(out, {name: content for name, content in files.items() if name not in kept}, _OWNER, prune=False)
-
-
 def _write_moodle(out: Path, handouts: list[_Handout]) -> None:
-    by_assignment: dict[str, dict[str, Version]] = {}
-    for handout in handouts:
-        for version in handout.homework.versions:
-            by_assignment.setdefault(version.name, {})[handout.key.id] = version
-    for name, versions in by_assignment.items():
-        file_name = f"teacher/moodle-{name}.xml"
-        earlier = (out / file_name).read_bytes() if (out / file_name).exists() else None
-        _write(out, {file_name: moodle.quiz(versions, earlier)})
+    by_paper: dict[str, dict[str, Part]] = {}
+    for key, homework, _ in handouts:
+        for part in homework.parts:
+            if not part.table:
+                by_paper.setdefault(part.name, {})[key.id] = part
+    for paper, versions in by_paper.items():
+        name = f"teacher/moodle-{paper}.xml"
+        earlier = (out / name).read_bytes() if (out / name).exists() else None
+        write_folder(out, {name: moodle.quiz(versions, earlier)}, _OWNER, prune=False)
 
 
-def _write_sheets(out: Path, handouts: list[_Handout], heading: CourseHeading, kept: Collection[str]) -> None:
-    for first in range(0, len(handouts), _BATCH_SIZE):
-        tasks = [(handout.key.student, handout.homework, heading) for handout in handouts[first : first + _BATCH_SIZE]]
+def _write_sheets(out: Path, tasks: list[tuple[Student, Homework, list[str]]]) -> None:
+    for first in range(0, len(tasks), _BATCH_SIZE):
         files: Files = {}
-        for sheets in parallel_map(_render_sheets, tasks, f"sheets, from number {first + 1}"):
+        batch = tasks[first : first + _BATCH_SIZE]
+        for sheets in parallel_map(render_sheets, batch, f"sheets, from number {first + 1}"):
             files |= sheets
-        _write(out, files, kept)
+        write_folder(out, files, _OWNER, prune=False)
 
 
 def _add_to_folder(out: Path, handouts: list[_Handout], heading: CourseHeading, render: bool) -> None:
     earlier = read_marking(out) if (out / MARKING).exists() else Marking(heading, [])
     if earlier.course.name and not heading.name:
         raise InputError(f"{out} was made with a course file; give it again with --course, or choose another --out")
-    merged = Marking(heading, _merge_keys(earlier.students, [handout.key for handout in handouts], out))
-
-    current = _current_students(earlier, merged)
-    kept = _files_to_keep(out, handouts, current)
-    to_render = [handout for handout in handouts if _needs_rendering(out, handout.key.student, kept, render)]
+    drawn = [key for key, _, _ in handouts]
+    merged = Marking(heading, _merge_keys(earlier.students, drawn, out))
+    # The sheets of these students have the heading and the points that hold now.
+    current = {
+        before.label
+        for before, now in zip(earlier.students, merged.students, strict=False)
+        if earlier.course == heading and _points(before) == _points(now)
+    }
 
     files: Files = {MARKING: marking_text(merged)}
-    for handout in handouts:
-        files |= handout.files
-    _write(out, files, kept)
+    to_render: list[tuple[Student, Homework, list[str]]] = []
+    has_kept = False
+    for key, homework, own_files in handouts:
+        existing = {name for name in (*own_files, *sheet_names(key)) if (out / name).exists()}
+        kept = existing if key.label in current else set()
+        has_kept = has_kept or bool(kept)
+        files |= {name: content for name, content in own_files.items() if name not in kept}
+        # An outdated sheet is always replaced. Otherwise the next run would take it for a current one, and keep it.
+        sheets = [name for name in sheet_names(key) if name not in kept]
+        if sheets and (render or existing.intersection(sheets)):
+            to_render.append((key, homework, sheets))
+    write_folder(out, files, _OWNER, prune=False)
     _write_moodle(out, handouts)
-    _write_sheets(out, to_render, heading, kept)
+    _write_sheets(out, to_render)
 
-    if kept:
+    if has_kept:
         print_note(f"the students who were in {out} already keep their files; delete a file to have it made again")
-    listed = {normalised_id(handout.key.id) for handout in handouts}
-    outdated = [key for key in earlier.students if key.student.label not in current]
-    absent = [key.id for key in outdated if normalised_id(key.id) not in listed]
+    listed = {normalised_id(key.id) for key in drawn}
+    absent = [key.id for key in earlier.students if key.label not in current and normalised_id(key.id) not in listed]
     if absent:
         print_note(
             f"the heading or the points have changed, but not on the sheets of {counted(len(absent), 'student')} whom "
@@ -237,7 +191,8 @@ def make(
             f"the series has {len(prices):,} prices, and {MIN_PRICES:,} are needed to cut different slices"
         )
     check_output_folder(out)
-    handouts = parallel_map(_draw_handout, [(student, syllabus, seed, prices) for student in students], "students")
+    handouts = parallel_map(_draw, [(student, syllabus, seed, prices) for student in students], "students")
     with locked(out, _OWNER):
         _add_to_folder(out, handouts, syllabus.heading, render)
-    return f"Each student has {handouts[0].homework.extent}."
+    _, homework, _ = handouts[0]
+    return f"Each student has {homework.extent}."

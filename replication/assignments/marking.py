@@ -8,8 +8,7 @@ Format 1 has no `course`, no `platform` for a student, and neither `points` nor 
 
 import inspect
 import json
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -22,28 +21,17 @@ FORMAT = 2
 MARKING = "teacher/marking.json"
 
 
-@dataclass(frozen=True)
-class StudentKey:
-    """All that is needed to mark one student's answers.
+@dataclass(frozen=True, kw_only=True)
+class StudentKey(Student):
+    """A student, with all that is needed to mark their answers.
 
     Attributes:
-        id: The student's id.
-        name: The student's name, which may be empty.
         data: The SHA-256 digest of the data files from which the items were computed.
         items: The student's items, by the name of their question.
-        platform: The cells by which a teaching platform knows the student, by their headings in its roster.
     """
 
-    id: str
-    name: str
     data: str
     items: dict[str, Item]
-    platform: Mapping[str, str] = field(default_factory=dict)
-
-    @property
-    def student(self) -> Student:
-        """The student as the roster listed them."""
-        return Student(self.id, self.name, self.platform)
 
 
 @dataclass(frozen=True)
@@ -82,13 +70,6 @@ def _read_item(stored: dict[str, Any]) -> Item:
     return Item(**fields)
 
 
-def _check_rule(name: str, cell: CellPlace, items: Mapping[str, Item]) -> None:
-    """Raise an error that `read_marking` takes for damage, unless the cell's rule can be applied."""
-    if not all(items[earlier].cell for earlier in cell.depends_on):
-        raise ValueError(f"{name} depends on a question that is no cell")
-    _signature(cell.rule).bind(*cell.depends_on, **cell.constants)
-
-
 @cache
 def _signature(rule: str) -> inspect.Signature:
     from replication.assignments.carried import RULES  # It loads SciPy, which a folder without tables does not need.
@@ -103,9 +84,10 @@ def _read_key(stored: dict[str, Any]) -> StudentKey:
     items = {name: _read_item(item) for name, item in stored["items"].items()}
     for name, item in items.items():
         if item.cell and item.cell.rule:
-            _check_rule(name, item.cell, items)
-    platform = dict(stored.get("platform", {}))
-    return StudentKey(id=stored["id"], name=stored["name"], data=stored["data"], items=items, platform=platform)
+            if not all(items[earlier].cell for earlier in item.cell.depends_on):
+                raise ValueError(f"{name} depends on a question that is no cell")
+            _signature(item.cell.rule).bind(*item.cell.depends_on, **item.cell.constants)  # The rule must apply.
+    return StudentKey(stored["id"], stored["name"], dict(stored.get("platform", {})), data=stored["data"], items=items)
 
 
 def read_marking(folder: Path) -> Marking:

@@ -6,11 +6,15 @@ from enum import StrEnum
 from itertools import product
 from typing import NamedTuple
 
+import numpy as np
+
 from replication.assignments.answers import letter_meant, numbers_meant
-from replication.assignments.items import DATE, CellPlace, Item, Kind, TableCells, tables_of
+from replication.assignments.items import DATE, CellPlace, Item, Kind, TableCells, rounded_range, tables_of
+from replication.core.errors import InputError
 from replication.storage.messages import quoted
 
 _ISO_DATE = re.compile(r"(\d{4})-(\d\d)-(\d\d)")
+_LARGEST_VALUE = 100_000  # No cell that a rule takes comes near this, and some rules would be slow beyond it.
 _OTHER_SERIES = "This follows from your earlier cells, but those do not seem to come from your own series."
 
 Values = Mapping[str, list[float]]
@@ -109,13 +113,21 @@ def _is_own_work(table: TableCells, items: Mapping[str, Item], values: Values, m
     return is_recognised or len(right) > len(from_the_data) / 2
 
 
-def _follows(name: str, cell: CellPlace, values: Values) -> bool:
-    from replication.assignments import carried  # It loads SciPy, which a folder without tables does not need.
+def _follows(cell: CellPlace, answer: float, *earlier: float) -> bool:
+    """Return whether an answer follows by a cell's rule from the student's earlier values."""
+    from replication.assignments.carried import RULES  # It loads SciPy, which a folder without tables does not need.
 
-    readings = product(values[name], *(values[earlier] for earlier in cell.depends_on))
-    return bool(cell.rule) and any(
-        carried.follows(cell.rule, earlier, cell.constants, answer) for answer, *earlier in readings
-    )
+    if not cell.rule or not all(abs(value) <= _LARGEST_VALUE for value in earlier):
+        return False
+    try:
+        with np.errstate(all="ignore"):
+            values = RULES[cell.rule](*earlier, **cell.constants)
+    except (InputError, ArithmeticError, ValueError):
+        return False
+    if not len(values) or not np.isfinite(values).all():
+        return False
+    low, high = rounded_range(values)
+    return low <= answer <= high
 
 
 def _carry_errors(table: TableCells, items: Mapping[str, Item], values: Values, marks: dict[str, Mark]) -> None:
@@ -130,7 +142,8 @@ def _carry_errors(table: TableCells, items: Mapping[str, Item], values: Values, 
         item = items[name]
         if marks[name].outcome != Outcome.WRONG:
             continue
-        follows = _follows(name, cell, values)
+        readings = product(values[name], *(values[earlier] for earlier in cell.depends_on))
+        follows = any(_follows(cell, *reading) for reading in readings)
         not_right = [earlier for earlier in cell.depends_on if marks[earlier].outcome != Outcome.RIGHT]
         mistakes = _typical_mistakes(item, values[name])
         repeated = [first_charged[mistake] for mistake in mistakes if mistake in first_charged]

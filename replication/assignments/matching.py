@@ -7,14 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
-from replication.assignments.platforms import (
-    DownloadName,
-    Identity,
-    Platform,
-    RosterColumn,
-    parse_download_name,
-    squashed,
-)
+from replication.assignments.platforms import DownloadName, Platform, RosterColumn, parse_download_name, squashed
 from replication.assignments.roster import Student, normalised_id
 from replication.assignments.uploads import Upload
 from replication.readers.grid import words
@@ -67,13 +60,12 @@ class Directory:
         self._names: dict[str, set[str]] = defaultdict(set)
         self._numbers: dict[tuple[Platform, str], set[str]] = defaultdict(set)
         for student in self._students.values():
-            identity = Identity(student.platform)
-            for login in filter(None, [student.id, *(identity[column] for column in _LOGIN_COLUMNS)]):
+            for login in filter(None, [student.id, *map(student.cell, _LOGIN_COLUMNS)]):
                 self._logins[without_leading_zeros(login)].add(student.id)
             for spelling in _spellings(student.name):
                 self._names[spelling].add(student.id)
             for platform in Platform:
-                self._numbers[platform, identity.number(platform)].add(student.id)
+                self._numbers[platform, student.number(platform)].add(student.id)
 
     def with_id(self, text: str) -> set[str]:
         """Return the student whose id this is, in any letter case."""
@@ -135,7 +127,7 @@ class Directory:
                     found.add(student_id)
         return found
 
-    def behind(self, name: DownloadName) -> set[str]:
+    def _behind(self, name: DownloadName) -> set[str]:
         """Return the students who could have the account from which a platform says that a file came."""
         if name.account and self._numbers.get((name.platform, name.account)):
             return self._numbers[name.platform, name.account]
@@ -145,12 +137,18 @@ class Directory:
             return self._blackboard_owners(name)
         return self._with_name(name.who) or self._with_login_and_name(name.who)
 
-    def has_other_account(self, student_id: str, name: DownloadName) -> bool:
+    def _has_other_account(self, student_id: str, name: DownloadName) -> bool:
         """Return whether the roster shows that a file's account is not this student's."""
-        identity = Identity(self._students[student_id].platform)
+        student = self._students[student_id]
         if name.platform == Platform.CANVAS:
-            return bool(name.account) and identity.number(Platform.CANVAS) not in ("", name.account)
-        return name.platform == Platform.BLACKBOARD and bool(identity[RosterColumn.USERNAME])
+            return bool(name.account) and student.number(Platform.CANVAS) not in ("", name.account)
+        return name.platform == Platform.BLACKBOARD and bool(student.cell(RosterColumn.USERNAME))
+
+    def senders(self, name: DownloadName, stem: str) -> set[str]:
+        """Weigh the account from which a file came against the name that the student gave it."""
+        if by_account := self._behind(name):
+            return _narrowed([by_account, self.called(stem)])
+        return {student_id for student_id in self.called(stem) if not self._has_other_account(student_id, name)}
 
 
 def _could_be(roster_name: str, canvas_name: str) -> bool:
@@ -164,67 +162,20 @@ def _narrowed(clues: list[set[str]]) -> set[str]:
     return (set.intersection(*clues) or set.union(*clues)) if clues else set()
 
 
-class StudentFile(NamedTuple):
-    """A file, with what its path says.
-
-    Attributes:
-        upload: The file.
-        download: What the platform's name for it says, or None if it is not from a platform.
-        is_exact: Whether it is `<id>.*` or `<id>/answers.*`. Such a file is graded in preference to any other.
-    """
-
-    upload: Upload
-    download: DownloadName | None = None
-    is_exact: bool = False
-
-    @property
-    def order(self) -> int:
-        """A number that is higher for a later upload, or 0 if that is unknown."""
-        return self.download.order if self.download else 0
-
-    @property
-    def attempt(self) -> int:
-        """A number that is higher for a later attempt, or 0. Canvas numbers each file, and gives only one attempt."""
-        return 0 if self.download and self.download.platform == Platform.CANVAS else self.order
-
-    @property
-    def is_receipt(self) -> bool:
-        """Whether this is the text file that Blackboard adds to each attempt."""
-        return (
-            self.download is not None and self.download.platform == Platform.BLACKBOARD and not self.download.own_name
-        )
-
-
 @dataclass
 class StudentFiles:
     """The files that are one student's, and a sentence on each that may or may not be."""
 
-    files: list[StudentFile] = field(default_factory=list)
+    files: list[Upload] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
-
-
-class Matches(NamedTuple):
-    """The files of each student, by id, and the names of the files and folders that belong to no student."""
-
-    by_student: dict[str, StudentFiles]
-    unclaimed: list[str]
 
 
 class _Ownership(NamedTuple):
     """The students whose file this could be, and the file or folder whose name says so."""
 
-    file: StudentFile
+    file: Upload
     students: set[str]
     named: str
-
-
-def _platform_owners(download: DownloadName, file_name: str, directory: Directory) -> set[str]:
-    """Weigh the account from which a file came against the name that the student gave it."""
-    by_account = directory.behind(download)
-    by_file_name = directory.called(PurePosixPath(file_name).stem)
-    if by_account:
-        return _narrowed([by_account, by_file_name])
-    return {student_id for student_id in by_file_name if not directory.has_other_account(student_id, download)}
 
 
 def _claim(upload: Upload, directory: Directory) -> _Ownership:
@@ -235,21 +186,20 @@ def _claim(upload: Upload, directory: Directory) -> _Ownership:
     if by_id:
         is_exact = not below or (len(below) == 1 and path.stem.lower() == "answers")
         by_file_name = set() if is_exact else directory.with_id(path.stem)
-        return _Ownership(StudentFile(upload, is_exact=is_exact), by_id | by_file_name, str(path))
+        return _Ownership(replace(upload, is_exact=is_exact), by_id | by_file_name, str(path))
     for depth, part in enumerate(path.parts, start=1):
         claims = []
         for download in parse_download_name(part):
             file_name = download.own_name if depth == len(path.parts) else path.name
-            claims.append(
-                _Ownership(StudentFile(upload, download), _platform_owners(download, file_name, directory), part)
-            )
+            owners = directory.senders(download, PurePosixPath(file_name).stem)
+            claims.append(_Ownership(replace(upload, download=download), owners, part))
         if claims:  # A student chooses the end of the name, so it can fit the patterns of two platforms.
             fitting = next((claim for claim in claims if claim.students), claims[0])
             return fitting._replace(students=_narrowed([claim.students for claim in claims]))
     students = directory.mentioned_in(stem)
     if students and below:
         students = _narrowed([students, directory.with_id(path.stem)])
-    return _Ownership(StudentFile(upload), students, top)
+    return _Ownership(upload, students, top)
 
 
 def _without_outer_folders(uploads: list[Upload], directory: Directory) -> list[Upload]:
@@ -276,8 +226,8 @@ def _set_aside_namesakes(student: StudentFiles) -> None:
         student.doubts.append(f"the accounts {listed} could each be this student's, so none is graded; {_ADVICE}")
 
 
-def match_files(uploads: list[Upload], students: Sequence[Student]) -> Matches:
-    """Give each file to the one student whom its path names."""
+def match_files(uploads: list[Upload], students: Sequence[Student]) -> tuple[dict[str, StudentFiles], list[str]]:
+    """Return the files of each student, by id, and the names of the files and folders that belong to no student."""
     directory = Directory(students)
     by_student = {student.id: StudentFiles() for student in students}
     unclaimed = []
@@ -294,4 +244,4 @@ def match_files(uploads: list[Upload], students: Sequence[Student]) -> Matches:
             unclaimed.append(claim.named)
     for student in by_student.values():
         _set_aside_namesakes(student)
-    return Matches(by_student, list(dict.fromkeys(unclaimed)))
+    return by_student, list(dict.fromkeys(unclaimed))

@@ -9,16 +9,15 @@ The syntax follows `qtype_multianswer_extract_question` in Moodle's `question/ty
 
 import base64
 import math
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from urllib.parse import quote
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
-from replication.assignments.formulas import as_html
-from replication.assignments.homework import Version
+from replication.assignments.homework import Part
 from replication.assignments.items import Item, Kind
 from replication.assignments.roster import normalised_id
+from replication.assignments.typesetting import NOT_ALLOWED_IN_XML, as_html
 from replication.render.text import escape
 
 MAX_BYTES = 2_000_000  # Many Moodle sites take uploads of up to 2 MB, which is 2,097,152 bytes.
@@ -26,13 +25,12 @@ MAX_BYTES = 2_000_000  # Many Moodle sites take uploads of up to 2 MB, which is 
 _NUMBER_INSTRUCTIONS = "Give each number with at least four significant digits, and without a unit or a percent sign."
 _LARGEST_WEIGHT_FACTOR = 100
 _INDENT = "  "
-_NOT_ALLOWED_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def _add_text(parent: Element, tag: str, content: str, **attributes: str) -> Element:
     """Add `<tag><text>content</text></tag>` to `parent`, and return the new element."""
     element = SubElement(parent, tag, attributes)
-    SubElement(element, "text").text = _NOT_ALLOWED_IN_XML.sub(" ", content)
+    SubElement(element, "text").text = NOT_ALLOWED_IN_XML.sub(" ", content)
     return element
 
 
@@ -86,7 +84,7 @@ def _answer_field(item: Item, weight: int) -> str:
     return f"{{{weight}:{field_type}:{'~'.join(answers)}}}"
 
 
-def _cloze_question(student_id: str, version: Version) -> Element:
+def _cloze_question(student_id: str, version: Part) -> Element:
     items = {name: item for name, item in version.items.items() if item.is_scored}
     weights = _weights([item.points for item in items.values()])
     link = f'<a href="@@PLUGINFILE@@/{quote(version.data_name)}">{escape(version.data_name)}</a>'
@@ -120,18 +118,12 @@ def _essay_question(name: str, item: Item) -> Element:
     return question
 
 
-def _add_category(root: Element, name: str, questions: list[Element]) -> None:
-    """Add questions under a category, which Moodle XML writes as a question of its own before them."""
-    category = SubElement(root, "question", type="category")
-    _add_text(category, "category", f"$course$/{name}")
-    root.extend(questions)
-
-
 def _document(name: str, clozes: list[Element], essays: list[Element]) -> bytes:
     root = Element("quiz")
     for category, questions in {name: clozes, f"{name} written": essays}.items():
-        if questions:
-            _add_category(root, category, questions)
+        if questions:  # Moodle XML writes a category as a question of its own, before its questions.
+            _add_text(SubElement(root, "question", type="category"), "category", f"$course$/{category}")
+            root.extend(questions)
     ElementTree.indent(root, _INDENT)
     return ElementTree.tostring(root, encoding="UTF-8", xml_declaration=True)
 
@@ -146,14 +138,7 @@ def _by_name(questions: Iterable[Element]) -> dict[str, Element]:
     return {normalised_id(question.findtext("name/text", "")): question for question in questions}
 
 
-def _parse_earlier(earlier: bytes | None) -> Element:
-    try:
-        return ElementTree.fromstring(earlier or b"<quiz/>")
-    except ElementTree.ParseError:
-        return Element("quiz")  # Such a file has been edited, and so `write_folder` refuses to replace it.
-
-
-def quiz(versions: Mapping[str, Version], earlier: bytes | None = None) -> bytes:
+def quiz(versions: Mapping[str, Part], earlier: bytes | None = None) -> bytes:
     """Return the Moodle XML file of one assignment.
 
     Moodle draws a version at random for each attempt, so the file need not hold one for every student. The versions are
@@ -165,7 +150,10 @@ def quiz(versions: Mapping[str, Version], earlier: bytes | None = None) -> bytes
             `versions` are written again.
     """
     first = next(iter(versions.values()))
-    earlier_quiz = _parse_earlier(earlier)
+    try:
+        earlier_quiz = ElementTree.fromstring(earlier or b"<quiz/>")
+    except ElementTree.ParseError:
+        earlier_quiz = Element("quiz")  # Such a file has been edited, and so `write_folder` refuses to replace it.
     essays = _by_name(earlier_quiz.findall("question[@type='essay']"))
     essays |= _by_name(_essay_question(name, item) for name, item in first.items.items() if not item.is_scored)
     clozes = _by_name(earlier_quiz.findall("question[@type='cloze']"))

@@ -4,14 +4,15 @@ import json
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from replication.assignments.formulas import as_markdown
-from replication.assignments.homework import Homework, Version
+import pandas as pd
+
+from replication.assignments.homework import IMPORTS, Homework, OwnTable, Part
 from replication.assignments.items import Item
-from replication.assignments.table_version import KEY_NOTE, TableVersion
+from replication.assignments.table_version import KEY_NOTE
+from replication.assignments.typesetting import as_markdown
 
 Typeset = Callable[[str], str]
 
-IMPORTS = "import numpy as np\nimport pandas as pd\nfrom arch import arch_model\nfrom scipy import stats"
 _HOW_TO_START = "Work here, then put your answers into answers.csv."
 _HOW_TO_RUN = "Put this notebook into the folder with your data, and run its cells in order."
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
@@ -48,11 +49,16 @@ def _as_written(text: str) -> str:
     return text.replace("<", "&lt;")
 
 
-def _question_cells(version: Version, solved: bool, typeset: Typeset) -> list[_Block]:
-    cells = [_Block(f"## {version.assignment.title}\n\n{typeset(version.work.conventions)}"), _code(version.starter)]
-    if solved and version.preparation:
-        cells.append(_code(version.preparation))
-    for name, item in version.items.items():
+def _grid(grid: pd.DataFrame) -> str:
+    lines = [["", *grid.columns], [":--", *["--:"] * len(grid.columns)], *grid.itertuples()]
+    return "\n".join(f"| {_as_written(' | '.join(line))} |" for line in lines)
+
+
+def _question_cells(part: Part, solved: bool, typeset: Typeset) -> list[_Block]:
+    cells = [_Block(f"## {part.title}\n\n{typeset(part.work.conventions)}"), _code(part.starter)]
+    if solved and part.preparation:
+        cells.append(_code(part.preparation))
+    for name, item in part.items.items():
         options = "".join(f"\n\n{letter}. {typeset(option)}" for letter, option in item.lettered.items())
         cells.append(_Block(f"**{typeset(name)}.** {typeset(item.prompt)}{options}"))
         if solved:
@@ -63,32 +69,26 @@ def _question_cells(version: Version, solved: bool, typeset: Typeset) -> list[_B
     return cells
 
 
-def _table_cells(version: TableVersion, solved: bool) -> list[_Block]:
-    table = version.table
+def _table_cells(part: Part, table: OwnTable, solved: bool) -> list[_Block]:
     cells = [
-        _Block(f"## {table.title}\n\n{_paragraphs(*version.introduction)}\n\n{table.published.markdown}"),
-        _Block(_paragraphs(*version.conventions)),
-        _code(version.starter),
+        _Block(f"## {part.title}\n\n{_paragraphs(*part.introduction)}\n\n{_grid(table.published)}"),
+        _Block(_paragraphs(*part.conventions)),
+        _code(part.starter),
     ]
-    for number, step in enumerate(version.recipe.steps, start=1):
+    for number, step in enumerate(table.recipe.steps, start=1):
         cells.append(_Block(f"### Step {number}. {step.name}\n\n{_paragraphs(step.text)}"))
         cells.append(_code(step.source if solved else ""))
-    grids = "\n\n".join(grid.markdown for grid in version.grids(solved=solved))
+    grids = "\n\n".join(map(_grid, table.solved if solved else table.blank))
     if solved:
-        return [
-            *cells,
-            _code("pd.Series(cells).unstack(sort=False)"),
-            _Block(f"### The key\n\n{KEY_NOTE}\n\n{grids}"),
-        ]
-    return [*cells, _Block(f"### Your table\n\n{_paragraphs(version.how_to_answer)}\n\n{grids}"), _code(version.saving)]
+        cells.append(_code("pd.Series(cells).unstack(sort=False)"))
+        return [*cells, _Block(f"### The key\n\n{KEY_NOTE}\n\n{grids}")]
+    return [*cells, _Block(f"### Your table\n\n{_paragraphs(table.how_to_answer)}\n\n{grids}"), _code(table.saving)]
 
 
 def _cells(homework: Homework, solved: bool, typeset: Typeset = as_markdown) -> list[_Block]:
     cells = [_code(IMPORTS)]
-    for version in homework.versions:
-        cells += _question_cells(version, solved, typeset)
-    for table in homework.tables:
-        cells += _table_cells(table, solved)
+    for part in homework.parts:
+        cells += _table_cells(part, part.table, solved) if part.table else _question_cells(part, solved, typeset)
     return cells
 
 

@@ -1,7 +1,7 @@
 """How teaching platforms name a student: by the columns of a roster, and in the files of a download."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from enum import Enum, StrEnum
 from typing import NamedTuple
@@ -107,15 +107,13 @@ def find_columns(headings: Iterable[str]) -> dict[RosterColumn, int]:
 def recognise(headings: Sequence[str]) -> Export | None:
     """Return the kind of roster that has these headings, or None if they are no platform's."""
     columns = find_columns(headings)
-    squashed_headings = {squashed(heading) for heading in headings}
     has_both_names = RosterColumn.FIRST_NAME in columns and RosterColumn.LAST_NAME in columns
     if RosterColumn.ID in columns and (RosterColumn.SIS_LOGIN_ID in columns or RosterColumn.SIS_USER_ID in columns):
         return Export.CANVAS
-    if RosterColumn.ORG_DEFINED_ID in columns or "endoflineindicator" in squashed_headings:
+    if RosterColumn.ORG_DEFINED_ID in columns or "endoflineindicator" in map(squashed, headings):
         return Export.BRIGHTSPACE
-    is_german_worksheet = (
-        RosterColumn.ID in columns and RosterColumn.GRADE_MODIFIED in columns
-    )  # Its identifier is headed ID.
+    # A German worksheet heads its identifier ID.
+    is_german_worksheet = RosterColumn.ID in columns and RosterColumn.GRADE_MODIFIED in columns
     if RosterColumn.GRADE in columns and (RosterColumn.IDENTIFIER in columns or is_german_worksheet):
         return Export.MOODLE_WORKSHEET
     if RosterColumn.ID in columns or not has_both_names:
@@ -127,37 +125,6 @@ def recognise(headings: Sequence[str]) -> Export | None:
     if RosterColumn.STUDENT_ID not in columns and any(column in columns for column in Export.MOODLE.id_columns):
         return Export.MOODLE
     return None
-
-
-class Identity:
-    """The cells that a platform's roster held for one student, as `Student.platform` stores them."""
-
-    def __init__(self, cells: Mapping[str, str]) -> None:
-        headings = list(cells)
-        self.export = recognise(headings)
-        self._cells = cells
-        self._headings = {column: headings[position] for column, position in find_columns(headings).items()}
-
-    def __getitem__(self, column: RosterColumn) -> str:
-        """Return the student's cell in a column, or "" if the roster had no such column."""
-        return self._cells[self._headings[column]] if column in self._headings else ""
-
-    def heading(self, column: RosterColumn) -> str:
-        """Return the heading that the roster gave a column, or else the English one."""
-        return self._headings.get(column, column.heading)
-
-    @property
-    def identifier_column(self) -> RosterColumn:
-        """The column of a Moodle worksheet that holds "Participant 311"."""
-        return RosterColumn.IDENTIFIER if RosterColumn.IDENTIFIER in self._headings else RosterColumn.ID
-
-    def number(self, platform: Platform) -> str:
-        """Return the number that this platform puts into the names of the student's files, or "" if it is unknown."""
-        if platform == Platform.CANVAS and self.export == Export.CANVAS:
-            return self[RosterColumn.ID]
-        if platform == Platform.MOODLE and self.export == Export.MOODLE_WORKSHEET:
-            return re.sub(r"\D", "", self[self.identifier_column])
-        return ""
 
 
 # Mira Ashgrove_551_assignsubmission_file, as a folder or before the file's own name
@@ -217,14 +184,8 @@ def parse_download_name(name: str) -> list[DownloadName]:
         own_name = parts["own_name"] or ""
         readings.append(DownloadName(Platform.BRIGHTSPACE, parts["who"], parts["account"], own_name, order))
     if parts := _CANVAS.fullmatch(name):
-        readings.append(
-            DownloadName(
-                platform=Platform.CANVAS,
-                who=parts["who"],
-                account=parts["account"] or "",
-                own_name=parts["own_name"] or "",
-                order=int(parts["upload"] or 0),
-                is_late=bool(parts["late"]),
-            )
-        )
+        who, account, own_name = (parts[group] or "" for group in ("who", "account", "own_name"))
+        order = int(parts["upload"] or 0)
+        is_late = bool(parts["late"])
+        readings.append(DownloadName(Platform.CANVAS, who, account, own_name, order, is_late))
     return readings

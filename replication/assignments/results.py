@@ -5,13 +5,11 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from functools import cached_property
 
 from replication.assignments.items import Item, TableCells, points_text, tables_of
 from replication.assignments.marking import StudentKey
 from replication.assignments.marks import Mark, Outcome, mark_answers
 from replication.assignments.matching import StudentFiles
-from replication.assignments.platforms import Identity
 from replication.assignments.submissions import Submission, read_submission
 
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f]")
@@ -49,11 +47,6 @@ class Result:
     counts_written: bool = False
     written_points: Mapping[str, float] = field(default_factory=dict)
 
-    @cached_property
-    def identity(self) -> Identity:
-        """How a teaching platform knows the student."""
-        return Identity(self.key.platform)
-
     @property
     def points(self) -> float:
         return sum(mark.points for mark in self.marks.values())
@@ -81,7 +74,7 @@ class Result:
     def feedback(self) -> str:
         """The text of the student's feedback, in which nothing that a student wrote can start a line of its own."""
         score = f"{points_text(self.points)} of {points_text(self.maximum)} points"
-        lines = [f"Feedback for {self.key.student.label}: {score}", ""]
+        lines = [f"Feedback for {self.key.label}: {score}", ""]
         lines += [f"Problem with the file: {problem}." for problem in self.submission.problems]
         lines += feedback_lines(self.key.items, self.marks)
         return "".join(_CONTROL_CHARACTER.sub(" ", line) + "\n" for line in lines)
@@ -91,20 +84,19 @@ class Result:
         return "\n".join(line for answer in self.submission.answers.get(question, []) for line in answer.splitlines())
 
 
-def _status(submission: Submission, files: StudentFiles) -> Status:
-    if submission.file:
-        return Status.LATE if submission.download and submission.download.is_late else Status.GRADED
-    if files.files:
-        return Status.UNUSABLE
-    return Status.IN_DOUBT if files.doubts else Status.MISSING
-
-
 def mark_student(key: StudentKey, files: StudentFiles) -> Result:
     """Read a student's files, and mark the numbers and choices in them."""
     submission = read_submission(files.files, key.items)
-    status = _status(submission, files)
-    if status == Status.IN_DOUBT:
+    if submission.file:
+        download = submission.file.download
+        status = Status.LATE if download and download.is_late else Status.GRADED
+    elif files.files:
+        status = Status.UNUSABLE
+    elif files.doubts:
+        status = Status.IN_DOUBT
         submission = Submission(problems=["no file could be matched to this student for certain"])
+    else:
+        status = Status.MISSING
     return Result(key, submission, status, mark_answers(key.items, submission.answers), tuple(files.doubts))
 
 

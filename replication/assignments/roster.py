@@ -5,15 +5,18 @@ A student's id fixes their data, so a roster must give the same ids in every rel
 
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import dropwhile
 from pathlib import Path
 from typing import NamedTuple
 
-from replication.assignments.platforms import Export, RosterColumn, find_columns, recognise, squashed
+from replication.assignments.platforms import Export, Platform, RosterColumn, find_columns, recognise, squashed
 from replication.core.errors import InputError
 from replication.readers.grid import Row, Table, words
 from replication.readers.tables import read_tables
+from replication.render.text import counted
 from replication.storage.messages import quoted, quoted_list
 from replication.storage.writing import DEVICE_NAME
 
@@ -29,7 +32,8 @@ _POINTS_POSSIBLE = "Points Possible"
 _TEST_STUDENT_LOGIN = re.compile(r"[0-9a-f]{40}")  # Canvas makes one up, whatever the language of the name.
 
 
-class Student(NamedTuple):
+@dataclass(frozen=True)
+class Student:
     """One row of the roster.
 
     Attributes:
@@ -40,12 +44,42 @@ class Student(NamedTuple):
 
     id: str
     name: str
-    platform: Mapping[str, str] = {}
+    platform: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def label(self) -> str:
         """The student as a sheet or a feedback file names them."""
         return f"{self.name} ({self.id})" if self.name else self.id
+
+    @cached_property
+    def export(self) -> Export | None:
+        """The kind of roster that listed the student, or None for a plain list."""
+        return recognise(list(self.platform))
+
+    @cached_property
+    def _headings(self) -> dict[RosterColumn, str]:
+        return {column: list(self.platform)[position] for column, position in find_columns(self.platform).items()}
+
+    def heading(self, column: RosterColumn) -> str:
+        """Return the heading that the roster gave a column, or else the English one."""
+        return self._headings.get(column, column.heading)
+
+    def cell(self, column: RosterColumn) -> str:
+        """Return the student's cell in a column, or "" if the roster had no such column."""
+        return self.platform.get(self.heading(column), "")
+
+    @property
+    def identifier_column(self) -> RosterColumn:
+        """The column of a Moodle worksheet that holds "Participant 311"."""
+        return RosterColumn.IDENTIFIER if RosterColumn.IDENTIFIER in self._headings else RosterColumn.ID
+
+    def number(self, platform: Platform) -> str:
+        """Return the number that this platform puts into the names of the student's files, or "" if it is unknown."""
+        if platform == Platform.CANVAS and self.export == Export.CANVAS:
+            return self.cell(RosterColumn.ID)
+        if platform == Platform.MOODLE and self.export == Export.MOODLE_WORKSHEET:
+            return re.sub(r"\D", "", self.cell(self.identifier_column))
+        return ""
 
 
 class Roster(NamedTuple):
@@ -69,24 +103,20 @@ def id_problem(student_id: str) -> str | None:
     return None
 
 
-def _plain_id_columns(header: Row) -> list[int]:
-    return [column for column, cell in enumerate(header.cells) if " ".join(words(cell)) in _ID_HEADINGS]
-
-
-def _columns_headed(header: Row, heading: str) -> list[int]:
-    return [column for column, cell in enumerate(header.cells) if cell and squashed(cell) == squashed(heading)]
+def _named_columns(header: Row, chosen: str | None) -> list[int]:
+    """Return the columns with the heading that the lecturer chose, or else with one that means an id."""
+    if chosen is None:
+        return [column for column, cell in enumerate(header.cells) if " ".join(words(cell)) in _ID_HEADINGS]
+    return [column for column, cell in enumerate(header.cells) if cell and squashed(cell) == squashed(chosen)]
 
 
 def _find_header(path: Path, id_column: str | None, encoding: str | None) -> tuple[Table, Row]:
-    tables = read_tables(path, encoding=encoding)
-    top_rows = [(table, row) for table in tables for row in table.rows[:HEADER_ROWS]]
-    tests: list[Callable[[Row], object]] = [_plain_id_columns, lambda row: recognise(row.cells)]
-    if id_column is not None:
-        tests = [lambda row: _columns_headed(row, id_column)]
-    for is_header in tests:
-        for table, row in top_rows:
-            if is_header(row):
-                return table, row
+    top_rows = [(table, row) for table in read_tables(path, encoding=encoding) for row in table.rows[:HEADER_ROWS]]
+    headers = [(table, row) for table, row in top_rows if _named_columns(row, id_column)]
+    if id_column is None:
+        headers += [(table, row) for table, row in top_rows if recognise(row.cells)]
+    if headers:
+        return headers[0]
     widest = max((row for _, row in top_rows), key=lambda row: row.filled)
     headings = quoted_list([cell for cell in widest.cells if cell])
     if id_column is not None:
@@ -99,7 +129,7 @@ def _id_columns(table: Table, header: Row, rows: list[Row], export: Export | Non
 
     So a latecomer who has no ID number yet changes nobody else's id.
     """
-    named = _plain_id_columns(header) if chosen is None else _columns_headed(header, chosen)
+    named = _named_columns(header, chosen)
     if export and chosen is None:
         is_complete = len(named) == 1 and not any(id_problem(read_id(row.cells[named[0]])) for row in rows)
         columns = find_columns(header.cells)
@@ -129,7 +159,7 @@ def _student_problem(student: Student, earlier_ids: Collection[str]) -> str | No
 def _remark(path: Path, export: Export | None, header: Row, used: list[int], id_columns: list[int]) -> str:
     first, *others = [column for column in id_columns if column in used]
     kind = export.title if export else "a plain list"
-    students = "1 student" if len(used) == 1 else f"{len(used):,} students"
+    students = counted(len(used), "student")
     remark = f"{path.name} is {kind} of {students}, and the id is the column {quoted(header.cells[first])}"
     for column in others:
         remark += f", or {quoted(header.cells[column])} for {used.count(column)} without one"
@@ -149,12 +179,15 @@ def read_roster(path: Path, id_column: str | None = None, encoding: str | None =
     table, header = _find_header(path, id_column, encoding)
     export = recognise(header.cells)
     rows = [row for row in table.rows if row.number > header.number]
-    if len(rows) <= 2 * MAX_STUDENTS:  # A longer list is refused anyway.
-        rows = _student_rows(rows, header, export)
+    columns = find_columns(header.cells)
+    if export != Export.CANVAS:
+        rows = [row for row in rows if not _is_added_row(row, columns, export)]
+    elif len(rows) <= 2 * MAX_STUDENTS:  # A longer list is refused anyway.
+        rows = _canvas_students(rows, header, columns)
     if not 1 <= len(rows) <= MAX_STUDENTS:
         raise InputError(f"{path.name} lists {len(rows):,} students; give 1 to {MAX_STUDENTS:,}")
-    if export == Export.BRIGHTSPACE:
-        rows = [_without_number_signs(row) for row in rows]
+    if export == Export.BRIGHTSPACE:  # It puts a # before an id, to keep its leading zeros.
+        rows = [Row(row.number, tuple(cell.removeprefix("#") for cell in row.cells)) for row in rows]
     id_columns = _id_columns(table, header, rows, export, id_column)
 
     students: dict[str, Student] = {}
@@ -207,11 +240,15 @@ def _cell(row: Row, columns: Columns, column: RosterColumn) -> str:
     return row.cells[columns[column]] if column in columns else ""
 
 
+def _has_any(row: Row, columns: Columns, *wanted: RosterColumn) -> bool:
+    return any(_cell(row, columns, column) for column in wanted)
+
+
 def _canvas_students(rows: list[Row], header: Row, columns: Columns) -> list[Row]:
     """Leave out the rows of points and posting policies at the top, and the test student."""
 
     def is_about_assignments(row: Row) -> bool:
-        has_identity = any(_cell(row, columns, column) for column in (*Export.CANVAS.id_columns, RosterColumn.SECTION))
+        has_identity = _has_any(row, columns, *Export.CANVAS.id_columns, RosterColumn.SECTION)
         has_points = any(cell for position, cell in enumerate(row.cells) if position not in columns.values())
         return not has_identity and (has_points or _POINTS_POSSIBLE in row.cells)
 
@@ -229,28 +266,11 @@ def _canvas_students(rows: list[Row], header: Row, columns: Columns) -> list[Row
 
 def _is_added_row(row: Row, columns: Columns, export: Export | None) -> bool:
     """Return whether a row is Blackboard's preview user, a sum below a worksheet, or a row of points."""
-    if any(
-        _cell(row, columns, column) for column in (RosterColumn.ID, RosterColumn.STUDENT_ID, RosterColumn.ID_NUMBER)
-    ):
+    if _has_any(row, columns, RosterColumn.ID, RosterColumn.STUDENT_ID, RosterColumn.ID_NUMBER):
         return False
     if export == Export.BLACKBOARD:
         return _cell(row, columns, RosterColumn.USERNAME).endswith("_previewuser")
     if export == Export.MOODLE_WORKSHEET:
         has_number = any(character.isdigit() for character in _cell(row, columns, RosterColumn.IDENTIFIER))
-        return not (
-            has_number or _cell(row, columns, RosterColumn.FULL_NAME) or _cell(row, columns, RosterColumn.EMAIL)
-        )
+        return not (has_number or _has_any(row, columns, RosterColumn.FULL_NAME, RosterColumn.EMAIL))
     return _POINTS_POSSIBLE in row.cells
-
-
-def _student_rows(rows: list[Row], header: Row, export: Export | None) -> list[Row]:
-    """Leave out the rows that are no students, such as points and the lecturer's own trial student."""
-    columns = find_columns(header.cells)
-    if export == Export.CANVAS:
-        return _canvas_students(rows, header, columns)
-    return [row for row in rows if not _is_added_row(row, columns, export)]
-
-
-def _without_number_signs(row: Row) -> Row:
-    """Remove the # that Brightspace puts before an id to keep its leading zeros."""
-    return Row(row.number, tuple(cell.removeprefix("#") for cell in row.cells))

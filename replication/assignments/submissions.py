@@ -2,15 +2,12 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from replication.assignments.items import name_key
-from replication.assignments.matching import StudentFile
-from replication.assignments.platforms import DownloadName
 from replication.assignments.roster import HEADER_ROWS
 from replication.assignments.uploads import MAX_STUDENT_ZIP_MEGABYTES, Upload, files_in_zip
 from replication.core.errors import InputError
-from replication.readers.grid import Row, Table, words
+from replication.readers.grid import Table, words
 from replication.readers.tables import tables_in
 from replication.storage.messages import quoted, quoted_list
 
@@ -21,14 +18,16 @@ _TABLE_SUFFIXES = (".csv", ".xlsx", ".xls", ".tsv", ".txt")
 
 
 @dataclass(frozen=True)
-class AnswerFile:
-    """The content of a file of answers.
+class Submission:
+    """What one student handed in, or what one of their files holds.
 
     Attributes:
-        answers: The distinct answers to each question that the file names. A blank cell gives an empty list.
-        problems: What is wrong with single rows.
+        file: The file of answers, or None if there is no usable one.
+        answers: The distinct answers to each question that this file names. A blank cell gives an empty list.
+        problems: What the lecturer and the student should know about the files.
     """
 
+    file: Upload | None = None
     answers: dict[str, list[str]] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
 
@@ -38,48 +37,28 @@ class AnswerFile:
         return {question: answers for question, answers in self.answers.items() if answers}
 
 
-class _Layout(NamedTuple):
-    """Where a table has its questions and answers. The defaults describe a table without a header."""
-
-    header_row: int = 0
-    question_column: int = 0
-    answer_column: int = 1
-    width: int = 2
-
-
-def _detect_layout(table: Table) -> _Layout:
+def _header(table: Table) -> tuple[int, list[str]]:
+    """Return the number of the header's row and its headings. A table without one has questions, and then answers."""
     for row in table.rows[:HEADER_ROWS]:
-        headings = ["".join(words(cell)).removesuffix("s") for cell in row.cells]
+        headings = ["".join(words(cell)).removesuffix("s") for cell in row.cells[: row.filled]]
         if "question" in headings and "answer" in headings:
-            return _Layout(
-                header_row=row.number,
-                question_column=headings.index("question"),
-                answer_column=headings.index("answer"),
-                width=row.filled,
-            )
-    return _Layout()
+            return row.number, headings
+    return 0, ["question", "answer"]
 
 
-def _answer_in(row: Row, layout: _Layout, separator: str) -> str:
-    if layout.answer_column >= row.filled:
-        return ""
-    is_last_column = layout.answer_column == layout.width - 1
-    if separator and is_last_column:
-        # An unquoted comma in the answer, as in 3,55, has split it over several cells.
-        return separator.join(row.cells[layout.answer_column : row.filled])
-    return row.cells[layout.answer_column]
-
-
-def _read_table(table: Table, questions: Collection[str]) -> AnswerFile:
+def _read_table(table: Table, questions: Collection[str]) -> Submission:
     question_by_key = {name_key(name): name for name in questions}
-    layout = _detect_layout(table)
-    sheet = AnswerFile()
+    header_row, headings = _header(table)
+    column = headings.index("answer")
+    # An unquoted comma in the last column, as in 3,55, splits the answer over several cells.
+    runs_on = table.separator and column == len(headings) - 1
+    sheet = Submission()
     for row in table.rows:
-        if row.number <= layout.header_row:
+        if row.number <= header_row:
             continue
-        label = row.cells[layout.question_column]
+        label = row.cells[headings.index("question")]
         question = question_by_key.get(name_key(label))
-        answer = _answer_in(row, layout, table.separator)
+        answer = table.separator.join(row.cells[column : row.filled if runs_on else column + 1])
         if question:
             answers = sheet.answers.setdefault(question, [])
             if answer and answer not in answers:
@@ -89,105 +68,74 @@ def _read_table(table: Table, questions: Collection[str]) -> AnswerFile:
     return sheet
 
 
-def _read_answer_file(upload: Upload, questions: Collection[str]) -> AnswerFile:
+def _read_answer_file(file: Upload, questions: Collection[str]) -> Submission:
     """Read a text table or a workbook. Of a workbook's sheets, the one that names the most questions counts.
 
     Raises:
         InputError: If the file is too large, is no table, or names none of the questions.
     """
-    name = upload.path.name
-    tables = tables_in(upload.read(MAX_MEGABYTES), name, MAX_STUDENT_ZIP_MEGABYTES, prose=True)
+    name = file.path.name
+    tables = tables_in(file.read(MAX_MEGABYTES), name, MAX_STUDENT_ZIP_MEGABYTES, prose=True)
     best = max((_read_table(table, questions) for table in tables), key=lambda sheet: len(sheet.answers))
     if not best.answers:
         raise InputError(f"{name} names none of the questions; it needs the columns question and answer")
-    return AnswerFile(best.answers, best.problems[:_MAX_PROBLEMS])
+    return Submission(file, best.answers, best.problems[:_MAX_PROBLEMS])
 
 
-@dataclass(frozen=True)
-class Submission:
-    """What one student handed in.
+def _is_meant_as_answers(file: Upload) -> bool:
+    return file.is_exact or "answer" in file.path.name.lower()
 
-    Attributes:
-        file: The path of the file that is graded, among the submissions, or "" if there is no usable one.
-        download: What the platform's name for that file says, or None if it is not from a platform.
-        answers: The distinct answers to each question that this file names. A blank cell gives an empty list.
-        problems: What the lecturer and the student should know about the files.
+
+def _paths(files: list[Upload]) -> str:
+    return ", ".join(repr(str(file.path)) for file in files)
+
+
+def _likeliest(files: list[Upload], *suffixes: str) -> list[Upload]:
+    """Return as many files with these endings as are opened, from the one that is likeliest to hold the answers."""
+    files = [file for file in files if file.path.suffix.lower() in suffixes and not file.is_receipt]
+    files.sort(key=lambda file: (file.is_exact, file.order, _is_meant_as_answers(file)), reverse=True)
+    return files[:MAX_TABLES]
+
+
+def _read_all(files: list[Upload], questions: Collection[str]) -> tuple[dict[Upload, Submission], dict[Upload, str]]:
+    """Read the tables, also those inside a zip. Notebooks, PDFs and the like are passed over.
+
+    Returns:
+        The files that could be read with their answers, and the others with what is wrong.
     """
-
-    file: str = ""
-    download: DownloadName | None = None
-    answers: dict[str, list[str]] = field(default_factory=dict)
-    problems: list[str] = field(default_factory=list)
-
-
-class _Candidate(NamedTuple):
-    file: StudentFile
-    content: AnswerFile
-
-
-class _Failure(NamedTuple):
-    file: StudentFile
-    problem: str
-
-
-def _failure(file: StudentFile, error: InputError) -> _Failure:
-    return _Failure(file, " ".join(str(error).split()))
-
-
-def _suffix(file: StudentFile) -> str:
-    return file.upload.path.suffix.lower()
-
-
-def _is_meant_as_answers(file: StudentFile) -> bool:
-    return file.is_exact or "answer" in file.upload.path.name.lower()
-
-
-def _paths(files: list[StudentFile]) -> str:
-    return ", ".join(repr(str(file.upload.path)) for file in files)
-
-
-def _likeliest_first(files: list[StudentFile]) -> list[StudentFile]:
-    return sorted(files, key=lambda file: (file.is_exact, file.order, _is_meant_as_answers(file)), reverse=True)
-
-
-def _read_all(files: list[StudentFile], questions: Collection[str]) -> tuple[list[_Candidate], list[_Failure]]:
-    """Read the tables, also those inside a zip. Notebooks, PDFs and the like are passed over."""
-    failures = []
+    read = {}
+    errors = {}
     unpacked = list(files)
-    for file in _likeliest_first([file for file in files if _suffix(file) == ".zip"])[:MAX_TABLES]:
+    for file in _likeliest(files, ".zip"):
         try:
-            unpacked += [StudentFile(upload, file.download) for upload in files_in_zip(file.upload)]
+            unpacked += files_in_zip(file)
         except InputError as error:
-            failures.append(_failure(file, error))
-    tables = [file for file in unpacked if _suffix(file) in _TABLE_SUFFIXES and not file.is_receipt]
-    candidates = []
-    for file in _likeliest_first(tables)[:MAX_TABLES]:
+            errors[file] = error
+    for file in _likeliest(unpacked, *_TABLE_SUFFIXES):
         try:
-            candidates.append(_Candidate(file, _read_answer_file(file.upload, questions)))
+            read[file] = _read_answer_file(file, questions)
         except InputError as error:
-            failures.append(_failure(file, error))
-    return candidates, failures
+            errors[file] = error
+    return read, {file: " ".join(str(error).split()) for file, error in errors.items()}
 
 
-def _preferred(candidates: list[_Candidate]) -> list[_Candidate]:
+def _preferred(read: dict[Upload, Submission]) -> list[Upload]:
     """Narrow the files down to those named after the id, then those that are filled in, then the latest."""
-    exact = [candidate for candidate in candidates if candidate.file.is_exact] or candidates
-    filled = [candidate for candidate in exact if candidate.content.given] or exact
-    if not all(candidate.file.order for candidate in filled):
-        return filled
-    latest = max(candidate.file.order for candidate in filled)
-    return [candidate for candidate in filled if candidate.file.order == latest]
+    exact = [file for file in read if file.is_exact] or list(read)
+    filled = [file for file in exact if read[file].given] or exact
+    orders = [file.order for file in filled]
+    return [file for file in filled if file.order == max(orders)] if all(orders) else filled
 
 
-def _why_none(files: list[StudentFile], failures: list[_Failure]) -> str:
+def _why_none(files: list[Upload], failures: dict[Upload, str]) -> str:
     if failures:
-        return max(failures, key=lambda failure: _is_meant_as_answers(failure.file)).problem
+        return failures[max(failures, key=_is_meant_as_answers)]
     if files:
-        return f"there is no CSV or Excel file among {quoted_list([file.upload.path.name for file in files])}"
+        return f"there is no CSV or Excel file among {quoted_list([file.path.name for file in files])}"
     return "no submission was found"
 
 
-def read_submission(files: list[StudentFile], questions: Collection[str]) -> Submission:
+def read_submission(files: list[Upload], questions: Collection[str]) -> Submission:
     """Read one student's answers.
 
     Args:
@@ -197,20 +145,20 @@ def read_submission(files: list[StudentFile], questions: Collection[str]) -> Sub
     Returns:
         The submission. A missing or broken file gives one problem and no answers, so that grading can go on.
     """
-    candidates, failures = _read_all(files, questions)
-    if not candidates:
+    read, failures = _read_all(files, questions)
+    if not read:
         return Submission(problems=[_why_none(files, failures)])
-    chosen, *rivals = preferred = _preferred(candidates)
-    if any(rival.content.given != chosen.content.given for rival in rivals):
-        listed = _paths([candidate.file for candidate in preferred])
-        return Submission(problems=[f"there are several submissions with different answers ({listed}); keep one"])
+    chosen, *rivals = preferred = _preferred(read)
+    given = read[chosen].given
+    if any(read[rival].given != given for rival in rivals):
+        problem = f"there are several submissions with different answers ({_paths(preferred)}); keep one"
+        return Submission(problems=[problem])
 
-    problems = list(chosen.content.problems)
     # A table that names no question is usually the student's data, and needs no remark.
-    problems += [failure.problem for failure in failures if _is_meant_as_answers(failure.file)]
-    passed_over = [other.file for other in candidates if other.content.given not in ({}, chosen.content.given)]
+    problems = read[chosen].problems + [problem for file, problem in failures.items() if _is_meant_as_answers(file)]
+    passed_over = [file for file in read if read[file].given not in ({}, given)]
     if passed_over:
-        problems.append(f"{_paths([chosen.file])} was graded, and the other answers in {_paths(passed_over)} were not")
-    elif 0 < chosen.file.attempt < max(file.attempt for file in files):
-        problems.append(f"{_paths([chosen.file])} was graded, because the later attempt has no answers")
-    return Submission(str(chosen.file.upload.path), chosen.file.download, chosen.content.answers, problems)
+        problems.append(f"{_paths([chosen])} was graded, and the other answers in {_paths(passed_over)} were not")
+    elif 0 < chosen.attempt < max(file.attempt for file in files):
+        problems.append(f"{_paths([chosen])} was graded, because the later attempt has no answers")
+    return Submission(chosen, read[chosen].answers, problems)

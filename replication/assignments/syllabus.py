@@ -6,13 +6,15 @@ import tomllib
 from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from replication.assignments.bank import Assignment, Bank, PaperQuestions, is_paper
+from replication.assignments.bank import Bank, PaperQuestions, is_paper
+from replication.assignments.homework import Syllabus, draw_questions
 from replication.assignments.items import name_key
 from replication.assignments.marking import CourseHeading
-from replication.assignments.table_version import SetTable, set_table
+from replication.assignments.table_version import draw_table
 from replication.core.errors import InputError
 from replication.readers.decoding import decode
 from replication.storage.locations import TEMPLATES
@@ -128,33 +130,7 @@ def write_example(path: Path) -> list[Path]:
     return list(examples)
 
 
-class SetAssignment(NamedTuple):
-    """The questions that are set on one paper.
-
-    Attributes:
-        paper: The key of the paper.
-        assignment: Its assignment.
-        points: The questions by name, in the order of the sheet, each with its points or None for the usual ones.
-        minutes: The time that they should take.
-        prefix: What stands before those names on the sheet. It is "" unless another paper's would be the same.
-    """
-
-    paper: str
-    assignment: Assignment
-    points: dict[str, float | None]
-    minutes: int
-    prefix: str
-
-
-class Syllabus(NamedTuple):
-    """What every student of a class is set, in the order of the sheet."""
-
-    heading: CourseHeading
-    assignments: list[SetAssignment]
-    tables: list[SetTable]
-
-
-class _Part(NamedTuple):
+class _Choice(NamedTuple):
     """A question by its name, or a table by its number."""
 
     paper: PaperQuestions
@@ -166,78 +142,83 @@ def _paper_in(name: str, bank: Bank, beside: Path = Path()) -> tuple[PaperQuesti
     """Split PAPER, PAPER:PART or PART into the paper, if one is named, and the rest."""
     if is_paper(name, beside):
         return bank.open(name, beside), ""
-    paper, _, part = name.rpartition(":")
-    return bank.open(paper, beside) if paper else None, part.strip()
+    paper, _, rest = name.rpartition(":")
+    return bank.open(paper, beside) if paper else None, rest.strip()
 
 
-def _find_question(name: str, bank: Bank, beside: Path = Path()) -> _Part:
+def _find_question(name: str, bank: Bank, beside: Path = Path()) -> _Choice:
     """Find a question. One without a paper is looked for in the papers that the course names, and then in all."""
     paper, question = _paper_in(name, bank, beside)
 
-    def matches(papers: Collection[PaperQuestions]) -> list[_Part]:
-        parts = [_Part(each, known) for each in papers for known in each.questions]
-        return [part for part in parts if name_key(part.name) == name_key(question)]
+    def matches(papers: Collection[PaperQuestions]) -> list[_Choice]:
+        choices = [_Choice(each, known) for each in papers for known in each.questions]
+        return [choice for choice in choices if name_key(choice.name) == name_key(question)]
 
     found = matches([paper]) if paper else matches(bank.named.values()) or matches(bank.everything())
     if not found:
         raise InputError(f"there is no question {quoted(name)}; `replication assignment list` shows them")
     if len(found) > 1:
-        full_names = " or ".join(f'"{part.paper.name}:{part.name}"' for part in found)
+        full_names = " or ".join(f'"{choice.paper.name}:{choice.name}"' for choice in found)
         raise InputError(f"several papers have a question {quoted(name)}; write {full_names}")
     return found[0]
 
 
-def _find_table(name: str, bank: Bank, beside: Path = Path()) -> _Part:
+def _find_table(name: str, bank: Bank, beside: Path = Path()) -> _Choice:
     paper, number = _paper_in(name, bank, beside)
     if paper:
         for known in paper.tables:
             if known.casefold() == number.casefold():
-                return _Part(paper, known, is_table=True)
+                return _Choice(paper, known, is_table=True)
     papers = [paper] if paper and paper.tables else bank.everything()
     tables = ", ".join(f"{each.name}:{known}" for each in papers for known in each.tables)
     raise InputError(f"there is no table {quoted(name)} to replicate; the tables are {tables}")
 
 
-def _course_points(course: Course) -> dict[_Part, float]:
+def _course_points(course: Course) -> dict[_Choice, float]:
     """Return the points of each question and table that a course file sets. A question's own line counts over all."""
-    of_assignments: dict[_Part, float] = {}
-    listed: dict[_Part, float] = {}
+    of_assignments: dict[_Choice, float] = {}
+    listed: dict[_Choice, float] = {}
     for name, points in course.points.items():
         paper, rest = _paper_in(name, course.bank, course.folder)
         if paper and not rest:
-            of_assignments |= {_Part(paper, each): points for each in paper.require_assignment().questions}
+            of_assignments |= {_Choice(paper, each): points for each in paper.require_assignment().questions}
             continue
         is_table = paper and name_key(rest) not in map(name_key, paper.questions)
-        part = (_find_table if is_table else _find_question)(name, course.bank, course.folder)
-        if part in listed:
-            known = f"{part.paper.name}:{part.name}" if part.is_table else part.name
+        choice = (_find_table if is_table else _find_question)(name, course.bank, course.folder)
+        if choice in listed:
+            known = f"{choice.paper.name}:{choice.name}" if choice.is_table else choice.name
             raise InputError(f"the course file lists {known} twice, in one spelling or another")
-        listed[part] = points
+        listed[choice] = points
     return of_assignments | listed
 
 
-def _prefixes(chosen: Collection[_Part]) -> dict[PaperQuestions, str]:
+def _prefixes(chosen: Collection[_Choice]) -> dict[PaperQuestions, str]:
     """Return "KEY:" for each paper that shares a name in the answer file with another, and "" for the rest."""
-    names = {part: name_key(part.paper.tables[part.name].name if part.is_table else part.name) for part in chosen}
+    names = {
+        choice: name_key(choice.paper.tables[choice.name].name if choice.is_table else choice.name) for choice in chosen
+    }
     uses = Counter(names.values())
-    clashing = {part.paper for part in chosen if uses[names[part]] > 1}
+    clashing = {choice.paper for choice in chosen if uses[names[choice]] > 1}
     return {paper: f"{paper.folder.key}:" if paper in clashing else "" for paper, _, _ in chosen}
 
 
-def _syllabus(heading: CourseHeading, chosen: list[_Part], points: Mapping[_Part, float]) -> Syllabus:
+def _syllabus(heading: CourseHeading, chosen: list[_Choice], points: Mapping[_Choice, float]) -> Syllabus:
     prefixes = _prefixes(chosen)
-    assignments, tables = [], []
-    for paper in sorted({part.paper for part in chosen if not part.is_table}, key=lambda paper: paper.place):
-        wanted = {name: points.get(_Part(paper, name)) for name in paper.questions if _Part(paper, name) in chosen}
-        minutes = paper.minutes_for(len(wanted))
-        assignments.append(
-            SetAssignment(paper.folder.key, paper.require_assignment(), wanted, minutes, prefixes[paper])
-        )
-    for part in chosen:
-        paper = part.paper
-        if part.is_table:
-            tables.append(set_table(paper.folder.published, paper.tables[part.name], points.get(part), prefixes[paper]))
-    return Syllabus(heading, assignments, tables)
+    syllabus = Syllabus(heading, [])
+    for paper in sorted({choice.paper for choice in chosen if not choice.is_table}, key=lambda paper: paper.place):
+        wanted = {name: points.get(_Choice(paper, name)) for name in paper.questions if _Choice(paper, name) in chosen}
+        arguments = (paper.require_assignment(), wanted, prefixes[paper], paper.minutes_for(len(wanted)))
+        syllabus.draws.append(partial(draw_questions, paper.folder.key, *arguments))
+    for choice in chosen:
+        if choice.is_table:
+            published, task = choice.paper.folder.published, choice.paper.tables[choice.name]
+            if not any(cell.table == task.table for cell in published.cells):
+                raise InputError(
+                    f"{published.key} sets Table {task.table}, but its published.csv has no cell of that table"
+                )
+            prefix = prefixes[choice.paper] + task.name
+            syllabus.draws.append(partial(draw_table, published, task, points.get(choice), prefix))
+    return syllabus
 
 
 def pick(
@@ -267,11 +248,11 @@ def pick(
     if not (whole or chosen):
         whole = [paper for paper in bank.everything() if paper.assignment]
     for paper in whole:
-        parts = [_Part(paper, name) for name in paper.require_assignment().questions]
-        chosen += parts if set(parts).isdisjoint(named) else []
+        choices = [_Choice(paper, name) for name in paper.require_assignment().questions]
+        chosen += choices if set(choices).isdisjoint(named) else []
 
-    own = [_Part(paper, name) for paper in bank.named.values() for name in paper.own_questions]
-    unset = [part.name for part in own if part not in chosen]
+    own = [_Choice(paper, name) for paper in bank.named.values() for name in paper.own_questions]
+    unset = [choice.name for choice in own if choice not in chosen]
     if unset:
         print_note(f"of your own questions, [questions] does not list {quoted_list(unset)}, so no student gets them")
     return _syllabus(course.heading, chosen, points)

@@ -61,6 +61,13 @@ class RecipeStep(NamedTuple):
         return dedented(self.code)
 
 
+def _stored(constant: Any) -> Any:
+    """Return an array as a list, with no more digits than the marking file needs. Anything else stays as it is."""
+    if not isinstance(constant, np.ndarray):
+        return constant
+    return np.char.mod("%.6g", constant).astype(float).tolist()
+
+
 @dataclass(frozen=True)
 class TableEntry:
     """One cell of a student's table, with its key.
@@ -93,6 +100,7 @@ class TableEntry:
 
     def traced(self, rule: Rule, *earlier: "TableEntry", **constants: Any) -> "TableEntry":
         """Return this cell with the rule by which an error in earlier cells is followed into it."""
+        constants = {name: _stored(value) for name, value in constants.items()}
         return replace(self, earlier=earlier, rule=rule.__name__, constants=constants)
 
     def mistaken(self, feedback: str, low: float, high: float) -> "TableEntry":

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 
+from replication.assignments.platforms import DownloadName, Platform
 from replication.core.errors import InputError
 from replication.readers.archives import MEGABYTE, open_zip, unpack
 from replication.storage.messages import quoted
@@ -32,11 +33,30 @@ class Upload:
         path: Its path inside the folder or the zip.
         size: Its size in bytes, when unpacked.
         content: A function that returns its content.
+        download: What the platform's name for it says, or None if it is not from a platform. Matching finds this out.
+        is_exact: Whether it is `<id>.*` or `<id>/answers.*`. Such a file is graded in preference to any other.
     """
 
     path: PurePosixPath
     size: int
     content: Callable[[], bytes]
+    download: DownloadName | None = None
+    is_exact: bool = False
+
+    @property
+    def order(self) -> int:
+        """A number that is higher for a later upload, or 0 if that is unknown."""
+        return self.download.order if self.download else 0
+
+    @property
+    def attempt(self) -> int:
+        """A number that is higher for a later attempt, or 0. Canvas numbers each file, and gives only one attempt."""
+        return 0 if self.download and self.download.platform == Platform.CANVAS else self.order
+
+    @property
+    def is_receipt(self) -> bool:
+        """Whether this is the text file that Blackboard adds to each attempt."""
+        return bool(self.download and self.download.platform == Platform.BLACKBOARD and not self.download.own_name)
 
     def read(self, max_megabytes: int) -> bytes:
         """Return the content, or raise an `InputError` if it is too large or cannot be read."""
@@ -102,5 +122,6 @@ def files_in_zip(upload: Upload) -> list[Upload]:
     """List the files of a zip that a student handed in, or raise an `InputError` as `open_uploads` does."""
     name = upload.path.name
     archive = open_zip(io.BytesIO(upload.read(MAX_STUDENT_ZIP_MEGABYTES)), name, MAX_STUDENT_ZIP_MEGABYTES)
-    inside = _zip_uploads(archive, name)
-    return [replace(file, path=upload.path / file.path) for file in inside]
+    return [
+        replace(file, path=upload.path / file.path, download=upload.download) for file in _zip_uploads(archive, name)
+    ]

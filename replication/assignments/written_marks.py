@@ -25,7 +25,7 @@ from replication.readers.numbers import readings
 from replication.readers.tables import read_tables
 from replication.storage.messages import quoted
 from replication.storage.output_folder import check_replaceable
-from replication.storage.writing import excel_text, without_apostrophe
+from replication.storage.writing import Files, excel_text, without_apostrophe
 
 _NEEDED_COLUMNS = ("id", "question", "points")
 _OTHER_HEADINGS = {"comments": "comment", "feedback": "comment", "mark": "points", "marks": "points", "score": "points"}
@@ -175,27 +175,13 @@ def with_written_marks(result: Result, written: WrittenMarks) -> Result:
     return replace(result, marks=marks, notes=tuple(notes), counts_written=True, written_points=written_points)
 
 
-class MarkingSheet(NamedTuple):
-    """A marking sheet on disk, with the rows that were read from it."""
-
-    path: Path
-    marks: WrittenMarks
-
-
-class SheetPlan(NamedTuple):
-    """The marking sheet to write, if one is needed, by its file name, and what to tell the lecturer."""
-
-    files: dict[str, str]
-    remarks: list[str]
-
-
-def _is_lecturers(path: Path) -> bool:
-    """Return whether there is a file that grading did not write, or that has been edited since."""
+def _is_in_use(path: Path, marks: WrittenMarks) -> bool:
+    """Return whether a sheet holds marks, or is a file that grading did not write or that has been edited since."""
     try:
         check_replaceable(path.parent, path.name, OWNER)
     except InputError:
         return True
-    return False
+    return any(mark.points is not None or mark.comment for mark in marks.values())
 
 
 def _sheet_text(results: Sequence[Result], earlier: WrittenMarks) -> str:
@@ -213,31 +199,32 @@ def _sheet_text(results: Sequence[Result], earlier: WrittenMarks) -> str:
     return excel_text(pd.DataFrame([row for rows in by_question.values() for row in rows], columns=_COLUMNS))
 
 
-def _lists_every_answer(sheet: MarkingSheet, results: Sequence[Result]) -> bool:
-    for result in results:
-        for question in filter(result.answer, result.written_items):
-            row = sheet.marks.get((result.key.id, question))
-            if row is None or not row.is_for(result.answer(question)):
-                return False
-    return True
+def _lists_every_answer(marks: WrittenMarks, results: Sequence[Result]) -> bool:
+    return all(
+        (result.key.id, question) in marks and marks[result.key.id, question].is_for(result.answer(question))
+        for result in results
+        for question in filter(result.answer, result.written_items)
+    )
 
 
-def _sheets_in_use(out: Path, results: Sequence[Result]) -> tuple[list[MarkingSheet], Path]:
+def _sheets_in_use(out: Path, results: Sequence[Result]) -> tuple[dict[Path, WrittenMarks], Path]:
     """Return the sheets beside the grades that hold the lecturer's work, and the first name that is free."""
-    sheets = []
+    sheets = {}
     for number in count(1):
         path = out.with_name(f"{out.stem}-marking.csv" if number == 1 else f"{out.stem}-marking-{number}.csv")
         try:
             marks = read_written_marks(path, [result.key for result in results])
         except InputError:
             marks = {}  # The lecturer hears of a mistake on giving the sheet to --written.
-        if not _is_lecturers(path) and all(mark.points is None and not mark.comment for mark in marks.values()):
+        if not _is_in_use(path, marks):
             break
-        sheets.append(MarkingSheet(path, marks))
+        sheets[path] = marks
     return sheets, path
 
 
-def plan_sheet(out: Path, results: Sequence[Result], given: MarkingSheet | None) -> SheetPlan:
+def plan_sheet(
+    out: Path, results: Sequence[Result], given: Path | None, marks: WrittenMarks
+) -> tuple[Files, list[str]]:
     """Decide whether the lecturer needs a new marking sheet.
 
     The first is `<grades>-marking.csv`. If answers arrive or change after marking has begun, they go into
@@ -247,24 +234,26 @@ def plan_sheet(out: Path, results: Sequence[Result], given: MarkingSheet | None)
         out: The file for the grades.
         results: The results of the class.
         given: The sheet that was given with `--written`, if any.
+        marks: The marks in that sheet.
+
+    Returns:
+        The sheet to write, if one is needed, by its file name, and what to tell the lecturer.
     """
-    if not any(result.written_items for result in results):
-        return SheetPlan({}, [])
-    if given and _lists_every_answer(given, results):
-        return SheetPlan({}, [])
+    if not any(result.written_items for result in results) or (given and _lists_every_answer(marks, results)):
+        return {}, []
     in_use, free = _sheets_in_use(out, results)
-    for sheet in reversed(in_use):
-        if sheet.marks and _lists_every_answer(sheet, results):
-            return SheetPlan({}, [f"The marks in {sheet.path} count only if you give it to --written."])
-    latest = given or (in_use[-1] if in_use else None)
+    for path in reversed(in_use):
+        if in_use[path] and _lists_every_answer(in_use[path], results):
+            return {}, [f"The marks in {path} count only if you give it to --written."]
+    latest = given
+    if in_use and not given:
+        latest, marks = in_use.popitem()
     if latest is None:
         remark = f"The written answers do not count yet. Mark them in {free}, and give it to --written."
-    elif latest.path.resolve() == free.resolve():
+    elif latest.resolve() == free.resolve():
         remark = f"{free} holds no marks yet, and now lists the new answers too."
-    elif latest.marks:
-        remark = (
-            f"{latest.path} lacks new answers. Go on in {free}, which has your marks too, and give it to --written."
-        )
+    elif marks:
+        remark = f"{latest} lacks new answers. Go on in {free}, which has your marks too, and give it to --written."
     else:
-        remark = f"{latest.path} is kept, but its marks cannot be read; --written says why. A blank sheet is {free}."
-    return SheetPlan({free.name: _sheet_text(results, latest.marks if latest else {})}, [remark])
+        remark = f"{latest} is kept, but its marks cannot be read; --written says why. A blank sheet is {free}."
+    return {free.name: _sheet_text(results, marks)}, [remark]

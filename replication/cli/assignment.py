@@ -9,7 +9,6 @@ import typer
 
 from replication.cli import _reading as read
 from replication.cli._options import Jobs, NoRender
-from replication.storage.messages import print_note
 
 if TYPE_CHECKING:
     from replication.readers.options import Reading
@@ -129,9 +128,7 @@ def grade(
     from replication.assignments.platforms import Platform
 
     platform = Platform[import_format.name] if import_format else None
-    problems, remarks = grading.grade(folder, submissions, out, written=written, platform=platform, title=title)
-    for problem in problems:
-        print_note(str(problem))
+    remarks = grading.grade(folder, submissions, out, written, platform, title)
     print(*remarks, sep="\n", file=sys.stderr)
     print(out)
 

@@ -39,7 +39,9 @@ class Course:
         if isinstance(roster, str):
             (folder / "roster.csv").write_text(roster, "utf-8")
             roster = folder / "roster.csv"
-        keys = [StudentKey(one.id, one.name, "", items, one.platform) for one in read_roster(roster).students]
+        keys = [
+            StudentKey(one.id, one.name, one.platform, data="", items=items) for one in read_roster(roster).students
+        ]
         (folder / "week1/teacher").mkdir(parents=True)
         (folder / "week1" / MARKING).write_text(marking_text(Marking(CourseHeading(name), keys)), "utf-8")
 

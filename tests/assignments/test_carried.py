@@ -18,7 +18,7 @@ from replication.assignments.carried import RULES
 from replication.assignments.marking import read_marking
 from replication.assignments.marks import Outcome, mark_answers
 from replication.assignments.results import feedback_lines
-from tests.assignments.tables import answers_in, draw, run, solution_code
+from tests.assignments.tables import answers_in, draw, prefix_of, run, solution_code
 
 FORMAT_2 = Path(__file__).parent / "format-2"
 
@@ -75,10 +75,10 @@ def test_an_error_is_charged_once_and_its_step_is_named(tmp_path, key, right_cod
     table, marks = marks_with(key, tmp_path, right_code, wrong_code)
     assert named(marks, Outcome.WRONG) == [charged]
     assert named(marks, Outcome.CARRIED)
-    assert sum(mark.points for mark in marks.values()) == table.points - 1
+    assert sum(mark.points for mark in marks.values()) == len(table.items) - 1
     feedback = "\n".join(feedback_lines(table.items, marks))
     assert f"The first step that went wrong is {step}" in feedback
-    assert advice in marks[f"{table.table.prefix} {charged}"].feedback
+    assert advice in marks[f"{prefix_of(table)} {charged}"].feedback
 
 
 def keys_of(table):
@@ -109,12 +109,12 @@ def test_a_classmates_table_scores_under_half(key):
     table = draw(key)
     for classmate in ("s2", "s3"):
         marks = mark_answers(table.items, keys_of(draw(key, classmate)))
-        assert sum(mark.points for mark in marks.values()) < table.points / 2
+        assert sum(mark.points for mark in marks.values()) < len(table.items) / 2
 
 
 def test_a_date_may_have_hyphens():
     table = draw("bjorkhage2017:2")
-    first = table.prices.table.date.iloc[0]
+    first = table.work.table.date.iloc[0]
     for answer, outcome in (
         (f"{first:%Y-%m-%d}", Outcome.RIGHT),
         (f"{first + pd.Timedelta(days=1):%Y%m%d}", Outcome.WRONG),

@@ -41,7 +41,7 @@ def test_the_cells_of_a_table_are_summed_up_by_step():
     items = {"T p": tests, "T 95%": counts, "T 99%": counts}
     wrong = Mark(Outcome.WRONG, 0, "", "The window is too short.")
     marks = {"T p": Mark(Outcome.CARRIED, 1, ""), "T 95%": wrong, "T 99%": wrong}
-    result = Result(StudentKey("a", "", "", items), Submission(), Status.GRADED, marks)
+    result = Result(StudentKey("a", "", data="", items=items), Submission(), Status.GRADED, marks)
     steps, _, cells = text_of(class_report("", [result])).partition("Show 3 cells")
     assert "1. Count violations 0% 0% 100% 0% The window is too short. (1 student) 2. Test them 0% 100% 0% 0%" in steps
     assert "T 95%" not in steps

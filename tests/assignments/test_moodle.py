@@ -91,7 +91,7 @@ def student_ids(xml):
 
 @pytest.fixture(scope="module")
 def version():
-    (drawn,) = draw_homework(pick([], ["JR1", "JR8", "JR9"]), 1, "a", None).versions
+    (drawn,) = draw_homework(pick([], ["JR1", "JR8", "JR9"]), 1, "a", None).parts
     return drawn
 
 

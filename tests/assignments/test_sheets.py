@@ -13,10 +13,10 @@ import pandas as pd
 import pypdf
 import pytest
 
-from replication.assignments.formulas import as_html
 from replication.assignments.items import Kind
 from replication.assignments.marking import read_marking
 from replication.assignments.marks import mark_answers
+from replication.assignments.typesetting import as_html
 from replication.papers.folder import find
 from tests.assignments.folders import NAME_WITH_MARKUP, PAPER_KEYS, SEED, contents, make
 from tests.pages import inspect_page

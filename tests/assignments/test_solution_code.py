@@ -6,10 +6,9 @@ from contextlib import chdir
 
 import pytest
 
-from replication.assignments.homework import draw_homework
+from replication.assignments.homework import IMPORTS, draw_homework
 from replication.assignments.items import Kind
 from replication.assignments.marks import mark_answers
-from replication.assignments.notebook import IMPORTS
 from replication.assignments.syllabus import pick
 from replication.datasets.library import Library
 from tests.assignments.folders import PAPER_KEYS
@@ -19,7 +18,7 @@ PRINTED_LINE_LENGTH = 88
 
 
 def draw(name, seed, prices=None):
-    (version,) = draw_homework(pick([name], []), seed, "s1", prices).versions
+    (version,) = draw_homework(pick([name], []), seed, "s1", prices).parts
     return version
 
 

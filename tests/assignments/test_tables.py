@@ -4,6 +4,7 @@ import ast
 import shutil
 from dataclasses import replace
 from functools import cache
+from unittest import mock
 
 import pandas as pd
 import pytest
@@ -13,13 +14,12 @@ from replication.assignments.homework import draw_homework
 from replication.assignments.marks import Outcome, mark_answers
 from replication.assignments.syllabus import pick
 from replication.assignments.table_forecasts import forecast_rows
-from replication.assignments.table_version import TableVersion
 from replication.datasets.library import Library
 from replication.papers.folder import find
 from replication.render import text
 from tests.assignments import table_student
 from tests.assignments.folders import PAPER_KEYS, SEED, make
-from tests.assignments.tables import TABLE_KEYS, answers_in, draw, run, solution_code
+from tests.assignments.tables import TABLE_KEYS, answers_in, draw, prefix_of, run, solution_code
 
 BJORKHAGE_BACKTESTS = [f"bjorkhage2017:{table}" for table in "4567"]
 
@@ -41,14 +41,19 @@ def shared_forecasts():
 
 
 def on_prices(key, prices):
-    (table,) = pick([], [], [key]).tables
-    return TableVersion(table, prices, table.task.recipe(prices))
+    with mock.patch("replication.assignments.table_version._draw_prices", return_value=prices):
+        return draw.__wrapped__(key)
+
+
+def printed_cells(key):
+    paper, table = key.split(":")
+    return [cell for cell in find(paper).published.cells if cell.table == table]
 
 
 @cache
 def version_of(key):
     """Return a student's version of a table. Björkhage's backtests share one series, and so their forecasts."""
-    return on_prices(key, draw(BJORKHAGE_BACKTESTS[0]).prices) if key in BJORKHAGE_BACKTESTS else draw(key)
+    return on_prices(key, draw(BJORKHAGE_BACKTESTS[0]).work) if key in BJORKHAGE_BACKTESTS else draw(key)
 
 
 def test_every_table_of_the_papers_can_be_set():
@@ -75,26 +80,28 @@ def test_arch_scipy_and_pandas_earn_full_marks_from_the_students_folder(tmp_path
     assert "69 of 69 cells are right" in (tmp_path / "grades-feedback/s1.txt").read_text("utf-8")
 
 
-def copied(version, series):
+def copied(version, cells, series):
     """The published numbers of one series, each in the cell of the student's table that has its name."""
     answers = {}
-    for cell in find(version.table.paper).published.cells:
+    for cell in cells:
         key = cell.key
-        if cell.table != version.table.task.table or not key.series.startswith(series):
+        if not key.series.startswith(series):
             continue
         statistic = key.statistic
         if key.model:
             rows = [f"{key.model} {text.level(key.level)}"] if key.horizon == 1 else []
         elif key.level:
-            rows = [entry.row for entry in version.recipe.entries if entry.row.endswith(f" {text.level(key.level)}")]
-        elif version.table.paper == "kourouma2011":
+            rows = [
+                entry.row for entry in version.table.recipe.entries if entry.row.endswith(f" {text.level(key.level)}")
+            ]
+        elif version.name.startswith("kourouma2011"):
             rows = [f"{key.horizon}-day"]
         elif statistic.startswith("ljung-box"):
             rows = ["squares" if "squared" in statistic else "losses"]
             statistic = statistic.replace("-squared", "")
         else:
             rows = ["residuals"] if key.series.endswith("residuals") else ["returns", "prices", "test period"]
-        answers |= {f"{version.table.prefix} {row} {statistic}": [cell.text.lstrip("<")] for row in rows}
+        answers |= {f"{prefix_of(version)} {row} {statistic}": [cell.text.lstrip("<")] for row in rows}
     return {name: answer for name, answer in answers.items() if name in version.items}
 
 
@@ -102,13 +109,11 @@ def copied(version, series):
 @pytest.mark.parametrize("key", TABLE_KEYS)
 def test_the_published_numbers_score_under_half(key):
     version = version_of(key)
-    cells = find(version.table.paper).published.cells
-    for series in {cell.key.series for cell in cells if cell.table == version.table.task.table} - {
-        "eurostoxx50-residuals"
-    }:
-        answers = copied(version, series)
+    cells = printed_cells(key)
+    for series in {cell.key.series for cell in cells} - {"eurostoxx50-residuals"}:
+        answers = copied(version, cells, series)
         assert len(answers) >= 3
-        assert sum(mark.points for mark in mark_answers(version.items, answers).values()) < version.points / 2
+        assert sum(mark.points for mark in mark_answers(version.items, answers).values()) < len(version.items) / 2
 
 
 def missed(version, cells):
@@ -139,8 +144,8 @@ def test_the_code_of_bjorkhages_four_backtests_is_right_on_one_set_of_forecasts(
     shared = 3  # The steps up to the forecasts are the same.
     forecasts = run(solution_code(versions[0], slice(shared)), {}, versions[0], tmp_path)
     for version in versions:
-        steps = version.recipe.steps
-        assert steps[:shared] == versions[0].recipe.steps[:shared]
+        steps = version.table.recipe.steps
+        assert steps[:shared] == versions[0].table.recipe.steps[:shared]
         variables = {**forecasts, "cells": dict(forecasts["cells"])}
         run("\n".join(step.source for step in steps[shared:]), variables, version, tmp_path)
         assert missed(version, variables["cells"]) == []
@@ -150,18 +155,15 @@ def test_the_code_of_bjorkhages_four_backtests_is_right_on_one_set_of_forecasts(
 @pytest.mark.parametrize("key", TABLE_KEYS)
 def test_the_steps_name_every_column_and_the_code_fits_the_page(key):
     version = version_of(key)
-    texts = {step.name: step.text for step in version.recipe.steps}
-    assert [entry.column for entry in version.recipe.entries if entry.column not in texts[entry.step]] == []
-    code = "\n".join([version.starter, version.saving, *(step.source for step in version.recipe.steps)])
+    texts = {step.name: step.text for step in version.table.recipe.steps}
+    assert [entry.column for entry in version.table.recipe.entries if entry.column not in texts[entry.step]] == []
+    code = "\n".join([version.starter, version.table.saving, *(step.source for step in version.table.recipe.steps)])
     assert [line for line in code.splitlines() if len(line) > 88] == []
     assert {node.module for node in ast.walk(ast.parse(code)) if isinstance(node, ast.ImportFrom)} <= {
         "arch.univariate"
     }
-    shown = [cell for row in version.table.published.rows for cell in row[1:] if cell]
-    printed = [
-        cell.text for cell in find(version.table.paper).published.cells if cell.table == version.table.task.table
-    ]
-    assert sorted(shown) == sorted(printed)
+    shown = [cell for cell in version.table.published.to_numpy().flat if cell]
+    assert sorted(shown) == sorted(cell.text for cell in printed_cells(key))
 
 
 def test_students_get_different_series_of_different_lengths():
@@ -172,8 +174,8 @@ def test_students_get_different_series_of_different_lengths():
 
 def test_a_slice_comes_from_the_lecturers_prices():
     prices = Library().load("sp500").prices
-    (version,) = draw_homework(pick([], [], ["kourouma2011:1"]), SEED, "s1", prices).tables
-    own = version.prices.table.set_index("date").close
+    (version,) = draw_homework(pick([], [], ["kourouma2011:1"]), SEED, "s1", prices).parts
+    own = version.work.table.set_index("date").close
     assert own.tolist() == prices[own.index[0] : own.index[-1]].tolist()
 
 
