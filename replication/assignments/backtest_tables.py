@@ -1,6 +1,8 @@
 """The recipe of a backtest table: a paper's forecasting methods, and a choice among the tests that are here."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -8,18 +10,7 @@ from scipy import stats
 
 from replication.assignments import carried
 from replication.assignments.items import rounded_range
-from replication.assignments.table_forecasts import (
-    COUNT,
-    FILTER,
-    FORECAST,
-    LEVELS,
-    SET_UP,
-    TEST_ROW,
-    ForecastRow,
-    days_beyond,
-    forecast_rows,
-    opening_entries,
-)
+from replication.assignments.series import wrong_losses
 from replication.assignments.tables import (
     WINDOW,
     Prices,
@@ -34,10 +25,27 @@ from replication.assignments.tables import (
 from replication.assignments.typesetting import paragraphs, template
 from replication.core import backtests
 from replication.core.arrays import Floats, Integers
-from replication.core.rolling import Empirical, Method, Pareto
+from replication.core.models import Model
+from replication.core.rolling import Empirical, Forecast, Method, Parametric, Pareto, roll
+from replication.render import text
 
 DAYS = (WINDOW + 300, WINDOW + 500)  # No paper's test period has such a length, so its tests cannot be copied.
+LEVELS = (0.95, 0.99, 0.995)
+_TEST_ROW = "test period"
 
+# How far a right forecast may lie from the key's. `benchmarks.assignment_tables` measures whether these are enough.
+_FILTERED_BAND = 0.05  # on one day, with a filter: packages start its variance differently, and search differently
+_FILTERED_MEAN_TOLERANCE = 0.02  # on the mean over all days
+_TAIL_BAND = 0.005  # with only a tail to fit
+
+_LOOK_AHEAD = "One way to get this is to let a day's window include that day: it must end on the day before."
+_NO_CAP = "One way to get this is to let the persistence of the variance exceed 1."
+_UNSTANDARDISED = "One way to get this is to leave the t quantile unstandardised: multiply it by √((ν - 2) / ν)."
+
+_SET_UP = "Set up the test"
+_FILTER = "Fit the filter"
+_FORECAST = "Forecast"
+_COUNT = "Count the violations"
 _BINOMIAL = "Run the binomial test"
 _TOO_MANY = "Test for too many violations"
 _KUPIEC = "Run Kupiec's test"
@@ -51,8 +59,128 @@ _FEWEST = 5  # With fewer violations, many resamples hold one value only, and ha
 _DRAWS = 10_000
 _BOOTSTRAP_MARGIN = 0.05  # A student draws other resamples, from slightly other residuals.
 
+Forecasts = dict[str, Forecast]
 RowCells = Mapping[str, TableEntry]
 """The earlier cells of one row by their columns, with the `test-length`."""
+
+
+@dataclass(frozen=True)
+class ForecastRow:
+    """One model's forecasts at one level, on every day of the test period.
+
+    Attributes:
+        name: The row's name in the student's table, such as "historical 99%".
+        method: The model.
+        level: The confidence level.
+        loss: The realised losses.
+        var: The VaR.
+        es: The ES.
+        sigma: The conditional standard deviation, which is 1 without a filter.
+    """
+
+    name: str
+    method: Method
+    level: float
+    loss: Floats
+    var: Floats
+    es: Floats
+    sigma: Floats
+
+    @property
+    def band(self) -> float:
+        """The share by which a right VaR may differ from the key's on one day."""
+        if self.method.filter:
+            return _FILTERED_BAND
+        return 0.0 if isinstance(self.method.tail, Empirical) else _TAIL_BAND
+
+    @cached_property
+    def ratios(self) -> Floats:
+        """Each day's loss over its VaR, which is above 1 on a violation."""
+        return self.loss / self.var
+
+    @property
+    def closest_days(self) -> Integers:
+        """The positions of the days that a student's VaR could make a violation, from the largest ratio down."""
+        order = np.argsort(-self.ratios, kind="stable")
+        return order[self.ratios[order] > carried.SMALLEST_RATIO * (1 - self.band)]
+
+    def counts(self, ratios: Floats) -> list[int]:
+        """Count the ratios above 1: with the key's VaR, and with it at either end of the band."""
+        return [int(np.count_nonzero(ratios > factor)) for factor in (1, 1 - self.band, 1 + self.band)]
+
+
+def _rows(forecasts: Forecasts, methods: Mapping[str, Method], ahead: int = 0) -> list[ForecastRow]:
+    """Return a row for each model and level. With `ahead` = 1, each day gets the forecast of the day after it."""
+    rows = []
+    for name, forecast in forecasts.items():
+        loss = forecast.loss[:-1]
+        days = slice(ahead, ahead + len(loss))
+        sigma = np.ones(len(loss)) if forecast.sigma is None else forecast.sigma[days]
+        for column, level in enumerate(LEVELS):
+            var, es = forecast.var[days, column], forecast.es[days, column]
+            rows.append(ForecastRow(f"{name} {text.level(level)}", methods[name], level, loss, var, es, sigma))
+    return rows
+
+
+def _unstandardised(row: ForecastRow, forecasts: Forecasts) -> ForecastRow:
+    if not (isinstance(row.method.tail, Parametric) and row.method.model and row.method.model.distribution == "t"):
+        return row
+    forecast = forecasts[row.name.rpartition(" ")[0]]
+    nu, mean = forecast.parameters["shape"][:-1], forecast.mean[:-1]
+    return replace(row, var=mean + (row.var - mean) * np.sqrt(nu / (nu - 2)))
+
+
+def _exceeds_one(forecast: Forecast) -> bool:
+    """Return whether a filter with symmetric innovations has a persistence above 1 in any window."""
+    estimates = forecast.parameters
+    return bool(estimates) and bool(np.any(estimates["alpha"] + estimates.get("gamma", 0) / 2 + estimates["beta"] > 1))
+
+
+def _roll_free_and_capped(losses: Floats, methods: Mapping[str, Method]) -> tuple[Forecasts, Forecasts]:
+    """Forecast with a free persistence, and with one of at most 1. The slower cap is set only if it binds."""
+    free = roll(losses, methods, levels=LEVELS, window=WINDOW)
+    capped = {
+        name: replace(method, filter=replace(method.model, max_persistence=1.0))
+        for name, method in methods.items()
+        if method.model and _exceeds_one(free[name])
+    }
+    return free, free | (roll(losses, capped, levels=LEVELS, window=WINDOW) if capped else {})
+
+
+def forecast_rows(
+    prices: Prices, methods: Mapping[str, Method]
+) -> tuple[list[ForecastRow], dict[str, list[ForecastRow]]]:
+    """Forecast a student's test period rightly, and with each typical mistake.
+
+    Returns:
+        The right rows, and the wrong ones by the feedback on their mistake.
+    """
+    free, forecasts = _roll_free_and_capped(prices.losses, methods)
+    right = _rows(forecasts, methods)
+    wrong = {}
+    for feedback, losses in wrong_losses(prices).items():
+        _, capped = _roll_free_and_capped(losses, methods)
+        wrong[feedback] = _rows(capped, methods)
+    wrong |= {
+        _NO_CAP: _rows(free, methods),
+        _LOOK_AHEAD: _rows(forecasts, methods, ahead=1),
+        _UNSTANDARDISED: [_unstandardised(row, forecasts) for row in right],
+    }
+    return right, wrong
+
+
+def _mean_var(row: ForecastRow, sigma: TableEntry | None) -> TableEntry:
+    key_var = float(row.var.mean())
+    within = _FILTERED_MEAN_TOLERANCE if row.method.filter else _TAIL_BAND
+    mean_var = measured(row.name, "mean-var", _FORECAST, key_var, within=within, unit="percent")
+    return mean_var.traced(carried.scaled_var, sigma, key_sigma=sigma.key, key_var=key_var) if sigma else mean_var
+
+
+def _days_beyond(row: ForecastRow, column: str, ratios: Floats, mean_var: TableEntry) -> TableEntry:
+    """Return the cell that counts the `ratios` of loss to VaR above 1, into which an error in the VaR is followed."""
+    count = counted(row.name, column, _COUNT, *row.counts(ratios))
+    within_reach = ratios[ratios > carried.SMALLEST_RATIO * (1 - row.band)]
+    return count.traced(carried.days_beyond, mean_var, key_var=mean_var.key, ratios=within_reach, band=row.band)
 
 
 class Check(NamedTuple):
@@ -87,7 +215,7 @@ def _lr_ind(row: ForecastRow) -> float:
 
 
 def _pairs(row: ForecastRow, cells: RowCells) -> list[TableEntry]:
-    return [days_beyond(row, "pairs", np.minimum(row.ratios[1:], row.ratios[:-1]), cells["mean-var"])]
+    return [_days_beyond(row, "pairs", np.minimum(row.ratios[1:], row.ratios[:-1]), cells["mean-var"])]
 
 
 def _two_sided(row: ForecastRow, cells: RowCells) -> list[TableEntry]:
@@ -205,8 +333,8 @@ def _bootstrap(row: ForecastRow, cells: RowCells) -> list[TableEntry]:
     return [p.traced(carried.bootstrap_p, count, t, **constants)]
 
 
-VIOLATIONS = Check(COUNT, "violations", lambda row, cells: [])
-VIOLATIONS_AND_PAIRS = Check(COUNT, "pairs", _pairs, needs_data=True)
+VIOLATIONS = Check(_COUNT, "violations", lambda row, cells: [])
+VIOLATIONS_AND_PAIRS = Check(_COUNT, "pairs", _pairs, needs_data=True)
 TWO_SIDED_BINOMIAL = Check(_BINOMIAL, "two_sided", _two_sided)
 ONE_SIDED_TESTS = Check(_TOO_MANY, "one_sided", _one_sided)
 KUPIEC = Check(_KUPIEC, "kupiec", _kupiec)
@@ -228,12 +356,18 @@ def _estimator_of(method: Method) -> tuple[str, float | None, int | None]:
 
 
 def _table(rows: list[ForecastRow], chosen: Sequence[Check]) -> list[TableEntry]:
-    opening = opening_entries(rows)
-    test_length = opening[0]
-    names = {row.name for row in rows}
-    entries = [entry for entry in opening if entry.row not in names]
+    loss = rows[0].loss
+    test_length = counted(_TEST_ROW, "test-length", _SET_UP, len(loss))
+    sigmas: dict[Model | None, TableEntry] = {}
     for row in rows:
-        cells = {entry.column: entry for entry in opening if entry.row == row.name}
+        if model := row.method.model:
+            name = f"{model.distribution} filter"
+            sigma = measured(name, "first-sigma", _FILTER, row.sigma[0], within=row.band, unit="percent")
+            sigmas.setdefault(model, sigma)
+    entries = [test_length, measured(_TEST_ROW, "largest-loss", _SET_UP, loss.max(), unit="percent"), *sigmas.values()]
+    for row in rows:
+        mean_var = _mean_var(row, sigmas.get(row.method.model))
+        cells = {"mean-var": mean_var, "violations": _days_beyond(row, "violations", row.ratios, mean_var)}
         for check in chosen:
             cells |= {entry.column: entry for entry in check.entries(row, {"test-length": test_length, **cells})}
         entries += cells.values()
@@ -261,13 +395,13 @@ def recipe(methods: Mapping[str, Method], checks: Sequence[Check], prices: Price
         "with_es": SHORTFALL in checks or BOOTSTRAP in checks,
         "has_kupiec": KUPIEC in checks,
     }
-    constants = {"WINDOW": WINDOW, "LEVELS": LEVELS, "TEST_ROW": TEST_ROW, "FEWEST": _FEWEST, "DRAWS": _DRAWS}
+    constants = {"WINDOW": WINDOW, "LEVELS": LEVELS, "TEST_ROW": _TEST_ROW, "FEWEST": _FEWEST, "DRAWS": _DRAWS}
     macros = vars(template("backtest-steps.j2").make_module(variables | constants))
 
     def step(name: str, macro: str) -> RecipeStep:
         return RecipeStep(name, "\n".join(paragraphs(macros[macro]())), macros[f"{macro}_code"]())
 
-    steps = [step(SET_UP, "setting_up")]
-    steps += [step(FILTER, "filtering")] if filters else []
-    steps += [step(FORECAST, "forecasting"), *(step(check.name, check.macro) for check in checks)]
+    steps = [step(_SET_UP, "setting_up")]
+    steps += [step(_FILTER, "filtering")] if filters else []
+    steps += [step(_FORECAST, "forecasting"), *(step(check.name, check.macro) for check in checks)]
     return Recipe(steps, with_mistakes(_table(right, checks), wrong_tables), macros["hint"]() if filters else "")

@@ -28,7 +28,7 @@
   let kind = node.attrs.at("class", default: node.tag)
   let inline() = node.children.map(typeset).join()
   let blocks() = elements(node).map(typeset)
-  if kind == "h1" { block(text(16pt, weight: "bold", inline())) }
+  if kind == "h1" { text(16pt, weight: "bold", inline()) + parbreak() }
   else if kind == "h2" { heading(inline()) }
   else if kind == "h3" { heading(level: 3, inline()) }
   else if kind == "p" { par(inline()) }

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from replication import assignments
 from replication.assignments import assignment_of
 from replication.assignments.marking import read_marking
 from replication.storage.locations import PACKAGE, PAPERS
@@ -151,13 +150,16 @@ def test_a_folder_anywhere_is_set_by_its_path_with_own_questions_and_several_job
 
 @pytest.mark.parametrize("path", sorted(PAPERS.glob("*/questions*.py")), ids=lambda path: path.parent.name)
 def test_our_papers_import_only_what_is_documented(path):
-    offered = {*assignments.__all__, "series", "carried", "backtest_tables"}
+    offered = re.findall(r"`(\w+)`", (PAPERS.parent / "docs/questions.md").read_text("utf-8"))
     for node in ast.walk(ast.parse(path.read_bytes())):
         if isinstance(node, ast.ImportFrom) and not node.level and node.module.startswith("replication"):
             if node.module == "replication.assignments":
-                assert {alias.name for alias in node.names} <= offered
+                assert {alias.name for alias in node.names} <= set(offered)
             else:
-                assert node.module.startswith("replication.core") or node.module == "replication.render"
+                assert node.module.startswith("replication.core") or node.module in (
+                    "replication.papers",
+                    "replication.render",
+                )
 
 
 def test_grading_loads_neither_a_paper_nor_the_models():

@@ -18,7 +18,7 @@ from replication.assignments.marking import read_marking
 from replication.assignments.marks import mark_answers
 from replication.assignments.typesetting import as_html
 from replication.papers.folder import find
-from tests.assignments.folders import NAME_WITH_MARKUP, PAPER_KEYS, SEED, contents, make
+from tests.assignments.folders import NAME_WITH_MARKUP, PAPER_KEYS, SEED, contents, course, make
 from tests.pages import inspect_page
 
 pytestmark = pytest.mark.slow
@@ -136,6 +136,12 @@ def test_the_starter_document_renders_and_saves_the_students_cells(tmp_path, qua
     subprocess.run([quarto, "render", "starter.qmd"], cwd=folder, check=True, capture_output=True)
     assert "Wrote 1 of the 6 cells" in (folder / "starter.html").read_text("utf-8")
     assert saved_answers(folder) == {"KO-T3 1-day exceedances": 7}
+
+
+def test_a_character_that_xml_forbids_does_not_stop_the_pdf(tmp_path):
+    listed = course(tmp_path, settings=r'name = "Risk\u0001and\uFFFFreturn"')
+    assert make(tmp_path, ["s1"], listed) == 0
+    assert "Risk and return" in pypdf.PdfReader(tmp_path / "students/s1/sheet.pdf").pages[0].extract_text()
 
 
 def test_formulas_are_set_with_scripts_and_minus_signs():

@@ -10,10 +10,10 @@ import pandas as pd
 import pytest
 
 from replication.assignments import WINDOW, Prices
+from replication.assignments.backtest_tables import forecast_rows
 from replication.assignments.homework import draw_homework
 from replication.assignments.marks import Outcome, mark_answers
 from replication.assignments.syllabus import pick
-from replication.assignments.table_forecasts import forecast_rows
 from replication.datasets.library import Library
 from replication.papers.folder import find
 from replication.render import text
