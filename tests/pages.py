@@ -8,6 +8,7 @@ from urllib.parse import unquote, urlparse
 from urllib.request import url2pathname
 from xml.etree import ElementTree
 
+DESKTOP = {"width": 1280, "height": 800}
 PHONE = {"width": 375, "height": 700}
 # A broken cross-reference, a missing value, or Markdown that Quarto left as it was.
 _UNRENDERED = re.compile(r"\?@|\bnan\b|\bNone\b(?! of)|\{#|:::|\]\(#")

@@ -5,6 +5,9 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from replication.cli import main
+from tests.site.papers import KEYS, edit
+
+OWN_REFERENCE = "@book{quill1999, author = {Quill, Ada}, title = {Tails}, year = {1999}, publisher = {Nobody}}\n"
 
 
 class QuietHandler(SimpleHTTPRequestHandler):
@@ -13,10 +16,20 @@ class QuietHandler(SimpleHTTPRequestHandler):
 
 
 @pytest.fixture(scope="session")
-def out(tmp_path_factory, quarto):
-    """The whole site, rendered quickly without any price file."""
+def whole_site(tmp_path_factory):
+    """The arguments that build all our pages quickly without any price file, and a user's paper beside them."""
+    mine = tmp_path_factory.mktemp("papers") / "mine2020"
+    assert main(["new-paper", str(mine)]) == 0
+    (mine / "references.bib").write_text(OWN_REFERENCE)
+    edit(mine / "page.qmd.j2", "[@mcneil2000]", "[@mcneil2000; @quill1999]")
+    return [*KEYS, "across", str(mine), "--quick", "--offline"]
+
+
+@pytest.fixture(scope="session")
+def out(whole_site, tmp_path_factory, quarto):
+    """The project of the whole site, rendered. A file that uses it belongs in the group `site` of `LONG_GROUPS`."""
     folder = tmp_path_factory.mktemp("site")
-    assert main(["render", "--quick", "--offline", "--out", str(folder)]) == 0
+    assert main(["render", *whole_site, "--out", str(folder)]) == 0
     return folder
 
 

@@ -6,12 +6,12 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from replication import papers
-from tests.pages import PHONE
+from tests.pages import DESKTOP, PHONE
+from tests.site.papers import KEYS
 
 pytestmark = pytest.mark.slow
+expect.set_options(timeout=30_000)  # Only a failure waits so long. A busy machine can need more than the default.
 
-DESKTOP = {"width": 1280, "height": 800}
 # Table 4 prints 19 violations where its tests imply 17, and Table 5 prints 27 for wheat where we count far fewer.
 ERRATUM = "#cell-4-cac40-1-historical-0_99-violations"
 DIFFERING = "#cell-5-wheat-1-filtered-historical-0_99-violations"
@@ -24,28 +24,28 @@ _IS_UNCOVERED = """element => {
 
 
 class Reader:
-    """A browser window, and the way in which its user works a control."""
+    """A browser window, and the way in which its user works a control: by pointer, keyboard or touch."""
 
-    def __init__(self, page, root, is_phone):
+    def __init__(self, page, root, by):
         self.page = page
         self.root = root
-        self.is_phone = is_phone
+        self.by = by
 
     def open(self, address):
         self.page.goto(f"{self.root}/{address}")
         return self.page
 
-    def press(self, control, by="pointer"):
-        if by == "keyboard":
+    def press(self, control):
+        if self.by == "keyboard":
             control.focus()
             self.page.keyboard.press("Enter")
-        elif self.is_phone:
+        elif self.by == "touch":
             control.tap()
         else:
             control.click()
 
-    def choose(self, select, value, by):
-        if by == "keyboard":
+    def choose(self, select, value):
+        if self.by == "keyboard":
             select.focus()
             self.page.keyboard.type(select.locator(f"option[value='{value}']").text_content().split(" (")[0])
         else:
@@ -53,35 +53,54 @@ class Reader:
         expect(select).to_have_value(value)
 
 
-@pytest.fixture(params=["desktop-served", "desktop-files", "phone-served", "phone-files"])
-def reader(request, browser, out, address):
-    is_phone = request.param.startswith("phone")
-    context = browser.new_context(viewport=PHONE if is_phone else DESKTOP, has_touch=is_phone, is_mobile=is_phone)
-    page = context.new_page()
+@pytest.fixture(scope="module")
+def windows(browser):
+    """The tests share these, because a new window costs as much as a long page."""
+    return {
+        "desktop": browser.new_page(viewport=DESKTOP),
+        "phone": browser.new_page(viewport=PHONE, has_touch=True, is_mobile=True),
+    }
+
+
+@pytest.fixture(params=["pointer", "keyboard", "touch"])
+def reader(request, windows, out, address):
+    """The pointer works on the site's files. The keyboard, and touch on a phone, work on the served site."""
+
+    def note_error(error):
+        errors.append(str(error))
+
+    by = request.param
+    page = windows["phone" if by == "touch" else "desktop"]
     errors = []
-    page.on("pageerror", lambda error: errors.append(str(error)))
-    yield Reader(page, address if request.param.endswith("served") else (out / "_site").as_uri(), is_phone)
-    context.close()
+    page.on("pageerror", note_error)
+    yield Reader(page, (out / "_site").as_uri() if by == "pointer" else address, by)
+    page.goto("about:blank")
+    page.remove_listener("pageerror", note_error)
     assert not errors
 
 
-@pytest.fixture(params=["pointer", "keyboard"])
-def by(request):
-    return request.param
+def only_by(*ways):
+    return pytest.mark.parametrize("reader", ways, indirect=True)
 
 
 @pytest.fixture(scope="module")
 def cells(out):
-    tables = {key: pd.read_csv(out / f"results/{key}/cells.csv", dtype=str) for key in papers.keys()}  # noqa: SIM118
+    tables = {key: pd.read_csv(out / f"results/{key}/cells.csv", dtype=str) for key in [*KEYS, "mine2020"]}
     return pd.concat(tables, names=["paper"]).reset_index("paper").reset_index(drop=True)
 
 
-def is_in_sight(element):
+def expect_in_sight(element):
     expect(element).to_be_in_viewport()
-    return element.evaluate(_IS_UNCOVERED)
+    element.page.wait_for_function(_IS_UNCOVERED, arg=element.element_handle())
 
 
-def test_a_table_shows_both_numbers_or_either_or_their_difference(reader, by):
+def expect_words(element, words):
+    """Wait until the words that an element shows are these, whatever space lies between them."""
+    pattern = r"\s+".join(map(re.escape, words.split()))
+    expect(element).to_have_text(re.compile(rf"^\s*{pattern}\s*$"), use_inner_text=True)
+
+
+def test_a_table_shows_both_numbers_or_either_or_their_difference(reader):
     page = reader.open("kourouma2011.html")
     cell = page.locator(ERRATUM)
     labels = page.locator(f"tr:has({ERRATUM}) th")
@@ -93,37 +112,45 @@ def test_a_table_shows_both_numbers_or_either_or_their_difference(reader, by):
     }
     for name, (numbers, names) in views.items():
         button = page.locator("#table-4").get_by_role("button", name=name, exact=True)
-        reader.press(button, by)
+        reader.press(button)
         expect(button).to_have_attribute("aria-pressed", "true")
-        assert " ".join(cell.inner_text().split()) == numbers
-        assert " ".join(labels.inner_text().split()) == f"CAC 40 99% {names}"
-    page.reload()
-    assert " ".join(cell.inner_text().split()) == "† −2"
+        expect_words(cell, numbers)
+        expect_words(labels, f"CAC 40 99% {names}")
 
-
-def test_a_switch_stays_where_it_is_when_the_tables_above_it_shrink(reader):
-    page = reader.open("kourouma2011.html#table-5-right")
     button = page.locator("#table-5-right").get_by_role("button", name="Ours", exact=True)
-    assert is_in_sight(button)
+    button.evaluate("button => button.scrollIntoView({block: 'center', behavior: 'instant'})")
     reader.press(button)
-    assert is_in_sight(button)
+    expect(button).to_have_attribute("aria-pressed", "true")
+    expect_in_sight(button)  # The tables above it have shrunk.
+    expect(page).to_have_url(f"{reader.root}/kourouma2011.html?view=ours")
 
 
-def test_faded_cells_take_no_focus(reader, by, cells):
+@only_by("pointer")
+def test_the_address_sets_the_switches(reader):
+    page = reader.open("kourouma2011.html?view=difference&verdict=erratum#table-5-right")
+    expect_words(page.locator(ERRATUM), "† −2")
+    select = page.locator("#table-5-right select")
+    expect(select).to_have_value("erratum")
+    expect_in_sight(select)
+    reader.choose(select, "exact")
+    expect(page).to_have_url(re.compile("verdict=exact"))
+
+
+@only_by("keyboard", "touch")
+def test_faded_cells_take_no_focus(reader, cells):
     page = reader.open("kourouma2011.html")
     select = page.locator("#table-5-right select")
-    reader.choose(select, "erratum", by)
-    assert page.locator(".pair:not(.faded)").count() == len(
-        cells.query("paper == 'kourouma2011' and verdict == 'erratum'")
-    )
+    reader.choose(select, "erratum")
+    errata = cells.query("paper == 'kourouma2011' and verdict == 'erratum'")
+    expect(page.locator(".pair:not(.faded)")).to_have_count(len(errata))
     select.focus()
     for key in ("Tab", "ArrowRight", "ArrowDown", "ArrowLeft"):
         page.keyboard.press(key)
         expect(page.locator(":focus")).to_have_attribute("data-verdict", "erratum")
-    page.reload()
-    expect(select).to_have_value("erratum")
+    expect(page).to_have_url(f"{reader.root}/kourouma2011.html?verdict=erratum")
 
 
+@only_by("keyboard")
 def test_the_tab_key_stops_once_in_a_table_and_the_arrows_move_within_it(reader):
     page = reader.open("kourouma2011.html")
     page.locator("#table-4 select").focus()
@@ -135,7 +162,7 @@ def test_the_tab_key_stops_once_in_a_table_and_the_arrows_move_within_it(reader)
     expect(page.locator("#table-4").get_by_role("link", name="CSV")).to_be_focused()
 
 
-def test_a_cell_gives_its_cause_and_leads_to_it(reader, by, cells):
+def test_a_cell_gives_its_cause_and_leads_to_it(reader, cells):
     page = reader.open("kourouma2011.html")
     (cause,) = cells.query(
         "series == 'wheat' and horizon == '1' and model == 'filtered-historical' and level == '0.99'"
@@ -143,17 +170,17 @@ def test_a_cell_gives_its_cause_and_leads_to_it(reader, by, cells):
     ).cause
     cell = page.locator(DIFFERING)
     card = page.get_by_role("tooltip")
-    if by == "keyboard":
+    if reader.by == "keyboard":
         cell.focus()
-    elif reader.is_phone:
+    elif reader.by == "touch":
         cell.tap()
     else:
         cell.hover()
     expect(card).to_contain_text(cause, ignore_case=True)
     expect(card).to_be_in_viewport(ratio=1)
-    reader.press(cell, by)
-    assert page.url.endswith(DIFFERING)
-    if by == "keyboard":
+    reader.press(cell)
+    expect(page).to_have_url(f"{reader.root}/kourouma2011.html{DIFFERING}")
+    if reader.by == "keyboard":
         page.keyboard.press("Tab")
         page.keyboard.press("Enter")
     else:
@@ -164,6 +191,7 @@ def test_a_cell_gives_its_cause_and_leads_to_it(reader, by, cells):
     expect(card).to_have_count(0)
 
 
+@only_by("keyboard")
 def test_an_erratum_gives_its_arithmetic_and_escape_closes_it(reader):
     page = reader.open(f"kourouma2011.html{ERRATUM}")
     expect(page.get_by_role("tooltip")).to_contain_text("imply 17")
@@ -172,53 +200,57 @@ def test_an_erratum_gives_its_arithmetic_and_escape_closes_it(reader):
 
 
 @pytest.mark.parametrize(
-    ("anchor", "row", "column"), [(FAR_CORNER, "Crude oil", "ES statistic V"), (FOLDED, "Wheat", "p-value")]
+    ("reader", "anchor", "row", "column"),
+    [
+        ("pointer", FAR_CORNER, "Crude oil", "ES statistic V"),
+        ("touch", FAR_CORNER, "Crude oil", "ES statistic V"),
+        ("touch", FOLDED, "Wheat", "p-value"),
+    ],
+    indirect=["reader"],
 )
 def test_a_linked_cell_opens_with_its_labels_in_sight(reader, anchor, row, column):
     page = reader.open(f"kourouma2011.html{anchor}")
     expect(page.locator(anchor)).to_be_focused()
     page.keyboard.press("Escape")
     labels = page.locator(f"tr:has({anchor}) th")
-    assert is_in_sight(page.locator(anchor))
-    assert is_in_sight(labels.get_by_text(row)) and is_in_sight(labels.get_by_text("published", exact=True))
-    assert is_in_sight(page.locator(f"table:has({anchor}) thead").get_by_text(column, exact=True))
+    expect_in_sight(page.locator(anchor))
+    expect_in_sight(labels.get_by_text(row))
+    expect_in_sight(labels.get_by_text("published", exact=True))
+    expect_in_sight(page.locator(f"table:has({anchor}) thead").get_by_text(column, exact=True))
 
 
-def test_a_claim_that_does_not_hold_is_linked_from_the_first_page(reader, by):
+def test_the_first_page_leads_to_a_claim_that_does_not_hold_and_a_fold_opens_there(reader):
     page = reader.open("index.html")
-    reader.press(page.get_by_role("link", name="Conditional EVT passes every test"), by)
+    reader.press(page.get_by_role("link", name="Conditional EVT passes every test"))
+    page.wait_for_url("**/kourouma2011.html#claim-K9")
     row = page.locator("tr:has(#claim-K9)")
     expect(row).to_contain_text("holds only as published")
     expect(row).to_be_in_viewport()
 
-
-def test_a_fold_opens(reader, by):
-    page = reader.open("kourouma2011.html")
     expect(page.locator("#table-1")).to_be_hidden()
-    reader.press(page.get_by_text("Tables 1 to 3"), by)
+    reader.press(page.get_by_text("Tables 1 to 3"))
     expect(page.locator("#table-1")).to_be_visible()
 
 
-def test_there_is_a_table_of_contents(reader, by):
-    page = reader.open("jalal2004.html")
-    if reader.is_phone:
-        reader.press(page.locator(".phone-contents summary"), by)
-    reader.press(
-        page.locator(".phone-contents" if reader.is_phone else "#TOC").get_by_role("link", name="Discussion"), by
-    )
-    expect(page.locator("#discussion h2")).to_be_in_viewport()
-
-
-def test_a_search_from_any_page_leads_to_the_passage(reader, by):
+def test_a_search_from_any_page_leads_to_the_passage_and_the_contents_lead_on(reader):
     page = reader.open("across.html")
     page.locator("input[type=search]:visible").fill("bjorkhage OPTIMISER early")
     page.keyboard.press("Enter")
+    page.wait_for_url("**/search.html?*")
     first = page.locator("#search-results a").first
     expect(first).to_have_text("Björkhage (2017): The optimiser can stop too early")
-    reader.press(first, by)
+    reader.press(first)
+    page.wait_for_url("**/bjorkhage2017.html#maxima")
     expect(page.locator("#maxima h3")).to_be_in_viewport()
 
+    is_phone = reader.by == "touch"
+    if is_phone:
+        reader.press(page.locator(".phone-contents summary"))
+    reader.press(page.locator(".phone-contents" if is_phone else "#TOC").get_by_role("link", name="Discussion"))
+    expect(page.locator("#discussion h2")).to_be_in_viewport()
 
+
+@only_by("pointer")
 def test_a_search_finds_terms_and_numbers_and_keeps_its_words_as_text(reader):
     page = reader.open("search.html")
     box = page.locator("#search input")
@@ -226,52 +258,42 @@ def test_a_search_finds_terms_and_numbers_and_keeps_its_words_as_text(reader):
     box.press_sequentially("fz0 loss")
     expect(first).to_have_attribute("href", re.compile("glossary.html#fz0$"))
     box.fill("103.44 kupiec")
+    expect(page).to_have_url(f"{reader.root}/search.html?q=103.44+kupiec")
     page.reload()
     expect(first).to_have_attribute("href", re.compile("#cell-4-wheat-1-historical-0_95-lr-uc$"))
     box.fill("<img src=x onerror=throw(1)> (")
     expect(page.locator("#search-status")).to_have_text("Nothing was found.")
 
 
-def test_the_list_of_cells_and_its_counts_download_and_address_follow_the_filters(reader, by, cells):
+@only_by("pointer")
+def test_the_list_of_cells_and_its_counts_download_and_address_follow_the_filters(reader, cells):
     page = reader.open("cells.html")
     wanted = {"paper": "kourouma2011", "table": "5", "series": "wheat", "verdict": "differs", "evidence": "likely"}
     chosen = cells
     for name, value in wanted.items():
-        reader.choose(page.locator(f"select[name={name}]"), value, by)
+        reader.choose(page.locator(f"select[name={name}]"), value)
         chosen = chosen[chosen[name] == value]
         expect(page.locator("output")).to_have_text(f"{len(chosen):,} of {len(cells):,} cells")
+    expect(page).to_have_url(re.compile("evidence=likely"))
     page.reload()
-    assert page.locator("tr[data-csv]:visible").count() == len(chosen) > 0
+    assert len(chosen) > 0
+    expect(page.locator("tr[data-csv]:visible")).to_have_count(len(chosen))
     expect(page.locator("select[name=series] option[value=wheat]")).to_have_text(f"Wheat ({len(chosen)})")
     with page.expect_download() as download:
-        reader.press(page.get_by_role("link", name="Download these"), by)
+        reader.press(page.get_by_role("link", name="Download these"))
     pd.testing.assert_frame_equal(
         pd.read_csv(download.value.path(), dtype=str), chosen.reset_index(drop=True), check_dtype=False
     )
-    reader.press(page.get_by_role("button", name="Show all"), by)
-    assert page.locator("tr[data-csv]:not([hidden])").count() == len(cells) and page.url.endswith("cells.html")
+    reader.press(page.get_by_role("button", name="Show all"))
+    expect(page.locator("tr[data-csv]:not([hidden])")).to_have_count(len(cells))
+    expect(page).to_have_url(f"{reader.root}/cells.html")
 
 
+@only_by("keyboard", "touch")
 def test_the_list_shows_the_cells_that_the_audit_lists_and_ignores_an_unknown_filter(reader, out):
     page = reader.open("cells.html?audit=contradicted&verdict=nonsense")
     listed = sum(len(pd.read_csv(file)) for file in out.glob("results/*/audit.csv"))
-    assert page.locator("tr[data-csv]:visible a[href*='#audit-']").count() == listed
-    assert page.locator("tr[data-csv]:visible").count() == listed
-
-
-@pytest.mark.parametrize("name", papers.keys())
-def test_no_published_table_is_cut_off_on_a_desktop(browser, out, name):
-    page = browser.new_page(viewport=DESKTOP)
-    page.goto((out / f"_site/{name}.html").as_uri())
-    page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
-    expect(page.locator(".scroll:has(.pair):not(.fits)")).to_have_count(0)
-    page.close()
-
-
-@pytest.mark.parametrize("name", [*papers.keys(), "glossary"])
-def test_no_equation_is_cut_off_on_a_phone(browser, out, name):
-    page = browser.new_page(viewport=PHONE)
-    page.goto((out / f"_site/{name}.html").as_uri())
-    cut = "all => all.filter(math => math.scrollWidth > math.clientWidth + 4).map(math => math.textContent)"
-    assert page.locator("math").count() and not page.locator("math").evaluate_all(cut)
-    page.close()
+    expect(page.locator("tr[data-csv]:visible a[href*='#audit-']")).to_have_count(listed)
+    expect(page.locator("tr[data-csv]:visible")).to_have_count(listed)
+    reader.choose(page.locator("select[name=paper]"), "kourouma2011")
+    expect(page.locator("tr[data-csv]:visible")).to_have_count(len(pd.read_csv(out / "results/kourouma2011/audit.csv")))

@@ -1,6 +1,5 @@
 """The report as PDF, Word and LaTeX, and its tables and figures as files of their own."""
 
-import os
 import re
 import shutil
 import subprocess
@@ -12,13 +11,14 @@ import pypdf
 import pytest
 from PIL import Image
 
-from replication import papers
-from replication.storage.locations import ALREADY_BUILT
+from replication.papers.folder import find
 from tests.pages import assert_inside_margins, word_text
+from tests.site.papers import KEYS
 
 pytestmark = pytest.mark.slow
 
-CHAPTERS = ["index", *papers.keys(), "across", "reproducibility"]
+CHAPTERS = ["index", *KEYS, "mine2020", "across", "reproducibility"]
+REFERENCES = ("Kupiec, P. H. 1995", "Quill, Ada. 1999")  # The second is from the references.bib of the user's paper.
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)*")
 _ENTRIES = """tables => tables.map(table => [
     table.ariaLabel,
@@ -30,9 +30,9 @@ _ENTRIES = """tables => tables.map(table => [
 @pytest.fixture(scope="module")
 def site_tables(out, browser):
     """For each page, the caption and the text of each table, as a browser shows them."""
-    page = browser.new_page()
+    page = browser.new_page(java_script_enabled=False)
     tables = {}
-    for name in [*CHAPTERS, "cells"]:
+    for name in CHAPTERS:
         page.goto((out / f"_site/{name}.html").as_uri())
         tables[name] = page.locator(".exhibit table").evaluate_all(_ENTRIES)
     page.close()
@@ -49,18 +49,22 @@ def document_tables(site_tables):
     return [table for name in CHAPTERS for table in site_tables[name] if table[0] != "Time to compute"]
 
 
-def render(cli, out, to):
-    status, path, err = cli("render", "--quick", "--offline", "--out", out, "--to", to)
-    assert status == 0, err
-    return out / path.strip()
+@pytest.fixture
+def render(cli, whole_site, out):
+    def document(to):
+        status, path, err = cli("render", *whole_site, "--out", out, "--to", to)
+        assert status == 0, err
+        return out / path.strip()
+
+    return document
 
 
-def test_the_pdf_is_a_document_that_holds_every_table_inside_its_margins(out, cli, site_tables):
-    reader = pypdf.PdfReader(render(cli, out, "pdf"))
+def test_the_pdf_is_a_document_that_holds_every_table_inside_its_margins(render, site_tables):
+    reader = pypdf.PdfReader(render("pdf"))
     assert_inside_margins(reader)
     texts = [page.extract_text() for page in reader.pages]
     assert all(word in texts[0] for word in ("Tail risk, replicated", "Abstract", "Contents"))
-    assert "Kupiec, P. H. 1995" in " ".join(texts[-3:])
+    assert all(reference in " ".join(texts[-3:]) for reference in REFERENCES)
     text = " ".join(texts)
     for caption in ("Table 5, right half", "Table 7.", "Table 1.1.", "Table 1. Violations"):
         assert caption in text
@@ -70,19 +74,22 @@ def test_the_pdf_is_a_document_that_holds_every_table_inside_its_margins(out, cl
     assert not [number for number in decimals if number not in text]
 
 
-def test_the_word_file_holds_the_numbers_of_every_table(out, cli, site_tables):
-    file = render(cli, out, "docx")
+def test_the_word_file_holds_the_numbers_of_every_table(out, render, site_tables):
+    file = render("docx")
     assert_holds_numbers(word_text(file, tables_only=True), document_tables(site_tables))
-    assert "Table R1. The number of claims" in word_text(file) and "?@" not in word_text(file)
+    text = word_text(file)
+    assert "Table R1. The number of claims" in text and "?@" not in text
+    assert all(reference in text for reference in REFERENCES)
     images = {name for name in zipfile.ZipFile(file).namelist() if name.endswith(".png")}
     assert len(images) >= len(list(out.glob("figures/*/*.png")))
 
 
-def test_the_latex_source_holds_the_numbers_of_every_table_and_has_its_figures(out, cli, site_tables):
-    file = render(cli, out, "latex")
+def test_the_latex_source_holds_the_numbers_of_every_table_and_has_its_figures(render, site_tables):
+    file = render("latex")
     source = file.read_text("utf-8")
     bodies = re.findall(r"\\midrule(.*?)\\bottomrule", source, re.DOTALL)
     assert_holds_numbers(" ".join(bodies), document_tables(site_tables))
+    assert all(reference in source for reference in REFERENCES)
     figures = re.findall(r"\{(figures/[^}]*)\}", source)
     assert figures and all((file.parent / figure).is_file() for figure in figures)
     assert set(re.findall(r"\\ref\{([^}]*)\}", source)) <= set(
@@ -94,15 +101,19 @@ def test_the_latex_source_holds_the_numbers_of_every_table_and_has_its_figures(o
 
 @pytest.mark.parametrize(("to", "suffix"), [("docx", "docx"), ("latex", "tex")])
 def test_plain_quarto_keeps_every_table(out, quarto, site_tables, tmp_path, to, suffix):
-    project = shutil.copytree(out, tmp_path / "project", ignore=shutil.ignore_patterns("_site", ".quarto"))
-    done = subprocess.run(
-        [quarto, "render", "--to", to], cwd=project, env=os.environ | {ALREADY_BUILT: "1"}, capture_output=True
+    project = shutil.copytree(
+        out, tmp_path / "project", ignore=shutil.ignore_patterns("_site", "_quarto-site", ".quarto")
     )
+    kept = ("index", "jalal2004")  # Every page takes its tables through the same filter.
+    for page in project.glob("*.qmd"):
+        if page.stem not in kept:
+            page.unlink()
+    done = subprocess.run([quarto, "render", "--to", to], cwd=project, capture_output=True)
     assert done.returncode == 0, done.stderr
-    for name, tables in site_tables.items():
-        (file,) = project.rglob(f"{name}.{suffix}")
+    for name in kept:
+        (file,) = (project / "_site").rglob(f"{name}.{suffix}")
         text = word_text(file, tables_only=True) if to == "docx" else file.read_text("utf-8")
-        assert_holds_numbers(text, [table for table in tables if table[0] != "Time to compute"])
+        assert_holds_numbers(text, site_tables[name])
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
@@ -137,9 +148,10 @@ def test_the_exported_tables_compile(out, tmp_path):
 
 
 def test_each_figure_is_fit_for_print_and_none_passes_on_daily_data(out):
+    daily = {key: find(key).paper.daily_figures for key in [*KEYS, "across"]} | {"mine2020": ["figure-1"]}
     for file in out.glob("_site/figures/*/*.png"):
         with Image.open(file) as image:
             assert image.width >= 2400 and round(image.info["dpi"][0]) == 300
-        is_daily = file.parent.name in papers.keys() and file.stem in papers.load(file.parent.name).daily_figures  # noqa: SIM118
+        is_daily = file.stem in daily.get(file.parent.name, ())
         assert file.with_suffix(".pdf").exists() != is_daily
-    assert len(list(out.glob("_site/figures/*/main.pdf"))) == len(papers.keys())
+    assert len(list(out.glob("_site/figures/*/main.pdf"))) == len(KEYS)

@@ -14,11 +14,12 @@ from replication.core.models import DISTRIBUTIONS, VARIANCES, Model
 from replication.core.rolling import METHODS
 from replication.datasets.library import Library
 from replication.storage.locations import RESOURCES
+from replication.storage.writing import write_whole
+from tools import tutorial
 
 DOCS = RESOURCES / "docs"
-PAGES = [RESOURCES / "README.md", RESOURCES / "CONTRIBUTING.md", RESOURCES / "CHANGELOG.md", *sorted(DOCS.glob("*.md"))]
-RELEASED = sorted((RESOURCES / "tests/released/manual").glob("*.md"))
-TUTORIAL = DOCS / "tutorial.md"
+README = RESOURCES / "README.md"
+PAGES = [README, RESOURCES / "CONTRIBUTING.md", RESOURCES / "CHANGELOG.md", *sorted(DOCS.glob("*.md"))]
 CODE_BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
@@ -68,13 +69,23 @@ def run_python(session):
         assert done.stdout == shown
 
 
+def write_placeholders(project, to=None, outputs=(), output_dir=""):
+    """Stand in for Quarto."""
+    for name in outputs:
+        write_whole(project / name, "rendered")
+
+
 @pytest.mark.slow
 @pytest.mark.usefixtures("quarto")
-@pytest.mark.parametrize("page", [page for page in PAGES + RELEASED if blocks(page, "bash", "python")], ids=page_name)
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "bash", "python")], ids=page_name)
 def test_the_examples_run(cli, tmp_path, monkeypatch, series_s, page):
     monkeypatch.chdir(tmp_path)
-    if page == TUTORIAL:  # It starts in an empty folder. Its outputs are a notebook's, which `test_tutorial` checks.
-        examples = blocks(page, "bash", "python")
+    if page != README:  # The others make the README's kinds of report, or a site or PDF, which have their own tests.
+        monkeypatch.setattr("replication.render.quarto.run_quarto", write_placeholders)
+        monkeypatch.setattr("replication.site.project.run_quarto", write_placeholders)
+    if page == tutorial.PAGE:  # It starts in an empty folder. `test_tutorial` runs the cells, but not what follows.
+        _, *later_cells = (cell["code"] for cell in tutorial.CELL.finditer(tutorial.SOURCE.read_text("utf-8")))
+        examples = [(language, code) for language, code in blocks(page, "bash", "python") if code not in later_cells]
     else:
         write_example_files(tmp_path, series_s)
         examples = blocks(page, "bash", "python", "output")
@@ -95,7 +106,7 @@ def test_the_links_resolve(page):
 
 
 def test_the_readme_lists_every_page():
-    readme = prose(RESOURCES / "README.md")
+    readme = prose(README)
     assert [page.name for page in DOCS.glob("*.md") if f"](docs/{page.name}) |" not in readme] == []
 
 

@@ -1,143 +1,180 @@
-"""A fifth paper on a local price file, and what its author reads after a mistake."""
+"""A user's paper on a local price file, what an edit of it costs, and what its author reads after a mistake."""
 
-import json
-import os
 import shutil
-import subprocess
-import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
 from arch.data import nasdaq
 
-from replication.storage.locations import RESOURCES
+from replication.datasets.library import Library
+from replication.papers.folder import find
+from replication.runs.computing import Job, first_stage, must_compute
+from replication.storage.locations import PAPERS
+from tests.site.papers import edit
 
 pytestmark = pytest.mark.slow
 
 PRICES = nasdaq.load()["Adj Close"].iloc[-1400:]
-PRICE_FILE = "papers/fifth/mine.csv"
-PUBLISHED = "papers/fifth/published.csv"
-STUDY = "replication/papers/fifth/study.py"
-PAGE = "replication/papers/fifth/page.py"
-PACKAGE = "replication/papers/fifth/__init__.py"
-TEMPLATE = "templates/fifth.qmd.j2"
+TEMPLATE = "page.qmd.j2"
 
 # Each case is a file, a text in it, the mistake that replaces that text, and what the message must say.
 MISTAKES = [
-    (STUDY, 'SERIES = "mine"', 'SERIES = "mien"', ["no series 'mien'", "sp500", "mine", "papers/fifth/mien.csv"]),
-    (STUDY, 'SERIES = "mine"', 'SERIES = "mine.csv"', ["no series 'mine.csv'", "without .csv"]),
-    (STUDY, '"model", "level")', '"model", "levle")', ["'levle'", "level"]),
-    (PACKAGE, "Computation((study.SERIES,)", "Computation((study.SERIES)", ["write ('mine',)"]),
-    (PACKAGE, "backtest, (study.SERIES,)", 'backtest, ("sp500",)', ["'figure-1' needs 'sp500'", "mine"]),
-    (PUBLISHED, "1,mine,", "1,mien,", ["published.csv", "series 'mien'", "are mine"]),
-    (PUBLISHED, "violations", "violation", ["published.csv", "statistic 'violation'", "violations"]),
-    (PUBLISHED, "1,mine,", "2,mine,", ["fifth.qmd.j2, line", "published.csv has no table '1'", "are '2'"]),
-    ("papers/fifth/claims.csv", "C1,", "C2,", ["claims.csv lists claim C2", "rules for C1"]),
-    (PAGE, 'table("backtests")', 'table("backtest")', ["no table 'backtest'", "samples, backtests"]),
-    (PAGE, 'row("backtests")', 'row("backtests", "sp500")', ["no results for 'sp500'", "for mine"]),
-    (PAGE, 'daily("var"', 'daily("vra"', ["no daily table 'vra'", "it has var"]),
-    (PAGE, '"lr-uc"))}', '"lr-uc")).resting_on("mien")}', ["no results for 'mien'", "for mine"]),
+    ("paper.py", '("mine",)', '("mien",)', ["no series 'mien'", "sp500", "mine", "mien.csv in", "fifth"]),
+    ("paper.py", '("mine",)', '("mine.csv",)', ["no series 'mine.csv'", "without .csv"]),
+    ("paper.py", '("mine",)', '("mine")', ["write series=[...]"]),
+    ("paper.py", "(page.backtest)}", '(page.backtest, ("sp500",))}', ["no results for 'sp500'", "for mine"]),
+    ("study.py", "roll_shared\n", 'tidy\ntidy([{"level": 1}], "levle")\n', ["key 'levle'", "are level"]),
+    ("study.py", "from .design", "from design", ["to import design.py", "from .design import"]),
+    ("study.py", '{"var": days}', '{"vra": days}', ["no daily table 'var'", "it has vra"]),
+    ("published.csv", "1,mine,", "1,mien,", ["published.csv", "series 'mien'", "are mine"]),
+    ("published.csv", "violations", "violation", ["published.csv", "statistic 'violation'", "violations"]),
+    ("published.csv", "1,mine,", "2,mine,", [f"{TEMPLATE}, line", "published.csv has no table '1'", "are '2'"]),
+    ("claims.csv", "C1,", "C2,", ["claims.csv lists claim C2", "rules for C1"]),
+    ("claims.py", 'table("backtests")', 'table("backtest")', ["no table 'backtest'", "samples, backtests"]),
+    ("claims.py", 'row("backtests")', 'row("backtests", "sp500")', ["no results for 'sp500'", "for mine"]),
     (TEMPLATE, '"series", "level"]', '"series", "levle"]', ["line 14", "no field 'levle'", "level"]),
     (TEMPLATE, '["statistic"])', '["statistic"], series="mien")', ["line 14", "series='mien' (it has mine)"]),
     (TEMPLATE, "table(series_table", "table(serie_table", ["line 8", "'serie_table' is undefined", "series_table"]),
+    (TEMPLATE, '"The prices behind this page"', '"Prices", of="mien"', ["line 8", "of='mien'", "are mine"]),
     (TEMPLATE, 'daily_figure("figure-1"', 'daily_figure("figure-2"', ["line 16", "'figure-2'", "has figure-1"]),
-    (TEMPLATE, "window|number }}", "window|number }", ["fifth.qmd.j2, line 6"]),
-    (PRICE_FILE, "-", "x", ["mine.csv cannot be used"]),
+    (TEMPLATE, "window|number }}", "window|number }", [f"{TEMPLATE}, line 6"]),
+    ("mine.csv", "-", "x", ["mine.csv cannot be used"]),
 ]
-
-# Importing takes most of a command's time, so one process tries all the mistakes, and loads the paper anew for each.
-TRY_MISTAKES = """
-import contextlib, io, json, pathlib, sys
-from replication.cli import main
-from replication.render.pages import _environment
-
-outcomes = []
-for name, old, new in json.load(sys.stdin):
-    file = pathlib.Path(name)
-    text = file.read_text("utf-8")
-    assert old in text, old
-    file.write_text(text.replace(old, new), "utf-8")
-    for module in [module for module in sys.modules if module.startswith("replication.papers.fifth")]:
-        del sys.modules[module]
-    _environment.cache_clear()
-    with contextlib.redirect_stderr(io.StringIO()) as stderr:
-        status = main(["build", "fifth", "--jobs", "1"])
-    outcomes.append((status, stderr.getvalue()))
-    file.write_text(text, "utf-8")
-print(json.dumps(outcomes))
-"""
-
-
-def python(checkout, *arguments, stdin=""):
-    environment = os.environ | {"PYTHONPATH": str(checkout), "PYTHONDONTWRITEBYTECODE": "1"}
-    command = [sys.executable, *map(str, arguments)]
-    return subprocess.run(command, cwd=checkout, env=environment, input=stdin, capture_output=True, text=True)
-
-
-def replication(checkout, *arguments, status=0):
-    """Run the checkout's own command, and give what it says on stderr."""
-    done = python(checkout, "-m", "replication", *arguments)
-    assert done.returncode == status and "Traceback" not in done.stderr, done.stderr
-    return done.stderr
 
 
 @pytest.fixture
-def checkout(tmp_path):
-    """A copy of the source with the paper that `new-paper` writes, changed to use the local file `mine.csv`."""
-    folder = tmp_path / "checkout"
-    for name in ("replication", "papers", "templates", "data"):
-        shutil.copytree(RESOURCES / name, folder / name, ignore=shutil.ignore_patterns("recorded"))
-    replication(folder, "new-paper", "fifth")
-    for name in (STUDY, PUBLISHED, "papers/fifth/paper.toml"):
-        text = (folder / name).read_text("utf-8")
-        (folder / name).write_text(text.replace("sp500", "mine").replace("S&P 500", "My index"), "utf-8")
-    PRICES.to_csv(folder / PRICE_FILE)
+def paper(cli, tmp_path, monkeypatch):
+    """The folder `fifth` that `new-paper` writes into the current one, changed to use the local file `mine.csv`."""
+    monkeypatch.chdir(tmp_path)
+    assert cli("new-paper", "fifth")[0] == 0
+    folder = tmp_path / "fifth"
+    edit(folder / "paper.py", "sp500", "mine")
+    edit(folder / "published.csv", "sp500", "mine")
+    edit(folder / "paper.toml", 'sp500 = "S&P 500"', 'mine = "My index"')
+    PRICES.to_csv(folder / "mine.csv")
     return folder
 
 
-def test_a_local_file_is_computed_recorded_and_verified(checkout, tmp_path):
-    def cells():
-        return pd.read_csv(checkout / "results/fifth/cells.csv").set_index("statistic")
+@pytest.fixture
+def replication(cli):
+    """Run a command on that paper, and give what it says on stderr."""
 
-    assert "mine is read from" in replication(checkout, "build", "fifth", "--jobs", "1")
+    def run(command, *options, status=0):
+        ended, _, err = cli(command, "fifth", "--jobs", 1, *options)
+        assert ended == status, err
+        return err
+
+    return run
+
+
+def text(name):
+    return Path(name).read_text("utf-8")
+
+
+def test_a_local_file_is_computed_recorded_and_verified(paper, replication, tmp_path):
+    def cells():
+        return pd.read_csv("results/fifth/cells.csv").set_index("statistic")
+
+    assert "mine is read from" in replication("build")
     computed = cells()
     assert computed.loc["expected", "computed"] == pytest.approx(0.01 * (len(PRICES) - 1 - 1000))
     assert computed.loc["violations", ["source", "cause"]].tolist() == ["computed", "unexplained"]
-    assert "mine.csv, a local file" in (checkout / "reproducibility.qmd").read_text("utf-8")
-    replication(checkout, "record", "fifth", "--jobs", "1")
+    assert "mine.csv, a local file" in text("reproducibility.qmd")
+    replication("record")
+    assert "computing" not in replication("build", "--recorded") and set(cells()["source"]) == {"recorded"}
 
     data = tmp_path / "data"
     data.mkdir()
-    (checkout / PRICE_FILE).rename(data / "mine.csv")
-    assert "all agree" in replication(checkout, "verify", "fifth", "--data", data, "--jobs", "1")
+    (paper / "mine.csv").rename(data / "mine.csv")
+    assert "all agree" in replication("verify", "--data", data)
     PRICES.iloc[:-100].to_csv(data / "mine.csv")
-    assert "not the record's: My index" in replication(checkout, "verify", "fifth", "--data", data, status=1)
+    assert "not the record's: My index" in replication("verify", "--data", data, status=1)
 
-    assert "not verified without their prices: mine" in replication(checkout, "verify", "fifth")
-    assert "papers/fifth/mine.csv" in replication(checkout, "record", "fifth", status=2)
-    replication(checkout, "build", "fifth")
+    assert "not verified without their prices: mine" in replication("verify")
+    assert f"mine.csv in {paper}" in replication("record", status=2)
+    replication("build")
     assert cells()["computed"].equals(computed["computed"]) and set(cells()["source"]) == {"recorded"}
-    assert "My index (local)" in (checkout / "tables/fifth/scores.csv").read_text("utf-8")
+    assert "My index (local)" in text("tables/fifth/scores.csv")
 
 
-def test_the_record_is_computed_afresh(checkout, tmp_path):
-    window = tmp_path / "window.txt"  # No key of the cache covers a file outside the paper's folders.
-    study = (checkout / STUDY).read_text("utf-8")
-    (checkout / STUDY).write_text(study.replace("WINDOW = 1000", f"WINDOW = int(open({str(window)!r}).read())"))
+def test_the_record_is_computed_afresh(paper, replication, tmp_path):
+    window = tmp_path / "window.txt"  # No key of the cache covers a file outside the paper's folder.
+    edit(paper / "study.py", "design.window", f"int(open({str(window)!r}).read())")
     for days in (1300, 1200):
         window.write_text(str(days))
-        replication(checkout, "record", "fifth", "--jobs", "1")
-    recorded = pd.read_csv(checkout / "papers/fifth/recorded/backtests.csv")
+        replication("record")
+    recorded = pd.read_csv(paper / "recorded/backtests.csv")
     assert recorded.expected.tolist() == [pytest.approx(0.01 * (len(PRICES) - 1 - 1200))]
 
 
-def test_each_mistake_gets_one_line_with_the_name_and_the_choices(checkout):
-    dead_link = (PAGE, 'anchor="table-1"', 'anchor="table-9"')
-    edits = [mistake[:3] for mistake in MISTAKES]
-    done = python(checkout, "-c", TRY_MISTAKES, stdin=json.dumps([*edits, dead_link]))
-    assert done.returncode == 0, done.stderr
-    *outcomes, (link_status, link_notes) = json.loads(done.stdout)
-    for (*edit, phrases), (status, stderr) in zip(MISTAKES, outcomes, strict=True):
-        message = stderr.splitlines()[-1]
-        assert status == 2 and all(phrase in message for phrase in phrases), (edit, message)
-    assert link_status == 0 and "claim C1 links to 'table-9'" in link_notes and "table-1" in link_notes
+def test_a_paper_without_prices_or_record_is_shown_unscored(paper, replication):
+    edit(paper / "paper.py", '("mine",)', '("cac40",)')
+    edit(paper / "published.csv", "mine", "cac40")
+    replication("build")
+    assert pd.read_csv("results/fifth/cells.csv").verdict.tolist() == ["input", "no-data"]
+    assert pd.read_csv("results/fifth/claims.csv").outcome.tolist() == ["can't be tested"]
+    for page in ("index", "fifth"):
+        assert "could not be run" in text(f"{page}.qmd")
+
+
+def test_an_edit_of_the_presentation_shows_and_refits_nothing(paper, replication):
+    replication("build")
+    figure = Path("figures/fifth/figure-1.png").read_bytes()
+    edit(paper / TEMPLATE, "## Data and method", "## The method")
+    edit(paper / "findings.j2", "We count", "We find")
+    edit(paper / "page.py", "title=name", "title=name.upper()")
+    edit(paper / "claims.py", 'tests["expected"]}', "4321}")
+    edit(paper / "published.csv", "violations,50\n", "violations,50\n1,mine,,conditional-evt,0.99,lr-uc,999\n")
+    assert "computing" not in replication("build")
+    assert all(words in text("fifth.qmd") for words in ("## The method", "We find", "4,321", "999"))
+    assert Path("figures/fifth/figure-1.png").read_bytes() != figure
+    edit(paper / "design.py", "convention(0.10", "convention(0.11")
+    assert "computing" in replication("build")
+
+
+@pytest.fixture
+def kourouma(tmp_path):
+    return shutil.copytree(PAPERS / "kourouma2011", tmp_path / "kourouma2011")
+
+
+def test_our_papers_study_is_apart_from_its_presentation(kourouma):
+    def refits_after_an_edit_of(*names):
+        for name in names:
+            (kourouma / name).write_text(text(kourouma / name) + "\n", "utf-8")
+        return must_compute(find(kourouma), job)
+
+    job = Job(Library())
+    first_stage(find(kourouma), job)
+    assert not refits_after_an_edit_of("paper.py", "claims.py", "figures.py", "page.py", "questions.py", TEMPLATE)
+    assert refits_after_an_edit_of("formulas.py")
+
+
+def test_a_misprint_planted_in_the_published_numbers_is_found_by_the_audit(kourouma, cli, tmp_path):
+    cell = "4,cac40,1,historical,0.95,lr-uc"
+    edit(kourouma / "published.csv", f"{cell},41.37", f"{cell},999")
+    assert cli("build", kourouma, "--recorded", "--out", tmp_path / "out")[0] == 0
+    assert f"{cell},999,41.37," in text(tmp_path / "out/results/kourouma2011/audit.csv")
+    assert 'id="audit-cell-4-cac40-1-historical-0&#95;95-lr-uc"' in text(tmp_path / "out/kourouma2011.qmd")
+
+
+@pytest.mark.parametrize(("name", "old", "new", "phrases"), MISTAKES)
+def test_a_mistake_gets_one_line_with_the_name_and_the_choices(paper, replication, name, old, new, phrases):
+    edit(paper / name, old, new)
+    message = replication("build", status=2).splitlines()[-1]
+    assert all(phrase in message for phrase in phrases), message
+
+
+def test_a_dead_link_from_a_claim_is_named(paper, replication):
+    edit(paper / "claims.py", 'anchor="table-1"', 'anchor="table-9"')
+    notes = replication("build")
+    assert "claim C1 links to 'table-9'" in notes and "table-1" in notes
+
+
+@pytest.mark.parametrize(
+    ("name", "words"), [("fifth", "exists already"), ("index", "cannot name a paper"), ("尾", "cannot name a paper")]
+)
+def test_a_bad_or_taken_name_is_refused(paper, cli, name, words):
+    before = sorted(paper.parent.rglob("*"))
+    status, _, err = cli("new-paper", name)
+    assert status == 2 and words in err and sorted(paper.parent.rglob("*")) == before

@@ -11,7 +11,8 @@ from great_tables.data import sp500
 import replication
 from replication import InputError
 from replication.datasets.library import Library
-from replication.runs.first_stage import Job, first_stage
+from replication.papers.folder import find
+from replication.runs.computing import Job, first_stage
 from replication.site.paper_page import paper_pages
 from replication.storage.locations import PAPERS
 
@@ -37,8 +38,9 @@ def test_the_tables_hold_every_published_number_with_the_recorded_verdict(key, k
 
 
 @pytest.mark.slow
-def test_the_frame_and_the_latex_are_the_sites(kourouma, tmp_path):
-    (page,) = paper_pages([first_stage("kourouma2011", Job(Library(), recorded=True), tmp_path)])
+def test_the_frame_and_the_latex_are_the_sites(kourouma):
+    folder = find("kourouma2011")
+    (page,) = paper_pages({folder: first_stage(folder, Job(Library(), recorded=True))})
     cells = pd.read_csv(io.StringIO(page.files["results/kourouma2011/cells.csv"]), dtype={"table": str})
     expected = cells.loc[cells["table"] == "4", "computed"].astype(float).reset_index(drop=True)
     pd.testing.assert_series_equal(kourouma.table(4)["computed"], expected)
@@ -77,7 +79,7 @@ def test_a_series_comes_from_the_data_folder(raw_prices):
 @pytest.mark.parametrize(
     ("mistake", "message"),
     [
-        (lambda paper: replication.paper("kourouma"), "no paper 'kourouma'; the papers are .*kourouma2011"),
+        (lambda paper: replication.paper("kourouma"), "no paper 'kourouma', .* the keys are .*kourouma2011"),
         (lambda paper: replication.paper(paper.key, data="absent"), "absent does not exist"),
         (lambda paper: replication.paper(paper.key, data=pd.Series([1.0])), "data is a Series"),
         (lambda paper: paper.table(9), "no table 9; its tables are 1, 2, 3, 4, 5, text"),

@@ -8,19 +8,17 @@ from pathlib import Path
 import pytest
 
 from replication import InputError
-from replication.render.quarto import assets
+from replication.papers import tidy
 from replication.render.formats import Format
-from replication.render.quarto import quarto_version, render_pages
-from replication.runs.first_stage import Job
-from replication.runs.interface import tidy
+from replication.render.quarto import assets, quarto_version, render_pages
+from replication.site import hooks
 from replication.site import project as site
-from replication.site import hooks as site_folder
 from replication.site.document import split_page
 from replication.storage.cache import Entry
 from replication.storage.locations import RESOURCES
 from replication.storage.output_folder import write_folder
 from replication.storage.result_files import result_files
-from replication.storage.results import Part, Results, Source
+from replication.storage.results import Part, Results, Settings, Source
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs a POSIX shell")
 
@@ -51,25 +49,32 @@ def set_quarto(tmp_path, monkeypatch):
     return install
 
 
+def small_results(key, settings):
+    tables = {"seeds": tidy([{"seed": settings.seed}])}
+    part = Part("simulation", Source.COMPUTED, "", tables=tables, daily={"prices": b"%d" % settings.seed})
+    return Results(key, settings, {}, {part.name: part})
+
+
+def store_with_own_list(project, key):
+    """Write a paper's results as a stored project may have them."""
+    write_folder(project / "results" / key, result_files(small_results(key, Settings())), "results")
+
+
 @pytest.fixture
 def render(cli, monkeypatch, set_quarto):
     """Render a project that has a first page and the given ones, and a small result in place of a paper's."""
 
-    def first_stage(name, job, out):
-        if name == UNREADABLE:
+    def first_stage(folder, job):
+        if folder.key == UNREADABLE:
             raise InputError("hm.csv cannot be used")
-        tables = {"seeds": tidy([{"seed": job.settings.seed}])}
-        part = Part("simulation", Source.COMPUTED, "", tables=tables, daily={"prices": b"%d" % job.settings.seed})
-        files = result_files(Results(name, job.settings, {}, {part.name: part}))
-        write_folder(out / "results" / name, files, "results")
+        return small_results(folder.key, job.settings)
 
     def run(out, pages=(), options=(), command="render", papers=("kourouma2011",)):
-        files = assets() | {f"{page}.qmd": page for page in ("index", *pages)} | {"results/cells.csv": "1"}
+        files = assets() | {f"{page}.qmd": page for page in ("index", *pages)} | {"results/all/cells.csv": "1"}
         monkeypatch.setattr(site, "_second_stage", lambda results, manifest: files)
         status, _, err = cli(command, *papers, "--out", out, *options)
         return status, err
 
-    run.first_stage = first_stage
     monkeypatch.setattr(site, "first_stage", first_stage)
     monkeypatch.setattr(site, "one_document", lambda files: {"review.qmd": "text"})
     return run
@@ -108,7 +113,7 @@ def test_a_build_that_fails_on_a_later_paper_changes_nothing(render, tmp_path):
 @pytest.mark.parametrize("has_own_list", [False, True])
 def test_a_build_replaces_the_results_of_other_papers_and_says_so(render, tmp_path, has_own_list):
     if has_own_list:
-        render.first_stage("jalal2004", Job(library=None), tmp_path)
+        store_with_own_list(tmp_path, "jalal2004")
     else:
         assert render(tmp_path, command="build", papers=["jalal2004"])[0] == 0
     put(tmp_path, {"results/jalal2004/run.json": "edited"})
@@ -118,7 +123,7 @@ def test_a_build_replaces_the_results_of_other_papers_and_says_so(render, tmp_pa
 
 
 def test_results_with_a_list_of_their_own_are_replaced(render, tmp_path):
-    render.first_stage("kourouma2011", Job(library=None), tmp_path)
+    store_with_own_list(tmp_path, "kourouma2011")
     assert render(tmp_path, options=["--seed", 2]) == (0, "")
     assert (tmp_path / "results/kourouma2011/seeds.csv").read_text() == "seed,source\n2,computed\n"
 
@@ -163,7 +168,7 @@ def test_plain_quarto_renders_and_publishes_one_run_and_keeps_a_users_files(quar
     git(project, "push", "origin", "HEAD:refs/heads/gh-pages")
     status, err = plain_quarto("publish", "gh-pages", "--no-prompt", "--no-browser")
     assert status == 0, err
-    ours = {"index.html", "results/cells.csv", "results/kourouma2011/seeds.csv"}
+    ours = {"index.html", "results/all/cells.csv", "results/kourouma2011/seeds.csv"}
     published = git(tmp_path / "remote", "ls-tree", "-r", "--name-only", "gh-pages").split()
     assert without_quartos(published) == {*ours, "CNAME", ".nojekyll"}
     assert without_quartos(contents(project / "_site")) == {*ours, *own}
@@ -208,7 +213,7 @@ def test_results_are_written_before_a_document_is_rendered(render, set_quarto, t
     set_quarto(script)
     status, err = render(tmp_path, options=["--to", to])
     assert (status, err.count("\n")) == (2, 1)
-    assert (tmp_path / "results/cells.csv").read_text() == "1"
+    assert (tmp_path / "results/all/cells.csv").read_text() == "1"
 
 
 @pytest.mark.parametrize("cache", ["cache", "quarto/not-a-folder"])
@@ -243,8 +248,8 @@ def test_only_a_whole_render_in_a_checkout_reaches_the_site(cli, tmp_path, monke
         put(rendered, {page: ""})
         assert cli("post-render")[0] == 0
 
-    assert f"output-dir: {site_folder.RENDERED} " in (RESOURCES / "_quarto.yml").read_text()
-    rendered = tmp_path / site_folder.RENDERED
+    assert f"output-dir: {hooks.RENDERED} " in (RESOURCES / "_quarto.yml").read_text()
+    rendered = tmp_path / hooks.RENDERED
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(site, "build", lambda keys, out, job: None)
     monkeypatch.setenv("QUARTO_PROJECT_OUTPUT_DIR", str(rendered))

@@ -17,9 +17,10 @@ from packaging.utils import canonicalize_name
 
 import run
 from replication import InputError
+from replication.papers.folder import find
 from replication.render.quarto import require_quarto
-from replication.runs.pins import PINS
 from replication.runs.record import read_record
+from replication.runs.recording import PINS
 from replication.storage.locations import PACKAGE, PAPERS, RESOURCES
 
 PROJECT = tomllib.loads((RESOURCES / "pyproject.toml").read_text("utf-8"))["project"]
@@ -44,7 +45,7 @@ def test_the_pins_are_the_records_and_within_the_ranges():
     pins = dict(line.split("==") for line in PIN_LINES)
     assert all(pins[canonicalize_name(one.name)] in one.specifier for one in REQUIRED)
     for folder in PAPERS.glob("*/recorded"):
-        versions = read_record(folder.parent.name).results.versions
+        versions = read_record(find(folder.parent)).results.versions
         libraries = {name: version for name, version in versions.items() if name != "python"}
         assert libraries and libraries.items() <= pins.items()
 

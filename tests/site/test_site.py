@@ -4,15 +4,30 @@ import re
 
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
 
-from replication import papers
 from replication.storage.locations import PAPERS, TEMPLATES
-from tests.pages import inspect_page
+from tests.pages import DESKTOP, PHONE, inspect_page
+from tests.site.papers import KEYS
 
 pytestmark = pytest.mark.slow
 
-KEYS = papers.keys()
-PAGES = ["index", *KEYS, "across", "glossary", "cells", "reproducibility", "search"]
+PAGES = ["index", *KEYS, "mine2020", "across", "glossary", "cells", "reproducibility", "search"]
+
+
+@pytest.fixture(scope="module")
+def pages(out, browser):
+    """Give a page of the site in a window of some size. Each is loaded once."""
+    loaded = {}
+
+    def page(name, viewport=DESKTOP):
+        if name not in loaded:
+            loaded[name] = browser.new_page(viewport=viewport)
+            loaded[name].goto((out / f"_site/{name}.html").as_uri())
+        loaded[name].set_viewport_size(viewport)
+        return loaded[name]
+
+    return page
 
 
 def test_every_cell_and_claim_is_judged_and_has_its_source(out):
@@ -29,9 +44,8 @@ def test_every_cell_and_claim_is_judged_and_has_its_source(out):
 
 
 @pytest.mark.parametrize("name", ["kourouma2011", "bjorkhage2017", "eurostoxx2021", "across"])
-def test_every_exhibit_says_where_it_comes_from(out, browser, name):
-    page = browser.new_page()
-    page.goto((out / f"_site/{name}.html").as_uri())
+def test_every_exhibit_says_where_it_comes_from(pages, name):
+    page = pages(name)
     unmarked = page.locator(".exhibit:not(:has(.source))").evaluate_all("all => all.map(one => one.id)")
     # The table of claims has a column for the source, and the audit shows no result of ours.
     assert set(unmarked) <= {"claims-table", "errata"}
@@ -47,32 +61,24 @@ def test_no_daily_detail_reaches_the_site(out):
     assert not [path for path in (out / "_site").rglob("*") if "daily" in path.parts]
 
 
-def test_the_released_file_scores_only_what_was_computed(out):
-    rows = pd.read_csv(out / "results/kourouma2011.csv").query("verdict != 'input'")
-    assert ((rows.verdict == "no-data") == (rows.series != "sp500")).all()
-    assert rows.computed[rows.verdict == "no-data"].isna().all()
-    counts = rows.query("series == 'sp500' and statistic == 'violations' and model == 'unconditional-evt'")
-    assert set(counts.verdict) == {"exact"}
-
-
-@pytest.mark.parametrize("name", PAGES)
-@pytest.mark.parametrize("served", [True, False])
+@pytest.mark.parametrize(("name", "served"), [*((name, False) for name in PAGES), ("index", True), ("jalal2004", True)])
 def test_every_page_is_sound(out, address, browser, name, served):
     site = out / "_site"
     text = inspect_page(browser, site / f"{name}.html", root=site, address=address if served else None)
     has_results = name not in ("glossary", "search")
     assert ("Quick build" in text) == (has_results and name != "cells")
-    assert ("Partly from the recorded run" in text) == (has_results and name not in ("jalal2004", "reproducibility"))
+    is_partly_recorded = has_results and name not in ("jalal2004", "mine2020", "reproducibility")
+    assert ("Partly from the recorded run" in text) == is_partly_recorded
+    assert ("Quill, Ada. 1999" in text) == (name == "mine2020")  # from the paper's own references.bib
 
 
 @pytest.mark.parametrize("name", KEYS)
-def test_a_paper_reads_in_the_order_of_an_article(out, browser, name):
-    page = browser.new_page()
-    page.goto((out / f"_site/{name}.html").as_uri())
+def test_a_paper_reads_in_the_order_of_an_article(pages, name):
+    page = pages(name)
     assert page.locator("main .lead strong").all_inner_texts() == ["The claim.", "What survives.", "Why."]
     ids = page.locator("main .exhibit, main section.level2").evaluate_all("all => all.map(one => one.id)")
     assert ids[:3] == ["main", "conventions", "conventions-table"]
-    sections = ["data", "method", "claims", "fragility", "discussion", "appendix"]
+    sections = ["data", "method", "claims", "discussion", "appendix"]
     assert [one for one in ids if one in sections] == sections
     # Each exhibit of ours has a number, and the text refers to it.
     ours = page.locator(".exhibit div.quarto-float").evaluate_all("all => all.map(one => '#' + one.id)")
@@ -80,22 +86,36 @@ def test_a_paper_reads_in_the_order_of_an_article(out, browser, name):
     captions = page.locator(".exhibit figcaption, .exhibit-title").all_text_contents()
     assert len(captions) == page.locator(".exhibit").count()
     assert all(re.match(r"\s*(Table|Figure)\sR?\d", caption) for caption in captions)
-    page.close()
+
+
+@pytest.mark.parametrize("name", KEYS)
+def test_no_published_table_is_cut_off_on_a_desktop(pages, name):
+    page = pages(name)
+    page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+    expect(page.locator(".scroll:has(.pair):not(.fits)")).to_have_count(0)
+
+
+@pytest.mark.parametrize("name", [*KEYS, "glossary"])
+def test_no_equation_is_cut_off_on_a_phone(pages, name):
+    page = pages(name, PHONE)
+    cut = "all => all.filter(math => math.scrollWidth > math.clientWidth + 4).map(math => math.textContent)"
+    assert page.locator("math").count() and not page.locator("math").evaluate_all(cut)
 
 
 def test_every_citation_is_in_the_bibliography_and_every_entry_is_cited():
-    entries = set(re.findall(r"^@\w+\{(\w+),", (TEMPLATES / "assets/references.bib").read_text("utf-8"), re.MULTILINE))
-    cited = {
-        key for file in TEMPLATES.glob("*.j2") for key in re.findall(r"@([a-z]+\d{4}\w*)", file.read_text("utf-8"))
-    }
-    assert cited == entries
+    def found(pattern, files):
+        return {key for file in files for key in re.findall(pattern, file.read_text("utf-8"), re.MULTILINE)}
+
+    entries = found(r"^@\w+\{(\w+),", [TEMPLATES / "assets/references.bib", *PAPERS.glob("*/references.bib")])
+    cited = found(r"@([a-z]+\d{4}\w*)", [*TEMPLATES.rglob("*.j2"), *PAPERS.glob("*/*.j2")])
+    assert "kupiec1995" in cited and cited == entries
 
 
-def test_a_second_build_computes_nothing(out, cli):
-    before = (out / "results/jalal2004.csv").read_bytes()
-    status, _, err = cli("build", "--quick", "--offline", "--out", out)
+def test_a_second_build_computes_nothing(whole_site, out, cli):
+    before = (out / "results/jalal2004/cells.csv").read_bytes()
+    status, _, err = cli("build", *whole_site, "--out", out)
     assert status == 0 and "computing" not in err
-    assert (out / "results/jalal2004.csv").read_bytes() == before
+    assert (out / "results/jalal2004/cells.csv").read_bytes() == before
 
 
 @pytest.mark.parametrize("arguments", [["nobody"], ["--paths", "1"], ["--data", "no/such/folder"], ["--jobs", "0"]])

@@ -12,8 +12,9 @@ import pytest
 from matplotlib.image import imread
 
 from replication.cli import main
-from replication.runs.pins import PINS
+from replication.papers.folder import find
 from replication.runs.record import read_record
+from replication.runs.recording import PINS
 from replication.storage.locations import PAPERS
 from tests.conftest import RAW_PRICES
 
@@ -57,23 +58,10 @@ def test_with_the_prices_nothing_comes_from_the_record(built):
     assert not any(re.search(r'Recorded[,: ]|recorded"', page.read_text("utf-8")) for page in built.glob("*20*.qmd"))
 
 
-def test_the_released_files_keep_their_columns(built):
-    columns = "table,series,horizon,model,level,statistic,printed,computed,low,high,verdict,cause"
-    for paper in set(RECORDS) - {"across"}:
-        file = built / "results" / f"{paper}.csv"
-        assert file.read_text("utf-8").startswith(f"{columns}\n")
-        with_source = pd.read_csv(built / "results" / paper / "cells.csv")
-        pd.testing.assert_frame_equal(pd.read_csv(file), with_source[columns.split(",")])
-    assert ",".join(pd.read_csv(built / "downloads/across.csv").columns) == (
-        "model,violations,expected,binomial-p,wald-z,wald-p,lr-uc,lr-uc-p,lr-ind,lr-ind-p,lr-cc,lr-cc-p,failed,"
-        "quantile-loss,fz0-loss,dm-p,series,level,days,first,last,mcs-p"
-    )
-
-
 def test_the_recorded_prices_are_the_pinned_ones(built):
     for name in RECORDS:
         parts = json.loads((built / "results" / name / "run.json").read_bytes())["parts"]
-        recorded = read_record(name).results.parts
+        recorded = read_record(find(name)).results.parts
         assert {key: part["checksum"] for key, part in parts.items()} == {k: p.checksum for k, p in recorded.items()}
 
 
@@ -86,5 +74,5 @@ def test_the_recorded_images_are_those_that_the_code_draws(built):
         recorded, drawn = imread(image), imread(built / "figures" / image.parent.parent.name / image.name)
         assert recorded.shape == drawn.shape, image
         changed = (np.abs(recorded - drawn).max(axis=2) > 0.5).sum()
-        # The paths of one ACD model depend on the processor; see papers/tolerances.toml.
+        # The paths of one ACD model depend on the processor; see its paper's tolerances.toml.
         assert changed <= (5000 if image.stem == "acd-paths" else 10), f"{image} is stale: run `replication record`"
