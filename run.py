@@ -21,6 +21,7 @@ PINS = ROOT / "constraints.txt"
 OLDEST_QUARTO = (1, 9)  # Older ones cannot make the PDF without a network.
 QUARTO_RELEASE = "1.9"  # the one that is installed where there is none
 PATH = os.pathsep.join([str(COMMANDS), os.environ.get("PATH", "")])
+ON_ALL_CORES = ("--numprocesses=auto", "--dist=loadgroup", "--no-loadscope-reorder")  # as tests/conftest.py orders them
 
 
 def say(line: str) -> None:
@@ -157,11 +158,7 @@ def main(arguments: list[str]) -> int:
         say("Quarto could not be installed; get its installer from https://quarto.org/docs/download/")
         if not testing and not shutil.which("quarto", path=PATH):  # An older Quarto still renders the site.
             return 2
-    command = (
-        ["pytest", "--numprocesses=auto", "--dist=loadfile", *arguments[1:]]
-        if testing
-        else ["replication", "render", *arguments]
-    )
+    command = ["pytest", *ON_ALL_CORES, *arguments[1:]] if testing else ["replication", "render", *arguments]
     environment = os.environ | {"PATH": PATH}
     for name in ("REPLICATION_DATA", "REPLICATION_REFERENCE", "REPLICATION_CACHE", "NUMBA_CACHE_DIR"):
         if environment.get(name):

@@ -24,6 +24,33 @@ REFERENCE = os.environ.get("REPLICATION_REFERENCE")
 # Tests get an empty cache, but compiling is slow, so the kernels stay in the usual one.
 os.environ.setdefault("NUMBA_CACHE_DIR", str(cache_folder().resolve()))
 
+# pytest-xdist has a process on each core already, so a command starts workers only if a test asks for a number of them.
+if "PYTEST_XDIST_WORKER" in os.environ:
+    os.environ["LOKY_MAX_CPU_COUNT"] = "1"
+
+# The longest work, in the order in which it starts. The files of a group run in one process, and so share its fixtures
+# and its cache: the site is rendered once, and each page is drawn once.
+LONG_GROUPS = {
+    "site": ["test_site", "test_browsing", "test_formats", "test_papers", "test_paper_api", "test_manual"],
+    "verify": ["test_verify"],
+    "installed": ["test_installed"],
+}
+
+
+@pytest.hookimpl(tryfirst=True)  # Before version 3.9, pytest-xdist reads the groups in this hook.
+def pytest_collection_modifyitems(config, items):
+    """Make any other file a group of its own, and start the slow ones first, so that the cores finish together."""
+    site = Path(__file__).parent / "site"
+    groups = {site / f"{name}.py": group for group, names in LONG_GROUPS.items() for name in names}
+    slow = [item.path for item in items if item.get_closest_marker("slow")]
+    files = dict.fromkeys([*groups, *slow, *(item.path for item in items)])
+    places = {file: place for place, file in enumerate(files)}
+    items.sort(key=lambda item: places[item.path])
+    if config.pluginmanager.hasplugin("xdist"):
+        for item in items:
+            own_group = f"{item.path.parent.name}.{item.path.stem}"
+            item.add_marker(pytest.mark.xdist_group(groups.get(item.path, own_group)))
+
 
 @pytest.fixture(scope="session", autouse=True)
 def isolated(tmp_path_factory):
@@ -97,4 +124,8 @@ def browser():
     if not program:
         pytest.skip("needs Chromium on the PATH, or REPLICATION_BROWSER")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
+        # Without a graphics card, Chromium would spend much of its time imitating one.
+        without_gpu = ["--disable-gpu", "--disable-software-rasterizer"]
+        chromium = playwright.chromium.launch(executable_path=program, args=without_gpu)
+        yield chromium
+        chromium.close()
