@@ -64,6 +64,7 @@ def test_the_pdf_is_a_document_that_holds_every_table_inside_its_margins(render,
     assert_inside_margins(reader)
     texts = [page.extract_text() for page in reader.pages]
     assert all(word in texts[0] for word in ("Tail risk, replicated", "Abstract", "Contents"))
+    assert find("across").published.question in " ".join(texts[0].split())  # The abstract ends with our own study.
     assert all(reference in " ".join(texts[-3:]) for reference in REFERENCES)
     text = " ".join(texts)
     for caption in ("Table 5, right half", "Table 7.", "Table 1.1.", "Table 1. Violations"):
