@@ -1,4 +1,4 @@
--- Gives each format its own form of the tables, captions and folded passages of `replication/report/exhibits.py`.
+-- Gives each format its own form of the tables, captions and folded passages of `replication/render/pages.py`.
 -- It runs after Quarto has numbered the exhibits, and before it lays them out.
 
 local is_html = quarto.doc.is_format("html")

@@ -1,4 +1,4 @@
-// Tables and figures of the PDF. `replication/report/tables/typst.py` and `exhibits.lua` write the calls.
+// Tables and figures of the PDF. `replication/render/tables/typst.py` and `exhibits.lua` write the calls.
 #let faint = rgb("#59626b")
 
 #let exhibit-title(words) = block(sticky: true, above: 1.5em, below: 0.7em, {

@@ -1,4 +1,4 @@
-// The search page. `replication/review/search.py` writes its index.
+// The search page. `replication/site/search.py` writes its index.
 // A passage is found if it holds every word, and ranks higher the more of them stand in its title.
 
 const MOST_RESULTS = 60;

@@ -1,5 +1,5 @@
 // Quarto runs this with the argument `before` or `after` in a project that `replication build` wrote, where the
-// package may not be installed. It follows `replication/review/site_folder.py`, and keeps the same list of files.
+// package may not be installed. It follows `replication/site/hooks.py`, and keeps the same list of files.
 
 const RENDERED = "_quarto-site";
 const SITE = "_site";
