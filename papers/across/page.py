@@ -6,14 +6,15 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from replication.core.backtests import MCS_SIGNIFICANCE, PAPERS_P_VALUE, in_confidence_set, rejects
+from replication.core.backtests import MCS_SIGNIFICANCE, PAPERS_P_VALUE, in_confidence_set
 from replication.papers import Results
+from replication.papers.exhibits import significant_gains
 from replication.render import figures, text
 from replication.render.entries import Marked, Tone
 from replication.render.text import label
 from replication.verdicts import Comparison, Numbers
 
-from .study import MODELS, RANKED_LEVEL, UNFILTERED
+from .design import MODELS, RANKED_LEVEL, UNFILTERED
 
 
 class _Winner(StrEnum):
@@ -73,9 +74,9 @@ def headline(results: Results, comparison: Comparison) -> Numbers:
     """
     tests = _backtests(results)
     gains = _filter_gains(tests, "conditional-evt")
-    significant_gains = gains.gain[rejects(gains.p)]
-    better = (significant_gains > 0).sum()
-    worse = (significant_gains < 0).sum()
+    significant = significant_gains(gains.gain, gains.p)
+    better = significant["better"]
+    worse = significant["worse"]
     passes = PAPERS_P_VALUE.passes(tests, "lr-cc").groupby(tests.model).sum()
     with_filter = passes["conditional-evt"]
     without_filter = passes["unconditional-evt"]
@@ -85,14 +86,7 @@ def headline(results: Results, comparison: Comparison) -> Numbers:
         winner = _Winner.RAW
     else:
         winner = _Winner.NEITHER
-    return {
-        "winner": winner,
-        "cases": len(gains),
-        "better": better,
-        "worse": worse,
-        "with_filter": with_filter,
-        "without": without_filter,
-    }
+    return {"winner": winner, "cases": len(gains), **significant, "with_filter": with_filter, "without": without_filter}
 
 
 def _series_by_model(tests: pd.DataFrame, column: str, spec: str, highlight: pd.Series, tone: Tone) -> pd.DataFrame:

@@ -3,9 +3,10 @@
 from replication.papers import Paper, read_manifest
 
 from . import page, study
+from .design import Design
 
 PAPER = Paper(
-    design=study.Design(),
+    design=Design(),
     series=read_manifest().keys,
     compute=[study.compare_methods],
     headline=page.headline,

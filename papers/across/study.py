@@ -3,56 +3,28 @@
 It runs the same methods, without any paper's mistakes, on every real series.
 """
 
-from dataclasses import dataclass
-
-import numpy as np
 import pandas as pd
 
 from replication.core import backtests
-from replication.core.rolling import METHODS, Forecast, Method, roll
+from replication.core.rolling import Forecast, roll
 from replication.papers import Output, PriceSeries, Settings, dated, tidy
+from replication.papers.checks import common_days, daily_scores
 
-QUICK_DAYS = 1000  # the number of forecasts in a quick build
-RANKED_LEVEL = 0.99  # the level at which the model confidence set is computed
-# For each method with a GARCH filter, the method that estimates the tail in the same way without one.
-UNFILTERED = {"conditional-evt": "unconditional-evt", "filtered-historical": "historical"}
-MODELS = (
-    "historical",
-    "unconditional-evt",
-    "filtered-historical",
-    "conditional-evt",
-    "conditional-normal",
-    "conditional-t",
-)
+from .design import RANKED_LEVEL, UNFILTERED, Design
 
-
-@dataclass(frozen=True)
-class Design:
-    """The one design that all methods get."""
-
-    window: int = 1000
-    levels: tuple[float, ...] = (0.95, 0.99, 0.995)
-
-    @property
-    def methods(self) -> dict[str, Method]:
-        return {name: METHODS[name] for name in MODELS}
+_QUICK_DAYS = 1000  # the number of forecasts in a quick build
 
 
 def _backtests(forecasts: dict[str, Forecast], level: float, seed: int) -> pd.DataFrame:
     """Return a row for each method, with its coverage tests, its mean scores and its comparison with the others."""
-    coverage = {}
-    quantile_scores = pd.DataFrame()
-    fz0_scores = pd.DataFrame()
-    for name, forecast in forecasts.items():
-        loss, var, es = forecast.at(level)
-        coverage[name] = backtests.coverage_cells(forecast.hits(level), level)
-        quantile_scores[name] = backtests.quantile_loss(loss, var, level)
-        fz0_scores[name] = backtests.fz0_loss(loss, var, es, level)
+    coverage = {name: backtests.coverage_cells(forecast.hits(level), level) for name, forecast in forecasts.items()}
+    scores = daily_scores(forecasts, level)
+    quantile_scores = pd.DataFrame(scores["quantile"])
+    fz0_scores = common_days(scores["fz0"])
 
     table = pd.DataFrame(coverage).T
     table["failed"] = [int(forecast.failed.sum()) for forecast in forecasts.values()]
     table["quantile-loss"] = quantile_scores.mean()
-    fz0_scores = fz0_scores.replace(np.inf, np.nan).dropna()  # the days on which every ES is finite
     table["fz0-loss"] = fz0_scores.mean()
     for filtered, unfiltered in UNFILTERED.items():
         test = backtests.diebold_mariano(quantile_scores[filtered], quantile_scores[unfiltered])
@@ -71,7 +43,7 @@ def compare_methods(series: PriceSeries, design: Design, settings: Settings) -> 
     """
     losses = series.all_losses
     if settings.quick:
-        losses = losses.iloc[-(design.window + QUICK_DAYS) :]
+        losses = losses.iloc[-(design.window + _QUICK_DAYS) :]
     forecasts = roll(losses.to_numpy(), design.methods, levels=design.levels, window=design.window)
     tests = pd.concat([_backtests(forecasts, level, settings.seed) for level in design.levels])
     days = losses.index[design.window :]

@@ -32,7 +32,7 @@ def adapt(series: OwnSeries, design: Design, request: Request) -> Adapted:
     return adapted._replace(departures=departures)
 
 
-def tables(results: Results) -> dict[str, Cells]:
+def written_tables(results: Results) -> dict[str, Cells]:
     """Return the cells of Tables 2 to 7."""
     tests = results.table("backtests").assign(horizon=1)
     lengths = cells_of(results.table("schedule")[["series", "horizon", "test-length"]])

@@ -9,7 +9,7 @@ from matplotlib.ticker import PercentFormatter
 
 from replication.core.backtests import PAPERS_P_VALUE
 from replication.papers import Results
-from replication.papers.exhibits import time_axis
+from replication.papers.exhibits import printed_values, time_axis
 from replication.render import figures, text
 from replication.render.text import label
 from replication.verdicts import Comparison, Key
@@ -131,7 +131,7 @@ def violation_ratios(results: Results, comparison: Comparison) -> Figure:
     by_level = faithful(results).groupby("level")
     stocks = faithful_stocks(results)
     offsets = dict(zip(stocks, np.linspace(-0.5, 0.5, len(stocks) + 2)[1:-1], strict=True))
-    printed = {cell.printed.key: float(cell.printed.text) for cell in comparison.counts()}
+    printed = printed_values(comparison.counts())
     figure, panels = figures.panels(1, len(by_level), height=3.9, sharex=True, sharey=True)
     for axes, (level, ours) in zip(panels, by_level, strict=True):
         positions = ours.model.map(MODELS.index) + ours.series.map(offsets)

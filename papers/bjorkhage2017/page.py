@@ -1,13 +1,13 @@
 """Our values for the thesis's tables, and the numbers and tables that `page.qmd.j2` puts into words."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import pandas as pd
 from scipy import stats
 
 from replication.core.backtests import PAPERS_P_VALUE, rejects
 from replication.papers import AS_PUBLISHED, CORRECTED, Results
-from replication.papers.exhibits import marked_count, soundness
+from replication.papers.exhibits import marked_count, passes_all, significant_gains, soundness, span
 from replication.render import text
 from replication.render.entries import p_value
 from replication.render.text import label
@@ -16,7 +16,7 @@ from replication.verdicts import Cells, Comparison, Simulated, Value, cells_at, 
 from . import design, figures
 from .claims import duration_rejections, faithful, faithful_stocks, simulated_bias
 from .design import COUNT_TESTS, EXAMPLE_STOCK, MODELS, REPLICATIONS, SIMULATED_LEVEL, WITHOUT_T
-from .our_bootstrap import HELD_DAYS
+from .predictive_var import HELD_DAYS
 
 _MULTIMODAL_STOCK = "hm"  # Its likelihood often has several local maxima.
 _EXTENSION_TESTS = ("lr-uc", "lr-cc")
@@ -54,10 +54,6 @@ def _cases(results: Results, rows: pd.DataFrame, *keys: str) -> Iterator[tuple[t
             yield (f"{part.label} ({part.fidelity})", text.level(level)), own.set_index(list(keys))
 
 
-def _passes(rows: pd.DataFrame, tests: Sequence[str]) -> int:
-    return pd.DataFrame({test: PAPERS_P_VALUE.passes(rows, test) for test in tests}).all(axis=1).sum()
-
-
 def _simulation(results: Results) -> dict[str, object]:
     paths = results.table("simulated-paths")
     rows = {"first": f"The first {REPLICATIONS} paths", "all": f"All {len(paths)} paths"}
@@ -86,7 +82,7 @@ def degrees_of_freedom(results: Results) -> dict[str, object]:
         row["Estimated ν", "At the bound"] = published["at-bound"]
         rows[case] = row
     t_model = [faithful(one).query("model == 'conditional-t'") for one in readings.values()]
-    before, after = (len(one) - _passes(one, COUNT_TESTS) for one in t_model)
+    before, after = ((~passes_all(one, COUNT_TESTS)).sum() for one in t_model)
     table = pd.DataFrame.from_dict(rows, orient="index")
     return {"rejected_published": before, "rejected_corrected": after, "table": table}
 
@@ -152,10 +148,8 @@ def _other_filter(results: Results, name: str) -> dict[str, object]:
         counts = {f"Violations {when}": marked_count(test, _EXTENSION_TESTS) for when, test in own.iterrows()}
         rows[case] = {**counts, "Change in loss": own.at["after", "loss-change"], "p": p_value(own.at["after", "dm-p"])}
     losses = faithful(results, "extension-losses").query("extension == @name")
-    significant_changes = losses.loc[rejects(losses["dm-p"]), "loss-change"]
     return {
-        "better": (significant_changes < 0).sum(),
-        "worse": (significant_changes > 0).sum(),
+        **significant_gains(-losses["loss-change"], losses["dm-p"]),
         "failed": results.table("extension-fits").query("extension == @name").failed.sum(),
         "table": pd.DataFrame.from_dict(rows, orient="index"),
     }
@@ -173,16 +167,15 @@ def _uncertainty(results: Results) -> dict[str, object]:
             row[label(model), "VaR"] = predictive["mean-var"] / plug_in["mean-var"] - 1
     tests = faithful(results, "parameter-uncertainty").set_index(["forecast", "model", "series", "level"]).sort_index()
     change = tests.xs("predictive")["mean-var"] / tests.xs("plug-in")["mean-var"] - 1
-    found = {"change": (change.min(), change.max()), "table": pd.DataFrame.from_dict(rows, orient="index")}
+    found = {"change": span(change), "table": pd.DataFrame.from_dict(rows, orient="index")}
     for forecast in ("plug-in", "predictive"):
         normal, conditional, unconditional = (tests.xs(forecast).xs(model) for model in WITHOUT_T)
-        is_better = conditional["quantile-loss"] < unconditional["quantile-loss"]
+        gains = unconditional["quantile-loss"] - conditional["quantile-loss"]
         found[forecast] = {
-            "normal": _passes(normal, _EXTENSION_TESTS),
-            "conditional": _passes(conditional, _EXTENSION_TESTS),
-            "unconditional": _passes(unconditional, _EXTENSION_TESTS),
-            "better": (is_better & rejects(conditional["dm-p"])).sum(),
-            "worse": (~is_better & rejects(conditional["dm-p"])).sum(),
+            "normal": passes_all(normal, _EXTENSION_TESTS).sum(),
+            "conditional": passes_all(conditional, _EXTENSION_TESTS).sum(),
+            "unconditional": passes_all(unconditional, _EXTENSION_TESTS).sum(),
+            **significant_gains(gains, conditional["dm-p"]),
         }
     return found
 

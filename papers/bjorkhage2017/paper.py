@@ -7,7 +7,7 @@ from scipy import stats
 from replication.papers import DailyFigure, Paper
 from replication.verdicts import Relation
 
-from . import claims, extended, figures, our_bootstrap, our_experiments, page, simulation, study
+from . import claims, experiments, extended, figures, page, predictive_var, study
 from .design import APPROXIMATE, EXAMPLE_STOCK, SERIES, SIMULATED_LEVEL, WINDOW, Design
 
 _NOMINAL_RATE = 1 - SIMULATED_LEVEL
@@ -40,12 +40,12 @@ PAPER = Paper(
         study.autocorrelation,
         study.daily_var,
         study.daily_estimates,
-        our_experiments.check_fits,
-        our_experiments.duration_tests,
-        our_experiments.other_filters,
-        our_bootstrap.parameter_uncertainty,
+        experiments.check_fits,
+        experiments.duration_tests,
+        experiments.other_filters,
+        predictive_var.parameter_uncertainty,
     ],
-    simulate=[simulation.simulate],
+    simulate=[study.simulate],
     cells=page.published_cells,
     claims=claims.RULES,
     headline=claims.headline,
@@ -70,15 +70,15 @@ PAPER = Paper(
         "Figure 9": figures.estimates,
         "Figure 10": figures.differences,
         "Figure 11": figures.simulated_rates,
-        "Section 10.5": simulation.simulate,
+        "Section 10.5": study.simulate,
         "Degrees of freedom": page.degrees_of_freedom,
-        "Duration test": our_experiments.duration_tests,
-        "No AR term, EGARCH": our_experiments.other_filters,
-        "Parameter uncertainty": our_bootstrap.parameter_uncertainty,
+        "Duration test": experiments.duration_tests,
+        "No AR term, EGARCH": experiments.other_filters,
+        "Parameter uncertainty": predictive_var.parameter_uncertainty,
     },
     approximate=APPROXIMATE,
     audit_rules=_AUDIT_RULES,
     adapt=extended.adapt,
-    extended_tables=extended.tables,
+    extended_tables=extended.written_tables,
     extended_page=extended.page,
 )

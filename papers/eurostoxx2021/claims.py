@@ -11,9 +11,10 @@ import pandas as pd
 
 from replication.core.backtests import BOOTSTRAP_DRAWS, CRITICAL_Z, MCS_SIGNIFICANCE, PAPERS_P_VALUE, SIGNIFICANCE
 from replication.papers import Results
+from replication.papers.exhibits import significant_gains
 from replication.verdicts import Case, Comparison, Numbers, Rule, both, exceeds, is_close, simulated
 
-from . import ranking, tables
+from . import tables
 from .design import GROSS, LAGS, PRICE, YEAR, ranked_level
 
 _LAST_YEAR_OF_THE_BUBBLE = 2002  # A generous end of the dot-com bubble.
@@ -112,16 +113,16 @@ def _peak_evidence(results: Results, comparison: Comparison) -> Numbers:
 def _same_models_are_best(results: Results) -> Iterator[Case]:
     """Each winner on the return index must be in the confidence set of the price index."""
     is_full_study = (results.table("contest").refit <= YEAR).all()  # A quick build refits too seldom to decide.
-    for loss, level in product(ranking.LOSSES, ranking.levels(results)):
-        winner = ranking.at_level(results, GROSS, level)[f"{loss}-score"].idxmin()
-        p = ranking.at_level(results, PRICE, level).at[winner, f"{loss}-mcs-p"]
+    for loss, level in product(tables.LOSSES, tables.levels(results)):
+        winner = tables.at_level(results, GROSS, level)[f"{loss}-score"].idxmin()
+        p = tables.at_level(results, PRICE, level).at[winner, f"{loss}-mcs-p"]
         error = sqrt(p * (1 - p) / BOOTSTRAP_DRAWS)
         yield simulated(p - MCS_SIGNIFICANCE, error, BOOTSTRAP_DRAWS if is_full_study else 0)
 
 
 def agreement(results: Results, comparison: Comparison) -> Numbers:
     """Give the range of the rank correlations between the two indices, and how often they have the same winner."""
-    table = ranking.robustness(results)
+    table = tables.robustness(results)
     correlations = table["Rank correlation"]
     wins = (table["Winner's rank on the price index"] == 1).sum()
     return {"lowest": correlations.min(), "highest": correlations.max(), "wins": wins}
@@ -143,14 +144,14 @@ RULES = {
 
 def headline(results: Results, comparison: Comparison) -> Numbers:
     """On the draft's index, count the models as good as the best, those with a rejected ES, and the clear gains."""
-    parts = ranking.parts(results, GROSS)
-    tests = ranking.at_level(results, GROSS, table="backtests")
+    parts = tables.parts(results, GROSS)
+    tests = tables.at_level(results, GROSS, table="backtests")
     return {
         "models": len(tests),
-        "level": ranked_level(ranking.levels(results)),
+        "level": ranked_level(tables.levels(results)),
         "understating": PAPERS_P_VALUE.rejects(tests, "es-bootstrap").sum(),
-        "others": min(ranking.set_sizes(results)) - 1,
+        "others": min(tables.set_sizes(results)) - 1,
         "cases": len(parts),
-        "skew_t": ranking.significant_gains(parts, "skew-t"),
-        "asymmetry": ranking.significant_gains(parts, "asymmetry"),
+        "skew_t": significant_gains(parts["skew-t-gain"], parts["skew-t-p"])["better"],
+        "asymmetry": significant_gains(parts["asymmetry-gain"], parts["asymmetry-p"])["better"],
     }

@@ -1,14 +1,15 @@
-"""The draft's design on a user's series: its departures, its cells and its exhibits."""
+"""The draft's design on a user's series: how it is adapted, and the cells and exhibits of its report."""
 
 from dataclasses import replace
 
 from replication.core.backtests import MCS_SIGNIFICANCE
 from replication.papers import Results, Settings
 from replication.papers.adapting import MOST_PLOTTED, Adapted, Departure, OwnSeries, Request, to_period
+from replication.papers.checks import common_days, daily_scores
 from replication.render.text import label
 from replication.verdicts import Cells, cells_at, cells_of
 
-from . import figures, out_of_sample, ranking, tables
+from . import figures, study, tables
 from .design import ACD, DISTRIBUTIONS, EVT_FILTERS, LAGS, VARIANCES, Design, ranked_level
 
 _SHORTEST_DEFAULT_WINDOW = 1000  # days
@@ -21,17 +22,17 @@ def adapt(series: OwnSeries, design: Design, request: Request) -> Adapted:
     """Cut a series to the requested period, and note each level at which the ranking must leave out some days."""
     own_levels = replace(design, levels=request.levels or design.levels)  # The draft has none to depart from.
     adapted = to_period(series, own_levels, request, _SHORTEST_DEFAULT_WINDOW)
-    forecasts, _ = out_of_sample.forecast(adapted.series, adapted.design, Settings())
+    forecasts, _ = study.forecast(adapted.series, adapted.design, Settings())
     days = len(adapted.series.losses) - adapted.design.window
     departures = list(adapted.departures)
     for level in adapted.design.levels:
-        scored = len(out_of_sample.common_days(out_of_sample.daily_scores(forecasts, level)["fz0"]))
+        scored = len(common_days(daily_scores(forecasts, level)["fz0"]))
         if scored < days:
             departures.append(Departure("unscored_days", {"level": level, "scored": scored, "days": days}))
     return adapted._replace(departures=departures)
 
 
-def cells(results: Results) -> dict[str, Cells]:
+def written_tables(results: Results) -> dict[str, Cells]:
     """Return the cells of Table 1.1 and of the study, whose tables the draft neither has nor numbers."""
     (series,) = results.labels
     moments = tables.moments(results).loc[_STATISTICS]
@@ -52,15 +53,15 @@ def cells(results: Results) -> dict[str, Cells]:
 
 
 def _summary(results: Results, series: str) -> dict[str, object]:
-    ranks = ranking.at_level(results, series)
-    tests = ranking.at_level(results, series, table="backtests")
+    ranks = tables.at_level(results, series)
+    tests = tables.at_level(results, series, table="backtests")
     winner = ranks["fz0-score"].idxmin()
     return {
         "name": results.labels[series],
         "winner": winner,
         "is_implausible": results.table("fits", series).set_index("model").implausible[winner] > 0,
-        "rivals": int(ranking.in_confidence_set(ranks, "fz0").sum()) - 1,
-        "rejecting": ranking.rejecting_tests(results, series, winner),
+        "rivals": int(tables.in_confidence_set(ranks, "fz0").sum()) - 1,
+        "rejecting": tables.rejecting_tests(results, series, winner),
         "expected": tests.expected.max(),
         "can_be_ranked": tests.expected.max() >= _FEWEST_EXPECTED and tests.violations.any(),
     }
@@ -71,7 +72,7 @@ def _section(results: Results, series: str, level: float) -> dict[str, object]:
     moments = tables.moments(results).loc[_STATISTICS].rename_axis(columns=None)
     bic = results.table("criteria").set_index("model").bic
     doubtful = {model for fits in tables.doubtful_fits(results).values() for model, _ in fits}
-    winners, effects = ranking.overview(results)
+    winners, effects = tables.overview(results)
     daily_charts = {anchor: draw(results, series) for anchor, draw in figures.DAILY.items()}
     return {
         "name": results.labels[series],
@@ -79,17 +80,17 @@ def _section(results: Results, series: str, level: float) -> dict[str, object]:
         "lowest_bic": bic.idxmin(),
         "doubtful": [model for model in bic.index if model in doubtful],
         "acd_tests": tables.acd_tests(results),
-        "pass_counts": ranking.pass_counts(results),
+        "pass_counts": tables.pass_counts(results),
         "winners": winners.droplevel(0),
         "effects": effects.droplevel(0),
-        "tests": ranking.tests(results, series, level),
+        "tests": tables.tests(results, series, level),
         "charts": figures.from_tables(results, series) | daily_charts,
     }
 
 
 def page(results: Results) -> dict[str, object]:
     """Return the variables of `extended.qmd.j2`."""
-    levels = ranking.levels(results)
+    levels = tables.levels(results)
     level = ranked_level(levels)
     return {
         "variances": VARIANCES,

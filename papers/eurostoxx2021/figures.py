@@ -10,7 +10,7 @@ from replication.papers import AS_PUBLISHED, Results
 from replication.papers.exhibits import time_axis
 from replication.render import figures, text
 
-from . import ranking, tables
+from . import tables
 from .design import ACD, GRID, GROSS
 
 _DARK_SHARE = 0.6  # A cell of a heat map above this share of the largest value needs white text.
@@ -111,10 +111,10 @@ def criteria_map(results: Results) -> Figure:
 @figures.vector_chart
 def loss_maps(results: Results, series: str) -> Figure:
     """Draw by how much each model's mean losses on one index exceed the lowest in the grid, at each level."""
-    levels = ranking.levels(results)
+    levels = tables.levels(results)
     figure, panels = figures.panels(2, len(levels), height=6.0, sharex=True, sharey=True)
     for level, upper, lower in zip(levels, panels[: len(levels)], panels[len(levels) :], strict=True):
-        ranks = ranking.at_level(results, series, level)
+        ranks = tables.at_level(results, series, level)
         quantile = _grid(ranks["quantile-score"])
         fz0 = _grid(ranks["fz0-score"])
         _heat_map(upper, 100 * (quantile / quantile.min(axis=None) - 1), f"Quantile loss, {text.level(level)}", ".1f")
@@ -139,9 +139,9 @@ def backtest(results: Results, series: str = GROSS) -> Figure:
 @figures.vector_chart
 def ranks(results: Results, series: str) -> Figure:
     """Draw every model's rank by the FZ0 loss, with the central 95% of its ranks in the resampled test periods."""
-    models = ranking.at_level(results, series).sort_values("fz0-score")
+    models = tables.at_level(results, series).sort_values("fz0-score")
     positions = np.arange(1, len(models) + 1)
-    in_set = ranking.in_confidence_set(models, "fz0").to_numpy()
+    in_set = tables.in_confidence_set(models, "fz0").to_numpy()
     figure, (axes,) = figures.panels(height=0.9 + 0.125 * len(models))
     low, high = models["fz0-rank-low"], models["fz0-rank-high"]
     axes.hlines(positions, low, high, color=figures.GREY, label="Central 95% over resamples")

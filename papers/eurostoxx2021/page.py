@@ -1,12 +1,21 @@
-"""The numbers, tables and figures that `page.qmd.j2` puts into words."""
+"""Our values for the draft's table, and the numbers and tables that `page.qmd.j2` puts into words."""
 
 from replication.core.backtests import MCS_SIGNIFICANCE, rejects
 from replication.papers import Results
+from replication.papers.exhibits import span
 from replication.render import text
-from replication.verdicts import Comparison
+from replication.verdicts import Cells, Comparison, cells_at
 
-from . import claims, figures, ranking, tables
+from . import claims, figures, tables
 from .design import ACD, EVT_FILTERS, GRID, GROSS, LAGS, PRICE, constant_model, ranked_level
+
+
+def published_cells(results: Results) -> Cells:
+    """Return our value for every row of `published.csv`."""
+    table = tables.moments(results)
+    annual = cells_at(tables.annualised(table["daily"]), GROSS, horizon=1)
+    extremes = cells_at(results.row("extremes")[["price-peak", "price-low"]].to_dict(), GROSS)
+    return tables.moment_cells(table, GROSS) | annual | extremes
 
 
 def _in_sample(results: Results) -> dict[str, object]:
@@ -21,7 +30,7 @@ def _in_sample(results: Results) -> dict[str, object]:
 
 def _out_of_sample(results: Results, levels: list[float]) -> dict[str, object]:
     period = results.row("contest", GROSS)
-    pass_counts = ranking.pass_counts(results)
+    pass_counts = tables.pass_counts(results)
     at_ranked_level = pass_counts.loc[text.level(ranked_level(levels))]
     return {
         "refit": period.refit,
@@ -31,15 +40,15 @@ def _out_of_sample(results: Results, levels: list[float]) -> dict[str, object]:
         "passing_kupiec": at_ranked_level["Kupiec"],
         "passing_es": at_ranked_level["ES test"],
         "pass_counts": pass_counts,
-        "tests": {level: ranking.tests(results, GROSS, level) for level in levels},
+        "tests": {level: tables.tests(results, GROSS, level) for level in levels},
     }
 
 
 def _best(results: Results, levels: list[float]) -> dict[str, object]:
-    winners, effects = ranking.overview(results)
+    winners, effects = tables.overview(results)
     on_gross = winners.loc[results.labels[GROSS]]
-    parts = ranking.parts(results, GROSS)
-    models = ranking.at_level(results, GROSS)
+    parts = tables.parts(results, GROSS)
+    models = tables.at_level(results, GROSS)
     winner = models["fz0-score"].idxmin()
     ranks = models["fz0-score"].rank()
 
@@ -48,15 +57,15 @@ def _best(results: Results, levels: list[float]) -> dict[str, object]:
 
     return {
         "confidence": 1 - MCS_SIGNIFICANCE,
-        "set_sizes": (on_gross["In the set"].min(), on_gross["In the set"].max()),
+        "set_sizes": span(on_gross["In the set"]),
         "smallest_price_set": winners.loc[results.labels[PRICE]]["In the set"].min(),
-        "other_bootstraps": (min(ranking.set_sizes(results)), max(ranking.set_sizes(results))),
+        "other_bootstraps": span(tables.set_sizes(results)),
         "winner": winner,
         "first": models.at[winner, "fz0-first"],
         "ranked": parts.loc["fz0", ranked_level(levels)],
         "highest_level": parts.loc["fz0", max(levels)],
-        "tests": len(ranking.TESTS),
-        "rejecting": ranking.rejecting_tests(results, GROSS, winner),
+        "tests": len(tables.TESTS),
+        "rejecting": tables.rejecting_tests(results, GROSS, winner),
         "acd_ranks": [(rank_of(model.label), rank_of(constant_model(model).label)) for model in ACD],
         "is_acd_clearly_better": all(
             models.at[model.label, "fz0-rank-high"] < models.at[constant_model(model).label, "fz0-rank-low"]
@@ -69,7 +78,7 @@ def _best(results: Results, levels: list[float]) -> dict[str, object]:
 
 
 def _robustness(results: Results, comparison: Comparison) -> dict[str, object]:
-    table = ranking.robustness(results)
+    table = tables.robustness(results)
     return {
         "forecasts": results.row("contest", PRICE).forecasts,
         **claims.agreement(results, comparison),
@@ -88,7 +97,7 @@ def _sizes(results: Results) -> dict[str, object]:
 
 def page(results: Results, comparison: Comparison) -> dict[str, object]:
     """Return the variables of the page's template."""
-    levels = ranking.levels(results)
+    levels = tables.levels(results)
     windows = results.table("windows")
     return {
         "gross": GROSS,

@@ -3,7 +3,7 @@
 from replication.papers import DailyFigure, Paper
 from replication.verdicts import Relation
 
-from . import claims, extended, figures, in_sample, out_of_sample, page, ranking, sizes, study, tables, uncertainty
+from . import claims, experiments, extended, figures, page, ranking, study, tables
 from .design import GROSS, PRICE, YEAR, Design
 
 _ANNUALISED = (
@@ -17,13 +17,13 @@ PAPER = Paper(
     compute=[
         study.moments,
         study.history,
-        in_sample.whole_sample,
-        out_of_sample.contest,
-        out_of_sample.backtest,
-        out_of_sample.other_bootstraps,
+        study.whole_sample,
+        ranking.contest,
+        study.backtest,
+        experiments.other_bootstraps,
     ],
-    simulate=[sizes.sizes],
-    cells=tables.published_cells,
+    simulate=[experiments.sizes],
+    cells=page.published_cells,
     claims=claims.RULES,
     headline=claims.headline,
     page=page.page,
@@ -34,16 +34,16 @@ PAPER = Paper(
         "Figure 1.2": figures.daily_returns,
         "Figure 1.3": figures.density,
         "Figure 1.4": figures.correlations,
-        "Estimates, fit and diagnostics, paths of ACD": in_sample.whole_sample,
-        "Backtests": out_of_sample.backtest_table,
-        "Losses and the confidence set": out_of_sample.ranking_table,
-        "Uncertainty of the ranking": uncertainty.parts_row,
+        "Estimates, fit and diagnostics, paths of ACD": study.whole_sample,
+        "Backtests": study.backtest_table,
+        "Losses and the confidence set": ranking.ranking_table,
+        "Uncertainty of the ranking": ranking.parts_row,
         "Heat maps": figures.loss_maps,
-        "The price index": ranking.robustness,
-        "Sizes of the tests": sizes.sizes,
+        "The price index": tables.robustness,
+        "Sizes of the tests": experiments.sizes,
     },
     audit_rules=_ANNUALISED,
     adapt=extended.adapt,
-    extended_tables=extended.cells,
+    extended_tables=extended.written_tables,
     extended_page=extended.page,
 )

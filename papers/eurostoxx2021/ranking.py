@@ -1,147 +1,144 @@
-"""The tables of our out-of-sample study: which model forecasts best, which of its parts matters, and which tests pass.
+"""Our ranking of the models by two loss functions, which the draft does not have, and how much of it is noise.
 
-`robustness` checks the remark in section 1.1 that the price index favours the same models.
+`contest` is the step. `scores` has a column for each model and a row for each day. The bootstrap is the stationary one
+of the model confidence set. It resamples the days and keeps the forecasts, so it leaves out the uncertainty of the
+estimates.
 """
 
-from itertools import product
+from collections.abc import Mapping, Sequence
+from math import isqrt
 
+import numpy as np
 import pandas as pd
-from scipy import stats
 
 from replication.core import backtests
-from replication.core.backtests import PAPERS_P_VALUE, rejects
-from replication.papers import Results
-from replication.render import text
-from replication.render.entries import Marked, Tone, p_value, starred
+from replication.core.arrays import Floats
+from replication.core.models import Model
+from replication.core.parallel import parallel_map
+from replication.core.rolling import Forecast
+from replication.papers import InputError, Output, PriceSeries, Settings, stacked, tidy
+from replication.papers.checks import common_days, daily_scores
 
-from .design import ASYMMETRIC, GROSS, PRICE, Design, ranked_level
+from .design import ASYMMETRIC, DISTRIBUTIONS, GRID, VARIANCES, Design, ranked_level
+from .study import Fits, below_a_special_case, forecast, refit_days
 
-# The table `backtests` has one p-value for each of these. `out_of_sample.backtest_table` says which are simulated.
-TESTS = {
-    "lr-uc": "Kupiec",
-    "lr-cc": "Cond. coverage",
-    "dq": "DQ",
-    "dq-years": "DQ, years",
-    "es-bootstrap": "ES test",
+SEPARATOR = "; "  # Stands between the names of several models in one field of a table.
+_BENCHMARK = Model().label  # The normal GARCH, whose VaR is drawn beside the winner's.
+_FEWEST_RANKED_DAYS = 20
+_RESAMPLES = 1000
+_CENTRAL = (0.025, 0.975)
+# Each contrast is between the mean scores of two groups of the grid.
+_CONTRASTS = {
+    "asymmetry": (
+        [model.label for model in GRID if model.variance in ASYMMETRIC],
+        [model.label for model in GRID if model.variance not in ASYMMETRIC],
+    ),
+    "skew-t": (
+        [model.label for model in GRID if model.distribution == "skew-t"],
+        [model.label for model in GRID if model.distribution == "normal"],
+    ),
 }
-LOSSES = {"quantile": "Quantile loss", "fz0": "FZ0 loss"}
-_ASYMMETRIC = [name for name, one in Design().methods.items() if one.model and one.model.variance in ASYMMETRIC]
 
 
-def levels(results: Results) -> list[float]:
-    """Return the confidence levels at which the models are ranked."""
-    return results.table("ranking").level.unique().tolist()
+def explained_shares(values: Floats) -> dict[str, Floats]:
+    """Split the variation of a statistic over the grid, as a two-way analysis of variance does.
 
+    Each share is the variance of the means of the variance equations, or of the distributions, divided by the variance
+    of all values. What is left is due to their interaction.
 
-def at_level(results: Results, series: str, level: float | None = None, table: str = "ranking") -> pd.DataFrame:
-    """Return the ranking or the backtests of one index by model, at a level or else at the `ranked_level`.
-
-    For each of `LOSSES`, `<loss>-score` is the mean loss, `<loss>-dm-p` the p-value of Diebold and Mariano's test
-    against the best model, and `<loss>-mcs-p` the p-value of the model confidence set. The other columns are
-    those of `uncertainty.rank_intervals`.
+    Args:
+        values: A value for each model of `GRID` along the last axis. Each row of a matrix is split on its own.
     """
-    rows = results.table(table, series).set_index(["level", "model"]).drop(columns="series")
-    return rows.xs(level or ranked_level(levels(results))).rename_axis(None)
-
-
-def in_confidence_set(ranks: pd.DataFrame, loss: str) -> pd.Series:
-    """Return, for each model of `at_level`, whether it is in the model confidence set under one of `LOSSES`."""
-    return backtests.in_confidence_set(ranks[f"{loss}-mcs-p"])
-
-
-def tests(results: Results, series: str, level: float) -> pd.DataFrame:
-    """Return every model's tests and losses at one level, from the lowest FZ0 loss to the highest."""
-    rows = at_level(results, series, level).join(at_level(results, series, level, "backtests")).sort_values("fz0-score")
-    table = pd.DataFrame({("", "Violations"): rows.violations})
-    for test, name in TESTS.items():
-        table["p-values of the tests", name] = PAPERS_P_VALUE.of(rows, test).map(p_value)
-    for loss, name in LOSSES.items():
-        table[name, "Mean"] = [
-            Marked(text.number(score, 4), Tone.IN_SET if in_set else Tone.PLAIN)
-            for score, in_set in zip(rows[f"{loss}-score"], in_confidence_set(rows, loss), strict=True)
-        ]
-        ends = zip(rows[f"{loss}-rank-low"], rows[f"{loss}-rank-high"], strict=True)
-        table[name, "Rank"] = [f"{low:.0f}–{high:.0f}" for low, high in ends]
-        table[name, "DM p"] = rows[f"{loss}-dm-p"].map(p_value)
-    return table
-
-
-def parts(results: Results, series: str) -> pd.DataFrame:
-    """Return the rows of `uncertainty.parts_row` for one index, by loss and level."""
-    return results.table("parts", series).drop(columns="series").set_index(["loss", "level"]).sort_index()
-
-
-def significant_gains(rows: pd.DataFrame, contrast: str) -> int:
-    """Count the rows of the table `parts` in which "asymmetry" or the "skew-t" lowers the loss significantly."""
-    return (rejects(rows[f"{contrast}-p"]) & (rows[f"{contrast}-gain"] > 0)).sum()
-
-
-def set_sizes(results: Results) -> list[int]:
-    """Return the size of the FZ0 confidence set at the ranked level: first our own, then under other bootstraps."""
-    own = int(in_confidence_set(at_level(results, GROSS), "fz0").sum())
-    return [own, *results.table("set-sizes")["size"]]
-
-
-def _overview_row(ranks: pd.DataFrame, loss: str) -> dict[str, object]:
-    winner = ranks[f"{loss}-score"].idxmin()
-    members = ranks.index[in_confidence_set(ranks, loss)]
+    table = values.reshape(*values.shape[:-1], len(VARIANCES), len(DISTRIBUTIONS))
+    total = values.var(axis=-1)
     return {
-        "Best": winner,
-        "Best in resamples": ranks.at[winner, f"{loss}-first"],
-        "In the set": len(members),
-        "Of them asymmetric": int(members.isin(_ASYMMETRIC).sum()),
+        "variance": table.mean(axis=-1).var(axis=-1) / total,
+        "distribution": table.mean(axis=-2).var(axis=-1) / total,
     }
 
 
-def _parts_row(row: pd.Series) -> dict[tuple[str, str], object]:
-    entries: dict[tuple[str, str], object] = {}
-    for part, name in (("variance", "Variance equation"), ("distribution", "Distribution")):
-        share, low, high = (text.percent(row[f"{part}-{end}"]) for end in ("share", "low", "high"))
-        entries["Share of the variation", name] = f"{share} [{low}, {high}]"
-    for contrast, name in (("asymmetry", "Asymmetry"), ("skew-t", "Skewed t")):
-        is_gain = rejects(row[f"{contrast}-p"]) and row[f"{contrast}-gain"] > 0
-        entries["p-value", name] = starred(text.number(row[f"{contrast}-p"], "p"), is_gain)
-    return entries
+def resampled_means(scores: pd.DataFrame, seed: int) -> pd.DataFrame:
+    """Return each model's mean score in each resample of the days."""
+    from arch.bootstrap import StationaryBootstrap  # Importing arch takes about a second.
+
+    bootstrap = StationaryBootstrap(isqrt(len(scores)), scores.to_numpy(), seed=seed)
+    return pd.DataFrame(bootstrap.apply(lambda days: days.mean(axis=0), _RESAMPLES), columns=scores.columns)
 
 
-def overview(results: Results) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return two tables by index, loss and level: the best models, and which parts of a model matter."""
-    winners = {}
-    effects = {}
-    cases = product(results.labels.items(), LOSSES.items(), levels(results))
-    for (series, series_name), (loss, loss_name), level in cases:
-        case = series_name, loss_name, text.level(level)
-        winners[case] = _overview_row(at_level(results, series, level), loss)
-        effects[case] = _parts_row(parts(results, series).loc[loss, level])
-    return pd.DataFrame.from_dict(winners, orient="index"), pd.DataFrame.from_dict(effects, orient="index")
+def rank_intervals(means: pd.DataFrame) -> pd.DataFrame:
+    """Return the central 95% of each model's rank over the `resampled_means`, and how often it is `first`."""
+    ranks = means.rank(axis=1)
+    low, high = (ranks.quantile(share, interpolation="nearest") for share in _CENTRAL)
+    return pd.DataFrame({"rank-low": low, "rank-high": high, "first": (ranks == 1).mean()})
 
 
-def robustness(results: Results) -> pd.DataFrame:
-    """Compare the ranking on the gross return index with that on the price index, for each loss and level."""
-    rows = {}
-    for loss, name in LOSSES.items():
-        for level in levels(results):
-            gross_scores = at_level(results, GROSS, level)[f"{loss}-score"]
-            price_ranks = at_level(results, PRICE, level)
-            price_scores = price_ranks[f"{loss}-score"]
-            winner = gross_scores.idxmin()
-            rows[name, text.level(level)] = {
-                "Rank correlation": stats.spearmanr(gross_scores, price_scores).statistic,
-                "Winner's rank on the price index": price_scores.rank()[winner],
-                "In its confidence set": in_confidence_set(price_ranks, loss)[winner],
-            }
-    return pd.DataFrame.from_dict(rows, orient="index")
+def parts_row(scores: pd.DataFrame, means: pd.DataFrame) -> dict[str, float]:
+    """Return the `explained_shares` with their central 95%, and Diebold and Mariano's test of each contrast."""
+    grid = [model.label for model in GRID]
+    resampled = explained_shares(means[grid].to_numpy())
+    row: dict[str, float] = {}
+    for part, estimate in explained_shares(scores[grid].mean().to_numpy()).items():
+        low, high = np.quantile(resampled[part], _CENTRAL)
+        row |= {f"{part}-share": float(estimate), f"{part}-low": low, f"{part}-high": high}
+    for name, groups in _CONTRASTS.items():
+        first, second = (scores[group].mean(axis=1) for group in groups)
+        row |= {f"{name}-gain": (second - first).mean(), f"{name}-p": backtests.diebold_mariano(first, second).p}
+    return row
 
 
-def rejecting_tests(results: Results, series: str, model: str) -> list[str]:
-    """Return the names of the tests that reject one model at the `ranked_level`."""
-    row = at_level(results, series, table="backtests").loc[model]
-    return [name for test, name in TESTS.items() if PAPERS_P_VALUE.rejects(row, test)]
+def ranking_table(forecasts: Mapping[str, Forecast], level: float, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Rank the models at one level, and say how uncertain that is.
+
+    Returns:
+        A row for each model, with the columns of `backtests.rank` and `rank_intervals` behind `quantile-` and `fz0-`;
+        and a `parts_row` for each loss.
+
+    Raises:
+        InputError: If too few days have a score under every model.
+    """
+    columns = []
+    parts = []
+    for loss, scores in daily_scores(forecasts, level).items():
+        daily = common_days(scores)
+        if len(daily) < _FEWEST_RANKED_DAYS:
+            raise InputError(
+                f"the models cannot be ranked at the level {level:g}: all have a VaR and a positive, finite ES on only "
+                f"{len(daily)} days; `replication backtest`, with this paper as `--like`, tests them all the same"
+            )
+        means = resampled_means(daily, seed)
+        columns.append(backtests.rank(scores, seed).join(rank_intervals(means)).add_prefix(f"{loss}-"))
+        parts.append({"loss": loss, "level": level, **parts_row(daily, means)})
+    return pd.concat(columns, axis=1).rename_axis("model"), tidy(parts, "loss", "level")
 
 
-def pass_counts(results: Results) -> pd.DataFrame:
-    """Count, for each level, the models that pass each test and those that pass all."""
-    rows = results.table("backtests")
-    passed = pd.DataFrame({name: PAPERS_P_VALUE.passes(rows, test) for test, name in TESTS.items()})
-    passed["All five"] = passed.all(axis=1)
-    return passed.groupby(rows.level).sum().rename(index=text.level).rename_axis(None)
+def _window_row(fits: Fits, models: Sequence[Model]) -> dict[str, object]:
+    """Count the retried fits of one window, and name the models whose fit is in doubt."""
+    return {
+        "retried": sum(fits[model].retried for model in models),
+        "unconverged": SEPARATOR.join(model.label for model in models if not fits[model].converged),
+        "outdone": SEPARATOR.join(model.label for model in below_a_special_case(fits)),
+    }
+
+
+def contest(series: PriceSeries, design: Design, settings: Settings) -> Output:
+    """Rank the models at every level, and keep the daily VaR of the winner and of the normal GARCH."""
+    forecasts, fits = forecast(series, design, settings)
+    tasks = [(forecasts, level, settings.seed) for level in design.levels]
+    ranks, parts = zip(*parallel_map(ranking_table, tasks), strict=True)
+    by_level = dict(zip(design.levels, ranks, strict=True))
+
+    level = ranked_level(design.levels)
+    daily = 100 * series.losses.iloc[design.window :].to_frame()
+    for name in (by_level[level]["fz0-score"].idxmin(), _BENCHMARK):
+        _, daily[name], _ = forecasts[name].at(level)
+
+    days = series.losses.index.astype(str)
+    period = {"refit": refit_days(design, settings), "forecasts": len(daily), "first-date": days[design.window]}
+    windows = ({"last-date": days[end - 1], **_window_row(own, design.models)} for end, own in fits.items())
+    tables = {
+        "contest": tidy([period]),
+        "windows": tidy(windows, "last-date"),
+        "ranking": stacked(by_level, "level"),
+        "parts": pd.concat(parts),
+    }
+    return Output(tables, {"var": daily})

@@ -14,7 +14,7 @@ from replication.core.backtests import SIGNIFICANCE, rejects
 from replication.papers import AS_PUBLISHED, Results
 from replication.verdicts import Case, Checks, Comparison, Contradiction, Number, Numbers, Rule, both, simulated
 
-from . import joint
+from . import joint_tests
 from .contrasts import closest_cases, mean_contrasts
 from .design import CONDITIONAL_EVT, GARCH, IN_SAMPLE, UNCONDITIONAL_EVT
 
@@ -146,22 +146,22 @@ def headline(results: Results, comparison: Comparison) -> Numbers:
     """Say how often conditional EVT is rejected, how often the raw tail does as claimed, and how likely its row is."""
     published = results.under(AS_PUBLISHED)
     rows = published.table("paths")
-    printed = joint.printed_run(comparison)
+    printed = joint_tests.printed_run(comparison)
     return {
         "runs": _runs(published),
         "cases": rows.series.nunique() * rows.level.nunique(),
         "claimed": CLAIMED_CASES,
         "as_claimed": _closest_evidence(published, comparison)["as_claimed"],
         "rejection_rate": rejects(_binomial_p(published)).mean(),
-        "rolling": joint.total_miss(rows, printed, UNCONDITIONAL_EVT).p,
-        "in_sample": joint.total_miss(results.under(IN_SAMPLE).table("paths"), printed, UNCONDITIONAL_EVT).p,
+        "rolling": joint_tests.total_miss(rows, printed, UNCONDITIONAL_EVT).p,
+        "in_sample": joint_tests.total_miss(results.under(IN_SAMPLE).table("paths"), printed, UNCONDITIONAL_EVT).p,
     }
 
 
 def audit_closest_cases(numbers: Sequence[Number]) -> Checks:
     """Check section 4's count of the cases in which unconditional EVT is closest against the counts of Table 1."""
     counts = {number.key: number.value for number in numbers if number.statistic == "violations" and number.key.level}
-    wins, wins_or_ties = (int(cases) for cases in closest_cases(joint.as_run(counts)).iloc[0])
+    wins, wins_or_ties = (int(cases) for cases in closest_cases(joint_tests.as_run(counts)).iloc[0])
     contradiction = Contradiction(wins, "miscounted", {"wins": wins, "ties": wins_or_ties - wins})
     stated = [number for number in numbers if number.statistic == "closest-cases"]
     return {number: None if wins <= number.value <= wins_or_ties else contradiction for number in stated}

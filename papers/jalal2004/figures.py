@@ -11,7 +11,7 @@ from replication.render import figures, text
 from replication.render.text import label
 from replication.verdicts import Comparison
 
-from . import joint
+from . import joint_tests
 from .design import IN_SAMPLE, UNCONDITIONAL_EVT
 
 
@@ -63,7 +63,7 @@ def total_misses(paths: Mapping[str, pd.DataFrame], published_miss: float) -> Fi
         (AS_PUBLISHED, "Forecast, as the paper describes", figures.BLUE, "-"),
         (IN_SAMPLE, "Fitted to the days on which it is tested", figures.RED, "--"),
     ):
-        probabilities = joint.distribution_of_total_miss(paths[variant], UNCONDITIONAL_EVT)
+        probabilities = joint_tests.distribution_of_total_miss(paths[variant], UNCONDITIONAL_EVT)
         shown = probabilities[: np.searchsorted(probabilities.cumsum(), 0.999) + 1]
         axes.plot(shown, color=colour, linestyle=dashes, label=name)
         axes.fill_between(range(len(shown)), shown, color=colour, alpha=0.15, linewidth=0)

@@ -9,16 +9,17 @@ from scipy import stats
 from replication.core.backtests import expected_violations, rejects
 from replication.core.processes import Jumps
 from replication.papers import AS_PUBLISHED, CORRECTED, Results
+from replication.papers.exhibits import printed_values, span
 from replication.render import text
 from replication.render.entries import starred
 from replication.render.text import label
 from replication.verdicts import Cells, Comparison, Key, Simulated
 
-from . import figures, joint
+from . import figures, joint_tests
 from .claims import CLAIMED_CASES, true_parameters
 from .contrasts import closest_cases, mean_contrasts, significant_signs
 from .design import CONDITIONAL_EVT, IN_SAMPLE, PURE_JUMPS, SV_JUMPS, UNCONDITIONAL_EVT, WHOLE_PATH, Design
-from .own_experiments import ANNUAL_PURE_JUMPS, UNDERSTATEMENT
+from .experiments import ANNUAL_PURE_JUMPS, UNDERSTATEMENT
 
 _TAILS = {
     AS_PUBLISHED: "Rolling forecast",
@@ -119,7 +120,7 @@ def _other_parameters(others: pd.DataFrame, ours: pd.DataFrame, comparison: Comp
     }
 
 
-def _joint_row(test: joint.JointTest) -> dict[str, object]:
+def _joint_row(test: joint_tests.JointTest) -> dict[str, object]:
     return {
         "Published": test.printed,
         "Our median": test.median,
@@ -129,14 +130,14 @@ def _joint_row(test: joint.JointTest) -> dict[str, object]:
 
 
 def _joint_tests(results: Results, comparison: Comparison) -> dict[str, object]:
-    printed = joint.printed_run(comparison)
+    printed = joint_tests.printed_run(comparison)
     paths = {variant: results.under(variant).table("paths") for variant in _TAILS}
     rolling = paths[AS_PUBLISHED]
-    whole_table = joint.whole_table(rolling, printed)
-    misses = {variant: joint.total_miss(rows, printed, UNCONDITIONAL_EVT) for variant, rows in paths.items()}
-    closest = {variant: joint.closest_cases(rows, printed) for variant, rows in paths.items()}
+    whole_table = joint_tests.whole_table(rolling, printed)
+    misses = {variant: joint_tests.total_miss(rows, printed, UNCONDITIONAL_EVT) for variant, rows in paths.items()}
+    closest = {variant: joint_tests.closest_cases(rows, printed) for variant, rows in paths.items()}
     conditional = [model for model in rolling.model.unique() if model != UNCONDITIONAL_EVT]
-    others = {label(model): joint.total_miss(rolling, printed, model) for model in conditional}
+    others = {label(model): joint_tests.total_miss(rolling, printed, model) for model in conditional}
     groups = {
         "Distance of all counts from our means, at least": {"All four methods": whole_table},
         "Total miss of a conditional method, at most": others,
@@ -159,13 +160,12 @@ def _joint_tests(results: Results, comparison: Comparison) -> dict[str, object]:
 
 def _shortfall(results: Results, comparison: Comparison) -> dict[str, object]:
     """Compare the ES test as published and centred, on the paths that it can test and on normal losses."""
-    published_p = [float(row.printed.text) for row in comparison.select(statistic="es-bootstrap-p")]
-    span = (min(published_p), max(published_p))
+    published_p = span(printed_values(comparison.select(statistic="es-bootstrap-p")).values())
     in_span = {}
     columns = {}
     for variant, name in ((AS_PUBLISHED, "As published"), (CORRECTED, "Centred")):
         tests = results.under(variant).table("shortfall-tests").dropna()
-        in_span[variant] = tests["es-bootstrap-p"].round(2).between(*span).mean()
+        in_span[variant] = tests["es-bootstrap-p"].round(2).between(*published_p).mean()
         p_values = tests.groupby(["series", "level"], sort=False)["es-bootstrap-p"]
         columns["", "Paths tested"] = p_values.size()
         columns[name, "Median p"] = p_values.median()
@@ -175,15 +175,15 @@ def _shortfall(results: Results, comparison: Comparison) -> dict[str, object]:
     size, power = (rates.loc[truth, list(_ES_TESTS)] for truth in ("size", "power"))
     both_rates = pd.concat({"Rejects the true ES": size, "Rejects an ES that is too low": power}, axis=1)
     return {
-        "published_p": span,
+        "published_p": published_p,
         "uncentred_in_span": in_span[AS_PUBLISHED],
         "centred_in_span": in_span[CORRECTED],
         "samples": rates.samples.max(),
         "understatement": UNDERSTATEMENT,
         "largest_uncentred_size": size["es-bootstrap-p"].max(),
         "largest_uncentred_power": power["es-bootstrap-p"].max(),
-        "centred_size": (size["es-centred-p"].min(), size["es-centred-p"].max()),
-        "centred_power": (power["es-centred-p"].min(), power["es-centred-p"].max()),
+        "centred_size": span(size["es-centred-p"]),
+        "centred_power": span(power["es-centred-p"]),
         "rates": _named(both_rates.rename(columns=_ES_TESTS), comparison),
         "tests": _named(pd.DataFrame(columns), comparison),
     }

@@ -4,7 +4,7 @@ from functools import partial
 
 from replication.papers import DailyFigure, Paper
 
-from . import claims, contrasts, figures, joint, own_experiments, page, study
+from . import claims, contrasts, experiments, figures, joint_tests, page, study
 from .design import PROCESSES, Design
 
 PAPER = Paper(
@@ -13,8 +13,8 @@ PAPER = Paper(
         study.violations,
         study.shortfall_tests,
         study.recovery,
-        own_experiments.other_parameters,
-        own_experiments.es_test_rates,
+        experiments.other_parameters,
+        experiments.es_test_rates,
     ],
     cells=page.published_cells,
     claims=claims.RULES,
@@ -30,9 +30,9 @@ PAPER = Paper(
         "The published counts among our paths": figures.counts,
         "Bias": contrasts.mean_contrasts,
         "Closest cases": contrasts.closest_cases,
-        "Joint tests": joint.total_miss,
-        "Other parameters": own_experiments.other_parameters,
-        "Size of the ES test": own_experiments.es_test_rates,
+        "Joint tests": joint_tests.total_miss,
+        "Other parameters": experiments.other_parameters,
+        "Size of the ES test": experiments.es_test_rates,
         "Recovery of the parameters": study.recovery,
     },
     audit_rules=(claims.audit_closest_cases,),

@@ -67,7 +67,7 @@ class Experiment:
         }
 
 
-def experiments(design: Design, settings: Settings) -> dict[str, Experiment]:
+def by_process(design: Design, settings: Settings) -> dict[str, Experiment]:
     """Return the experiment of each process."""
     common = (design.methods, design.levels, design.window, design.tail_size, design.test_length, design.refit)
     return {key: Experiment(key, process, settings.seed, *common) for key, process in design.processes.items()}
@@ -136,7 +136,7 @@ def _run_paths(by_series: Mapping[str, Experiment], paths: int) -> dict[tuple[st
 
 def violations(design: Design, settings: Settings) -> Output:
     """Compute Table 1 on every path, and the days of Figures 1 to 4."""
-    paths = _run_paths(experiments(design, settings), settings.simulated_paths)
+    paths = _run_paths(by_process(design, settings), settings.simulated_paths)
     rows = (row for result in paths.values() for row in result.counts[design.raw_tail])
     daily = {series: result.days for (series, _), result in paths.items() if result.days is not None}
     return Output({"paths": tidy(rows, "series", "path", "model", "level")}, daily)
@@ -144,7 +144,7 @@ def violations(design: Design, settings: Settings) -> Output:
 
 def shortfall_tests(design: Design, settings: Settings) -> Output:
     """Compute Table 2 on every path."""
-    paths = _run_paths(experiments(design, settings), settings.simulated_paths)
+    paths = _run_paths(by_process(design, settings), settings.simulated_paths)
     tests = tidy((row for result in paths.values() for row in result.es_tests), "series", "path", "level")
     p_values = tests["es-bootstrap-p" if design.uncentred_bootstrap else "es-centred-p"]
     return Output({"shortfall-tests": p_values.to_frame("es-bootstrap-p")})
@@ -165,6 +165,6 @@ def recovery(design: Design, settings: Settings) -> Output:
 
     The table has the estimates, and the Ljung-Box p-values of the residuals and of their absolute values (`sizes-p`).
     """
-    garch = experiments(design, settings)["garch"]
+    garch = by_process(design, settings)["garch"]
     tasks = [(garch, design.filter, path) for path in range(_RECOVERIES_PER_PATH * settings.simulated_paths)]
     return Output({"recovery": tidy(parallel_map(_fit_whole_path, tasks), "path")})

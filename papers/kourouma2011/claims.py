@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from replication.core import backtests as tests
-from replication.core.backtests import PAPERS_P_VALUE, SIGNIFICANCE
+from replication.core.backtests import SIGNIFICANCE
 from replication.papers import AS_PUBLISHED, CORRECTED, Results
+from replication.papers.exhibits import passes_all, printed_values
 from replication.render.text import listing
 from replication.verdicts import Case, Comparison, Key, Numbers, Rule, both, exceeds, margins, published_rejects
 from replication.verdicts.margins import Row, close_counts, count_key
@@ -153,10 +154,9 @@ def charges(results: Results, model: str) -> pd.DataFrame:
 
 def with_published_multipliers(results: Results, comparison: Comparison, model: str) -> pd.DataFrame:
     """Return the multipliers under the paper's Figure 4, and the `charge` that they give with our 10-day VaR."""
-    cells = comparison.select(statistic="basel-multiplier", model=model)
-    multipliers = pd.Series({cell.printed.key.series: float(cell.printed.text) for cell in cells})
+    printed = printed_values(comparison.select(statistic="basel-multiplier", model=model))
     var = charges(results, model).ten_day_var
-    multipliers = multipliers.reindex(var.index)
+    multipliers = pd.Series({key.series: value for key, value in printed.items()}).reindex(var.index)
     return pd.DataFrame({"multiplier": multipliers, "charge": multipliers * var})
 
 
@@ -215,10 +215,7 @@ def _filtering_improves_es(results: Results) -> list[Case]:
 
 
 def _es_evidence(results: Results, comparison: Comparison) -> Numbers:
-    printed = {
-        cell.printed.key: float(cell.printed.text)
-        for cell in comparison.select(statistic="es-v", model=SIMULATIONS, horizon=1)
-    }
+    printed = printed_values(comparison.select(statistic="es-v", model=SIMULATIONS, horizon=1))
     filtered, plain = (_sizes_of_v(_v_of_simulations(results))[model] for model in SIMULATIONS)
     printed_filtered, printed_plain = (_sizes_of_v(printed)[model] for model in SIMULATIONS)
     return {
@@ -248,11 +245,6 @@ RULES = {
 }
 
 
-def passes_both_tests(rows: pd.DataFrame) -> pd.Series:
-    """Return, for each row of backtests, whether it passes Kupiec's and Christoffersen's test."""
-    return PAPERS_P_VALUE.passes(rows, "lr-uc") & PAPERS_P_VALUE.passes(rows, "lr-cc")
-
-
 def headline(results: Results, comparison: Comparison) -> Numbers:
     """Say how the corrected 1-day conditional EVT VaR does at the lowest level, and at the two higher ones."""
     corrected = backtests(results.under(CORRECTED), "conditional-evt", horizon=1)
@@ -261,9 +253,9 @@ def headline(results: Results, comparison: Comparison) -> Numbers:
     return {
         "printed": _published_passes(comparison, horizon=1),
         "cases": len(corrected),
-        "higher_passes": passes_both_tests(higher).sum(),
+        "higher_passes": passes_all(higher, COVERAGE_TESTS).sum(),
         "higher_cases": len(higher),
-        "lowest_passes": passes_both_tests(lowest).sum(),
+        "lowest_passes": passes_all(lowest, COVERAGE_TESTS).sum(),
         "lowest_cases": len(lowest),
         "violations": int(lowest.violations.sum()),
         "expected": lowest.expected.sum(),

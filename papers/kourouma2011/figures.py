@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from replication.core.backtests import expected_violations, kupiec, rejects
 from replication.core.tails import mean_excess
 from replication.papers import AS_PUBLISHED, CORRECTED, Results
-from replication.papers.exhibits import time_axis
+from replication.papers.exhibits import printed_values, time_axis
 from replication.render import figures, text
 from replication.verdicts import Comparison
 
@@ -102,7 +102,7 @@ def corrected_violations(results: Results, comparison: Comparison) -> Figure:
         axes.axvspan(min(accepted) - 0.5, max(accepted) + 0.5, color="#eeeeee", label="Passes Kupiec's test")
         axes.axvline(expected_violations(days, level), color="black", linewidth=0.8, label="Expected")
         cells = comparison.counts(model="conditional-evt", horizon=1, level=level)
-        printed = {cell.printed.key.series: float(cell.printed.text) for cell in cells}
+        printed = {key.series: count for key, count in printed_values(cells).items()}
         figures.plot_published(axes, [printed[series] for series in results.labels], positions)
         for variant, name, marker, colour in (
             (AS_PUBLISHED, "Ours, as published", "o", figures.BLUE),

@@ -6,7 +6,7 @@ import pandas as pd
 
 from replication.core.backtests import rejects
 from replication.papers import AS_PUBLISHED, CORRECTED, Results
-from replication.papers.exhibits import marked_count, soundness
+from replication.papers.exhibits import marked_count, soundness, span
 from replication.render import text
 from replication.verdicts import MATCHING, Cells, Comparison, Key, Numbers, Verdict, cells_of
 
@@ -37,10 +37,6 @@ def published_cells(results: Results) -> Cells:
     for name in ("moments", "tails", "goodness-of-fit", "backtests", "borrowed-backtests"):
         cells |= cells_of(results.table(name))
     return cells
-
-
-def _span(values: pd.Series) -> tuple[float, float]:
-    return values.min(), values.max()
 
 
 def _wrong_n(published: Results) -> Numbers:
@@ -103,18 +99,17 @@ def _shortfall(results: Results, comparison: Comparison) -> dict[str, object]:
     published = table["As published"]
     corrected = table["Corrected"]
     cells = [cell for cell in comparison.select(statistic="es-v", model="conditional-evt") if float(cell.printed.text)]
-    printed = pd.Series([float(cell.printed.text) for cell in cells if cell.printed.key.horizon == 1])
     return {
         "table": table,
-        "printed_v": _span(printed),
+        "printed_v": span(float(cell.printed.text) for cell in cells if cell.printed.key.horizon == 1),
         "close_v": len([cell for cell in cells if cell.verdict in MATCHING]),
         "all_v": len(cells),
-        "in_returns": _span(_defined_v(results.under("equation-11-returns"))),
-        "in_residuals": _span(_defined_v(results.under("equation-11-residuals"))),
-        "published_v": _span(published["V"]),
-        "published_es": _span(published["Mean ES"]),
-        "corrected_es": _span(corrected["Mean ES"]),
-        "corrected_v": _span(corrected["V"]),
+        "in_returns": span(_defined_v(results.under("equation-11-returns"))),
+        "in_residuals": span(_defined_v(results.under("equation-11-residuals"))),
+        "published_v": span(published["V"]),
+        "published_es": span(published["Mean ES"]),
+        "corrected_es": span(corrected["Mean ES"]),
+        "corrected_v": span(corrected["V"]),
         "overstatement_vanishes": corrected["V"].abs().max() < _NEGLIGIBLE * published["V"].min(),
     }
 
@@ -171,16 +166,12 @@ def _wheat_row(results: Results, comparison: Comparison) -> pd.DataFrame:
     for name in _WHEAT_ALTERNATIVES:
         sources[comparison.published.alternatives[name].title] = published_cells(results.under(name))
     levels = backtests(results, "filtered-historical", horizon=1).level.unique()
-    rows = {}
-    for title, cells in sources.items():
-        rows[title] = {
-            (heading, text.level(level)): text.number(
-                cells[Key(statistic, "wheat", 1, "filtered-historical", level)], spec
-            )
-            for statistic, heading, spec in (("violations", "Violations", "d"), ("es-v", "V", ".4f"))
-            for level in levels
-        }
-    return pd.DataFrame.from_dict(rows, orient="index")
+    columns = {}
+    for statistic, heading, spec in (("violations", "Violations", "d"), ("es-v", "V", ".4f")):
+        for level in levels:
+            key = Key(statistic, "wheat", 1, "filtered-historical", level)
+            columns[heading, text.level(level)] = [text.number(cells[key], spec) for cells in sources.values()]
+    return pd.DataFrame(columns, index=list(sources))
 
 
 def _wheat(results: Results, comparison: Comparison) -> dict[str, object]:

@@ -3,7 +3,7 @@
 from replication.papers import DailyFigure, Joint, Paper
 from replication.verdicts import Relation
 
-from . import adapt, claims, extended_page, figures, formulas, page, study
+from . import claims, experiments, extended, figures, formulas, page, study
 from .design import SERIES, TEXTBOOK, Design
 
 # Table 1 has about as many returns as the first window, which is near enough for two decimals.
@@ -21,8 +21,8 @@ PAPER = Paper(
         study.goodness_of_fit,
         study.backtest,
         study.capital,
-        study.scaled_var,
-        study.check_fits,
+        experiments.scaled_var,
+        experiments.check_fits,
     ],
     joint=Joint(("wheat", "cac40"), study.wheat_with_cac40),
     cells=page.published_cells,
@@ -47,12 +47,12 @@ PAPER = Paper(
         "N corrected": page.corrected_counts,
         "ES corrected": page.corrected_shortfall,
         "Capital charges": study.capital,
-        "Scaling rule": study.scaled_var,
+        "Scaling rule": experiments.scaled_var,
     },
     audit_rules=_STANDARD_ERRORS,
     independence=formulas.independence_with_extra_periods,
     like=TEXTBOOK,
-    adapt=adapt.adapt,
-    extended_tables=extended_page.tables,
-    extended_page=extended_page.page,
+    adapt=extended.adapt,
+    extended_tables=extended.written_tables,
+    extended_page=extended.page,
 )

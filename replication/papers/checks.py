@@ -1,4 +1,4 @@
-"""Computations that the papers share: checks of a forecast and of the fits behind it."""
+"""Computations that the papers share: checks and scores of a forecast, and checks of the fits behind it."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,6 +7,7 @@ import pandas as pd
 
 from replication.core.arch_adapter import fit_with_arch
 from replication.core.arrays import Floats
+from replication.core.backtests import fz0_loss, quantile_loss
 from replication.core.describe import autocorrelations
 from replication.core.models import Model, filter_at
 from replication.core.rolling import Forecast, Implausible
@@ -62,3 +63,18 @@ def correlogram_table(samples: Mapping[str, Floats], lags: int) -> pd.DataFrame:
         for lag, value in enumerate(autocorrelations(values, lags), start=1):
             rows.append({"sample": name, "lag": lag, "autocorrelation": value})
     return tidy(rows, "sample", "lag")
+
+
+def daily_scores(forecasts: Mapping[str, Forecast], level: float) -> dict[str, dict[str, Floats]]:
+    """Return each day's quantile loss and FZ0 loss at one level, by the name of the loss and then by model."""
+    scores: dict[str, dict[str, Floats]] = {"quantile": {}, "fz0": {}}
+    for name, forecast in forecasts.items():
+        loss, var, es = forecast.at(level)
+        scores["quantile"][name] = quantile_loss(loss, var, level)
+        scores["fz0"][name] = fz0_loss(loss, var, es, level)
+    return scores
+
+
+def common_days(scores: Mapping[str, Floats]) -> pd.DataFrame:
+    """Return the scores of the days on which every model has a finite one, with a column for each model."""
+    return pd.DataFrame(scores).replace(np.inf, np.nan).dropna()

@@ -1,4 +1,4 @@
-"""Exhibits that the papers share, among them those made from the tables of `checks`."""
+"""Exhibits and summaries that the papers share, among them those made from the tables of `checks`."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -11,6 +11,8 @@ from replication.render import figures, text
 from replication.render.entries import Marked, starred
 from replication.render.text import label
 from replication.storage.results import Results
+from replication.verdicts import Key
+from replication.verdicts.compared import ComparedCell
 
 _ROUNDING = 1e-4  # Two log-likelihoods that differ by less than this count as equal.
 
@@ -93,3 +95,25 @@ def soundness(results: Results) -> Soundness:
         windows=table["Windows against arch"].sum(),
         shortfall=largest_deficit if largest_deficit > _ROUNDING else 0.0,
     )
+
+
+def span(values: Iterable[float]) -> tuple[float, float]:
+    """Return the lowest and the highest value, for a sentence that gives their range. NaN is left out."""
+    numbers = pd.Series(list(values))
+    return numbers.min(), numbers.max()
+
+
+def passes_all(rows: pd.DataFrame, tests: Iterable[str]) -> pd.Series:
+    """Return, for each row of backtests, whether it passes all of `tests`."""
+    return pd.DataFrame({test: PAPERS_P_VALUE.passes(rows, test) for test in tests}).all(axis=1)
+
+
+def significant_gains(gains: pd.Series, p_values: pd.Series) -> dict[str, int]:
+    """Count the comparisons that are significantly `better`, with a positive gain, and those that are `worse`."""
+    significant = gains[rejects(p_values)]
+    return {"better": (significant > 0).sum(), "worse": (significant < 0).sum()}
+
+
+def printed_values(cells: Iterable[ComparedCell]) -> dict[Key, float]:
+    """Return the published numbers of some cells, such as those of `comparison.select`."""
+    return {cell.printed.key: float(cell.printed.text) for cell in cells}

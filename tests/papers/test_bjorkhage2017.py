@@ -7,7 +7,7 @@ from scipy import optimize, stats
 
 from papers.bjorkhage2017 import extended, study
 from papers.bjorkhage2017.design import STATED_DF, Design
-from papers.bjorkhage2017.our_bootstrap import Distributions, forecast_stretch
+from papers.bjorkhage2017.predictive_var import Distributions, forecast_stretch
 from replication.core.processes import Garch
 from replication.core.rolling import METHODS, roll_one
 from replication.papers import Settings, corrected

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from papers.eurostoxx2021 import out_of_sample, study
+from papers.eurostoxx2021 import study
 from papers.eurostoxx2021.design import DISTRIBUTIONS, GRID, VARIANCES, Design
-from papers.eurostoxx2021.uncertainty import explained_shares, rank_intervals, resampled_means
+from papers.eurostoxx2021.ranking import explained_shares, rank_intervals, ranking_table, resampled_means
 from replication import InputError
 from replication.core.rolling import Empirical, Method, roll
 from replication.papers import AS_PUBLISHED, CORRECTED, Settings
@@ -49,4 +49,4 @@ def test_the_grid_cannot_rank_a_fund_that_never_loses():
     losses = np.random.default_rng(1).normal(-1, 0.01, 300)
     forecasts = roll(losses, dict.fromkeys(Design().methods, Method(None, Empirical())), levels=[0.95], window=250)
     with pytest.raises(InputError, match="positive, finite ES on only 0 days"), np.errstate(all="ignore"):
-        out_of_sample.ranking_table(forecasts, 0.95, seed=1)
+        ranking_table(forecasts, 0.95, seed=1)

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from scipy import integrate, stats
 
-from papers.jalal2004 import claims, joint, own_experiments, page, study
+from papers.jalal2004 import claims, experiments, joint_tests, page, study
 from papers.jalal2004.design import IN_SAMPLE, PROCESSES, PURE_JUMPS, WHOLE_PATH, Design
 from replication.core.rolling import roll
 from replication.datasets.library import Library
@@ -20,7 +20,7 @@ from replication.runs.steps import run_steps
 from replication.storage.tables import rows_under
 
 
-@pytest.mark.parametrize("process", [PURE_JUMPS, own_experiments.ANNUAL_PURE_JUMPS])
+@pytest.mark.parametrize("process", [PURE_JUMPS, experiments.ANNUAL_PURE_JUMPS])
 def test_the_kurtosis_of_pure_jumps_is_that_of_quadrature(process):
     quiet = stats.norm(0, process.omega**0.5)
     jump = stats.norm(process.jump_mean, (process.omega + process.jump_variance) ** 0.5)
@@ -34,13 +34,13 @@ def test_the_kurtosis_of_pure_jumps_is_that_of_quadrature(process):
 def test_the_joint_test_counts_every_combination_of_paths():
     samples = np.random.default_rng(0).integers(0, 9, (3, 6))
     sums = np.array([sum(values) for values in product(*samples)])
-    np.testing.assert_allclose(joint.distribution_of_sum(list(samples)), np.bincount(sums) / len(sums))
+    np.testing.assert_allclose(joint_tests.distribution_of_sum(list(samples)), np.bincount(sums) / len(sums))
 
     rows = pd.DataFrame(
         {"series": series, "path": path, "model": "evt", "error": -error}
         for (series, path), error in np.ndenumerate(samples)
     )
-    test = joint.total_miss(rows, rows[rows.path == 0], "evt")
+    test = joint_tests.total_miss(rows, rows[rows.path == 0], "evt")
     assert test.printed == samples[:, 0].sum()
     assert test.low < test.p == pytest.approx(np.mean(sums <= test.printed)) and test.p < test.high
 

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from papers.kourouma2011 import study
-from papers.kourouma2011.adapt import adapt
+from papers.kourouma2011 import experiments
 from papers.kourouma2011.design import ONE_DAY, Design
+from papers.kourouma2011.extended import adapt
 from papers.kourouma2011.formulas import KthLargest, independence_with_extra_periods
 from replication.core import backtests
 from replication.core.rolling import Method, roll_one
@@ -44,7 +44,7 @@ def test_the_kth_largest_loss_is_the_var_and_is_in_the_es():
 def test_the_scaling_rule_understates_a_sum_of_exponential_tails():
     """With a shape near 0 the factor is near 1, while a 10-day sum is about three times as spread as one day."""
     series = OwnSeries.of("sp500", "", pd.Series(np.random.default_rng(0).laplace(0, 0.01, 6000)), None)
-    row = study.scaled_var(series, corrected(Design()), Settings()).tables["scaled-var"].iloc[0]
+    row = experiments.scaled_var(series, corrected(Design()), Settings()).tables["scaled-var"].iloc[0]
     assert row["mean-factor"] == pytest.approx(1, abs=0.25)
     assert row["mean-var"] == pytest.approx(stats.laplace.ppf(0.99, scale=0.01), rel=0.25)
     assert row.days == 100 and row.violations > 8

@@ -15,6 +15,7 @@ import pandas as pd
 
 from replication.core.arrays import Floats, Integers
 from replication.core.backtests import expected_violations
+from replication.papers.exhibits import printed_values
 from replication.verdicts import Comparison, Key
 
 from .contrasts import closest_by_process
@@ -52,7 +53,7 @@ def as_run(counts: Mapping[Key, float]) -> pd.DataFrame:
 
 def printed_run(comparison: Comparison) -> pd.DataFrame:
     """Return the counts of Table 1 in that form."""
-    return as_run({cell.printed.key: float(cell.printed.text) for cell in comparison.counts()})
+    return as_run(printed_values(comparison.counts()))
 
 
 def distribution_of_sum(samples: Sequence[Integers]) -> Floats:

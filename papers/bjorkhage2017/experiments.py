@@ -21,9 +21,8 @@ _WINDOWS_AGAINST_ARCH = 8
 def check_fits(series: PriceSeries, design: Design, settings: Settings) -> Output:
     """Count the failed fits and those at a lower maximum, describe the t filter's estimates, and check with `arch`."""
     published = forecast(series, design, design.methods)
-    fixed_df = [
-        one for name, one in forecast(series, design, corrected(design).methods).items() if name not in WITHOUT_T
-    ]
+    corrected_forecasts = forecast(series, design, corrected(design).methods)
+    fixed_df = [one for name, one in corrected_forecasts.items() if name not in WITHOUT_T]
     df = published["conditional-t"].parameters["shape"]
     highest = normal_forecast(series, design, fgarch_start=False)
     is_lower = highest.loglik - published["conditional-normal"].loglik > _SAME_MAXIMUM

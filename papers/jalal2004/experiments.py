@@ -11,7 +11,7 @@ from replication.core.processes import Process
 from replication.papers import Output, Settings, once, tidy
 
 from .design import CONDITIONAL_EVT, GARCH, PURE_JUMPS, UNCONDITIONAL_EVT, Design, RawTail
-from .study import both_es_tests, experiments, run_path
+from .study import both_es_tests, by_process, run_path
 
 UNDERSTATEMENT = 0.10  # The power is measured against an ES that is too low by this share.
 _ES_SAMPLES_PER_PATH = 10
@@ -37,7 +37,7 @@ def other_parameters(design: Design, settings: Settings) -> Output:
     methods = {name: design.methods[name] for name in (CONDITIONAL_EVT, UNCONDITIONAL_EVT)}
     rows = []
     for (series, setting), process in _OTHER_PARAMETERS.items():
-        experiment = replace(experiments(design, settings)[series], process=process, methods=methods)
+        experiment = replace(by_process(design, settings)[series], process=process, methods=methods)
         for result in parallel_map(run_path, [(experiment, path) for path in paths]):
             rows += [{"setting": setting, **row} for row in result.counts[RawTail.ROLLING]]
     table = tidy(rows, "series", "setting", "path", "model", "level")

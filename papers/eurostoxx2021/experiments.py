@@ -1,7 +1,10 @@
-"""Our simulation of the size of each test that the page uses: how often it rejects a true null hypothesis.
+"""What we add to the draft: the size of each test that the page uses, and other bootstraps of the confidence set.
 
-The paths come from a GARCH(1,1) with skewed t innovations. The draft has no such simulation.
+A test's size is how often it rejects a true null hypothesis. Its paths come from a GARCH(1,1) with skewed t shocks.
 """
+
+from itertools import product
+from math import isqrt
 
 import numpy as np
 import pandas as pd
@@ -11,11 +14,11 @@ from replication.core import backtests, models
 from replication.core.arrays import Floats
 from replication.core.backtests import MCS_SIGNIFICANCE, PAPERS_P_VALUE, SIGNIFICANCE
 from replication.core.parallel import parallel_map
-from replication.papers import Output, Settings, once, tidy
+from replication.papers import Output, PriceSeries, Settings, once, tidy
+from replication.papers.checks import common_days, daily_scores
 
-from .design import Design, constant_model, ranked_level
-from .in_sample import likelihood_ratio
-from .out_of_sample import dynamic_quantile_tests, year_dummies
+from .design import GROSS, Design, constant_model, ranked_level
+from .study import dynamic_quantile_tests, forecast, likelihood_ratio, year_dummies
 
 _FIRST_DAY, _LAST_DAY = "2001-01-03", "2021-05-19"  # The dates of the returns, from note 1 of Table 1.1.
 _ACD_SKEW_T = Design().specified(models.Model(distribution="skew-t", dynamic=True))
@@ -31,6 +34,9 @@ _MAX_PATHS = 250
 _PATH_FACTOR = 4
 
 _CONFIDENCE_SET = "Model confidence set drops a given best model"
+
+_OTHER_SEEDS = 2
+_BLOCK_FACTORS = (0.2, 1, 2)  # times the default block length
 
 
 def _true_forecasts(days: int, level: float, rng: np.random.Generator) -> tuple[Floats, Floats, Floats, Floats]:
@@ -52,7 +58,7 @@ def _backtest_p_values(years: Floats, level: float, seed: int, path: int) -> dic
     dynamic = dynamic_quantile_tests(hits, var, level, years, seed)
 
     noisy_forecasts = var * np.exp(_LOG_ERROR_SD * rng.standard_normal((_NOISY_FORECASTS, len(loss))))
-    scores = [backtests.quantile_loss(loss, forecast, level) for forecast in noisy_forecasts]
+    scores = [backtests.quantile_loss(loss, noisy, level) for noisy in noisy_forecasts]
     first, second, *_ = scores
     p_of_first_in_set = np.nan
     if path % _PATH_FACTOR == 0:  # The bootstrap of the confidence set is slow, so it skips the further paths.
@@ -103,3 +109,19 @@ def sizes(design: Design, settings: Settings) -> Output:
     rows = [_size_row(test, p_values) for test, p_values in backtest_p_values.items()]
     rows.append(_size_row("Likelihood ratio of ACD, χ²", ratio_p_values))
     return Output({"test-sizes": tidy(rows, "test")})
+
+
+@once
+def other_bootstraps(series: PriceSeries, design: Design, settings: Settings) -> Output:
+    """Compute the size of the confidence set that the page reports under other seeds and block lengths."""
+    if series.key != GROSS:
+        return Output({})
+    forecasts, _ = forecast(series, design, settings)
+    daily = common_days(daily_scores(forecasts, ranked_level(design.levels))["fz0"])
+    rows = []
+    for offset, factor in product(range(1, _OTHER_SEEDS + 1), _BLOCK_FACTORS):
+        seed = settings.seed + offset
+        block = max(int(factor * isqrt(len(daily))), 1)
+        p_values = backtests.confidence_set(daily, seed=seed, block=block)
+        rows.append({"seed": seed, "block": block, "size": int(backtests.in_confidence_set(p_values).sum())})
+    return Output({"set-sizes": tidy(rows, "seed", "block")})

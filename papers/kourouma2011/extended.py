@@ -1,4 +1,7 @@
-"""The paper's design, fitted to a user's series: the periods, the window and the threshold at each horizon."""
+"""The paper's design on a user's series: how it is adapted, and the cells and exhibits of its report.
+
+`adapt` chooses the periods, the window and the threshold at each horizon.
+"""
 
 from dataclasses import replace
 from datetime import date
@@ -8,17 +11,53 @@ import pandas as pd
 
 from replication.core.arrays import Floats
 from replication.core.backtests import BASEL_DAYS
-from replication.papers import InputError
-from replication.papers.adapting import Adapted, Departure, OwnSeries, Period, Request, choose_period, common_departures
+from replication.papers import InputError, Results
+from replication.papers.adapting import (
+    MOST_PLOTTED,
+    Adapted,
+    Departure,
+    OwnSeries,
+    Period,
+    Request,
+    choose_period,
+    common_departures,
+)
+from replication.papers.exhibits import labelled, passes_all, with_p_value
+from replication.render.entries import p_value
+from replication.verdicts import Cells, cells_of
 
-from . import study
-from .design import BASEL_LEVEL, ONE_DAY, Design, Horizon
+from . import claims, figures, study
+from .design import BASEL_LEVEL, COVERAGE_TESTS, ONE_DAY, Design, Horizon
 
 _FEWEST_WINDOW_PERIODS = 100  # A filter cannot be fitted to fewer.
 _FEWEST_TEST_PERIODS = 5
 _FEWEST_EXCEEDANCES = 30
 _PAPERS_YEAR = (date(2008, 1, 1), date(2008, 12, 31))
 _PAPERS_DAYS = pd.bdate_range("1988-01-04", "2010-12-31")  # The days of the paper's returns.
+
+_MODELS = {"4": ("historical", "unconditional-evt"), "5": ("filtered-historical", "conditional-evt")}  # by table
+_MOMENTS = ["min", "max", "mean", "sd", "skewness", "skewness-se", "kurtosis", "kurtosis-se", "jarque-bera-p"]
+_BACKTEST_KEYS = ["series", "horizon", "model", "level"]
+_NAMES = {
+    "tail-observations": "N",
+    "exceedances": "Nu",
+    "excesses": "Excesses",
+    "ks-d": "Distance D",
+    "ks-critical": "Critical value",
+    "ks-p": "p-value",
+    "skewness-se": "s.e.",
+    "kurtosis-se": "s.e. ",
+    "mean-var": "VaR",
+    "mean-es": "ES",
+    "mean-var-money": "VaR in money",
+    "mean-es-money": "ES in money",
+    "multiplier": "Multiplier",
+    "ten_day_var": "10-day VaR",
+    "charge": "Charge",
+    "ten_day_var_money": "VaR in money",
+    "charge_money": "Charge in money",
+}
+_PANELS = 4  # A figure shows this many series.
 
 
 def _is_the_papers(days: pd.Index, request: Request) -> bool:
@@ -146,3 +185,82 @@ def adapt(series: OwnSeries, design: Design, request: Request) -> Adapted:
     if 10 not in adapted.horizons:
         departures.append(Departure("no_capital"))
     return Adapted(series, adapted, {horizon.days: _in_days(horizon) for horizon in horizons}, departures)
+
+
+def _mean_risk(results: Results) -> pd.DataFrame:
+    """Return the mean VaR and ES over the test period, also in money if the position has a value."""
+    tests = results.table("backtests")
+    return tests[[*_BACKTEST_KEYS, *tests.filter(like="mean-")]]
+
+
+def _capital(results: Results) -> pd.DataFrame:
+    """Return the rows of `capital.csv`. A series without the 10-day horizon has none."""
+    if "capital" in results.table_names:
+        return results.table("capital").drop(columns="days")
+    amounts = ["ten_day_var", "ten_day_es", "charge"]
+    in_money = [f"{amount}_money" for amount in amounts if "mean-var-money" in results.table("backtests")]
+    return pd.DataFrame(columns=["series", "model", "violations", "multiplier", *amounts, *in_money], dtype=float)
+
+
+def written_tables(results: Results) -> dict[str, Cells | pd.DataFrame]:
+    """Return the cells of Tables 1 to 5, of the numbers in the text and of the mean VaR and ES, and `capital.csv`."""
+    tests = results.table("backtests")
+    printed = tests.drop(columns=["days", "pairs", "basel-multiplier", *tests.filter(like="mean-")])
+    multipliers = tests.dropna(subset="basel-multiplier")[[*_BACKTEST_KEYS, "violations", "basel-multiplier"]]
+    periods = results.table("periods")
+    return {
+        "1": cells_of(results.table("moments")[["series", "horizon", *_MOMENTS]]),
+        "2": cells_of(results.table("tails")),
+        "3": cells_of(results.table("goodness-of-fit")),
+        **{table: cells_of(printed[printed.model.isin(models)]) for table, models in _MODELS.items()},
+        "text-4.3": cells_of(periods[["series", "horizon", "test-length"]]),
+        "text-5": cells_of(periods[["series", "horizon", "window"]]) | cells_of(multipliers.drop(columns="violations")),
+        "risk": cells_of(_mean_risk(results)),
+        "capital": _capital(results),
+    }
+
+
+def _backtest_table(results: Results, model: str) -> pd.DataFrame:
+    tests = results.table("backtests")
+    tests = tests[tests.model == model]
+    table = tests[["series", "horizon", "level", "expected"]].copy()
+    table["violations"] = [with_p_value(*pair, "d") for pair in zip(tests.violations, tests["binomial-p"], strict=True)]
+    for statistic, p in (("wald-z", "wald-p"), ("lr-uc", "lr-uc-p"), ("lr-cc", "lr-cc-p")):
+        table[statistic] = [with_p_value(*pair) for pair in zip(tests[statistic], tests[p], strict=True)]
+    table["V"] = tests["es-v"]
+    return labelled(table, results, _NAMES)
+
+
+def _in_groups(results: Results, series: list[str]) -> list[Results]:
+    plotted = series[:MOST_PLOTTED]
+    return [results.only(plotted[first : first + _PANELS]) for first in range(0, len(plotted), _PANELS)]
+
+
+def page(results: Results) -> dict[str, object]:
+    """Return the variables of `extended.qmd.j2`."""
+    daily = results.table("backtests").query("horizon == 1")
+    fit_tests = results.table("goodness-of-fit")
+    risk = _mean_risk(results)
+    capital = _capital(results)
+    groups = _in_groups(results, list(results.labels))
+    capital_groups = _in_groups(results, [part.name for part in results.parts_with_table("capital")])
+    return {
+        "rules": claims,
+        "basel_days": BASEL_DAYS,
+        "passes": passes_all(daily, COVERAGE_TESTS).groupby(daily.model, sort=False).sum().to_dict(),
+        "daily_cases": daily.model.value_counts().max(),
+        "moments": labelled(results.table("moments")[["series", "horizon", *_MOMENTS]], results, _NAMES),
+        "tails": labelled(results.table("tails"), results, _NAMES),
+        "fit_tests": labelled(fit_tests.assign(**{"ks-p": fit_tests["ks-p"].map(p_value)}), results, _NAMES),
+        "backtests": [
+            (table, model, _backtest_table(results, model)) for table, models in _MODELS.items() for model in models
+        ],
+        "risk": labelled(risk[risk.level == BASEL_LEVEL].drop(columns="level"), results, _NAMES),
+        "capital": labelled(capital.drop(columns=capital.filter(like="ten_day_es")), results, _NAMES),
+        "charts": {
+            "mean_excesses": [figures.mean_excesses(group) for group in groups],
+            "quantiles": [figures.quantiles(group) for group in groups],
+            "backtests": [figures.backtests(group) for group in groups],
+            "capital": [figures.capital(group) for group in capital_groups],
+        },
+    }

@@ -142,16 +142,11 @@ def parameter_uncertainty(series: PriceSeries, design: Design, settings: Setting
     """Backtest the plug-in and the predictive VaR. `dm-p` compares a quantile loss with unconditional EVT's."""
     losses = series.losses.to_numpy()
     draws = _QUICK_DRAWS if settings.quick else _DRAWS
-    tasks = [
-        (
-            losses[start - design.window : start],
-            losses[start : start + HELD_DAYS],
-            design,
-            draws,
-            [settings.seed, start],
-        )
-        for start in range(design.window, len(losses), HELD_DAYS)
-    ]
+    tasks = []
+    for start in range(design.window, len(losses), HELD_DAYS):
+        window = losses[start - design.window : start]
+        later = losses[start : start + HELD_DAYS]
+        tasks.append((window, later, design, draws, [settings.seed, start]))
     forecasts = pd.concat(parallel_map(forecast_stretch, tasks), ignore_index=True)
     realised = losses[design.window :]
     rows = []
