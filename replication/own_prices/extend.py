@@ -20,8 +20,7 @@ from replication.render.quarto import render_pages
 from replication.storage.messages import print_note, quoted
 from replication.storage.results import Results, Settings
 from replication.storage.writing import csv_text
-from replication.verdicts.cells import Cells
-from replication.verdicts.comparison import KEY_COLUMNS
+from replication.verdicts.cells import Cells, cells_frame
 
 
 def _check_request(folder: Folder, request: Request) -> None:
@@ -86,9 +85,8 @@ def _tables(folder: Folder, results: Results) -> dict[str, pd.DataFrame]:
                 rows.append({"table": table, **named._asdict(), "computed": value})
         if "schedule" in own.table_names:
             further.setdefault("periods", []).append(own.table("schedule").assign(series=name))
-    cells = pd.DataFrame(rows, columns=[*KEY_COLUMNS, "computed"], dtype=object)
     joined = {table: pd.concat([one for one in frames if len(one)] or frames) for table, frames in further.items()}
-    return {"cells": cells.astype({"horizon": "Int64", "level": float}), **joined}
+    return {"cells": cells_frame(rows, "computed"), **joined}
 
 
 def _claims(claims: Sequence[CarriedClaim]) -> pd.DataFrame:

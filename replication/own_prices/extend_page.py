@@ -20,7 +20,7 @@ from replication.storage.results import Results
 from replication.storage.writing import Files
 from replication.verdicts.claims import ClaimOutcome
 from replication.verdicts.published import Published
-from replication.verdicts.rules import as_decimal, decimals
+from replication.verdicts.rules import shown_decimals
 from replication.verdicts.wording import templates
 
 _OWN_PAGE = "extended.qmd.j2"
@@ -67,18 +67,12 @@ def _series_table(claims: Sequence[CarriedClaim]) -> pd.DataFrame:
     return pd.DataFrame.from_dict(table, orient="index")
 
 
-def _schedule_table(results: Results) -> pd.DataFrame | None:
-    if "schedule" not in results.table_names:
-        return None
-    return labelled(results.table("schedule"), results, _SCHEDULE_COLUMNS)
-
-
 def _published_tables(published: Published, cells: pd.DataFrame, results: Results) -> dict[str, pd.DataFrame]:
     """Return each of the paper's tables with the user's values, a statistic to a column, in its printed digits."""
     formats = {}
     for cell in published.cells:
-        if (printed := as_decimal(cell.text)) is not None:
-            formats[cell.key.statistic] = f".{max(decimals(cell.key.statistic, printed), 0)}f"
+        if (digits := shown_decimals(cell)) is not None:
+            formats[cell.key.statistic] = f".{digits}f"
     cells = cells[cells.table.isin([cell.table for cell in published.cells])]
     shown = cells.assign(text=[text.number(row.computed, formats.get(row.statistic, "")) for row in cells.itertuples()])
     tables = {}
@@ -111,6 +105,8 @@ def report_page(
     own = dict(paper.extended_page(results)) if paper.extended_page else {}
     tests = results.table("backtests") if "backtests" in results.table_names else pd.DataFrame()
     expected = tests.get("expected", pd.Series(dtype=float))
+    has_schedule = "schedule" in results.table_names
+    schedule = labelled(results.table("schedule"), results, _SCHEDULE_COLUMNS) if has_schedule else None
     context = {
         "design": paper.design,
         "tables": {} if folder.has(_OWN_PAGE) else _published_tables(published, cells, results),
@@ -126,7 +122,7 @@ def report_page(
         },
         "claims_table": _claims_table(folder, claims, own),
         "series_table": _series_table(claims),
-        "schedule": _schedule_table(results),
+        "schedule": schedule,
         "departures": _departures(runs),
         "mistakes": [published.wording_of(one.name) for one in conventions(paper.design) if one.is_mistake],
         "warnings": sum(len(run.warnings) for run in runs),

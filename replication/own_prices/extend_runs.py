@@ -22,7 +22,6 @@ from replication.storage.result_files import table_bytes
 from replication.storage.results import Part, Results, Settings, Source
 from replication.storage.tables import AS_PUBLISHED, CORRECTED, tidy
 from replication.verdicts.claims import ClaimOutcome, Rule, combined, outcome_of
-from replication.verdicts.comparison import Comparison
 from replication.verdicts.published import Claim
 from replication.verdicts.wording import templates
 
@@ -166,7 +165,7 @@ class CarriedClaim:
         return sum(judgement.outcome == ClaimOutcome.HOLDS for judgement in self.by_series.values())
 
 
-def _judge(rule: Rule, results: Results, variant: str, no_cells: Comparison) -> Judgement:
+def _judge(rule: Rule, results: Results, variant: str) -> Judgement:
     """With --as-published, the corrected variant has no say."""
     if rule.on_other_series is False:
         return Judgement()
@@ -176,16 +175,15 @@ def _judge(rule: Rule, results: Results, variant: str, no_cells: Comparison) -> 
         cases = list(cases_of(results.under(variant)))
     except InputError:  # The rule asks for a table that this run lacks, or for one of the paper's own series.
         return Judgement()
-    outcome = combined(outcome_of(as_published, no_cells), outcome_of(cases, no_cells))
+    outcome = combined(outcome_of(as_published), outcome_of(cases))
     return Judgement(outcome, met=sum(bool(case.met) for case in cases), cases=len(cases))
 
 
 def carried_claims(folder: Folder, results: Results, variant: str) -> Sequence[CarriedClaim]:
     """Judge every claim of a paper on all series together, and on each."""
-    no_cells = Comparison(folder.published, rows=(), fidelity={})  # Nothing was published about a user's series.
     carried = []
     for claim, rule in folder.published.with_rules(folder.paper.claims):
-        by_series = {name: _judge(rule, results.only([key]), variant, no_cells) for key, name in results.labels.items()}
-        overall = _judge(rule, results, variant, no_cells)
+        by_series = {name: _judge(rule, results.only([key]), variant) for key, name in results.labels.items()}
+        overall = _judge(rule, results, variant)
         carried.append(CarriedClaim(claim, overall, by_series, has_rule=bool(rule.on_other_series)))
     return carried

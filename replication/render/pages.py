@@ -12,7 +12,7 @@ from markupsafe import Markup
 from replication.core.errors import InputError
 from replication.render import figures
 from replication.render.tables.latex import latex_file, latex_table
-from replication.render.tables.layout import Formats, Table, lay_out
+from replication.render.tables.layout import Formats, lay_out
 from replication.render.tables.spreadsheet import csv_table
 from replication.render.tables.typst import typst_table
 from replication.render.tables.web import html_table
@@ -25,15 +25,29 @@ from replication.storage.writing import Files
 # An exhibit in a page's Markdown, with its anchor and its content. Its fence is longer than those within it.
 EXHIBIT = re.compile(r"^:::: \{#([\w-]+) \.exhibit\}$(.*?)^::::$", re.MULTILINE | re.DOTALL)
 _PAPERS_NUMBER = re.compile(r"(Table|Figure) [A-Z]?\.?\d")
+REFERENCES = "\n## References {#references}\n\n::: {#refs}\n:::\n"  # ends every page that cites a source
+_CITATION = re.compile(r"@(?!tbl-|fig-|eq-)\w")  # In a printed value, an @ has been escaped.
 _FORMAT_NAMES = {"csv": "CSV", "tex": "LaTeX", "png": "PNG", "pdf": "PDF"}
+
+
+PartNames = str | Sequence[str] | None
+
+
+@dataclass(frozen=True)
+class Image:
+    """A figure that needs the day-by-day detail of some parts: drawn from it, or else taken whole from the record."""
+
+    png: bytes
+    source: Source
+    parts: tuple[str, ...]
 
 
 def _div(attributes: str, *blocks: str) -> str:
     return "\n\n".join([f"::: {{{attributes}}}", *filter(None, blocks), ":::"])
 
 
-def _exhibit(anchor: str, *blocks: str) -> str:
-    return "\n\n".join([f"\n:::: {{#{anchor} .exhibit}}", *filter(None, blocks), "::::\n"])
+def _exhibit(anchor: str, *blocks: str) -> Markup:
+    return Markup("\n\n".join([f"\n:::: {{#{anchor} .exhibit}}", *filter(None, blocks), "::::\n"]))
 
 
 def _raw_html(html: str) -> str:
@@ -41,11 +55,21 @@ def _raw_html(html: str) -> str:
 
 
 class Exhibits:
-    """Collects the exhibits of the page `name`. With `downloads`, each is also a file that the page links to."""
+    """Collects the tables and figures of one page. Its template calls `table`, `figure` and `daily_figure`.
 
-    def __init__(self, name: str, downloads: bool) -> None:
+    Each says under its caption which of its numbers are recorded. For that, the first two take `of`, the parts of
+    the results that they show. A table of compared cells knows its parts; otherwise the default is all price series.
+
+    The arguments are those of `fill`.
+    """
+
+    def __init__(
+        self, name: str, downloads: bool, results: Results | None = None, images: Mapping[str, Image] | None = None
+    ) -> None:
         self._name = name
         self._downloads = downloads
+        self._results = results
+        self._images = images or {}
         self._files: Files = {}
         # A page holds only the HTML of its tables. `exhibits.lua` takes the other formats from this file.
         self._print_file = f"assets/tables/{name}.json"
@@ -64,8 +88,41 @@ class Exhibits:
             links.append(f'<a href="{stem}.{suffix}" download>{_FORMAT_NAMES[suffix]}</a>')
         return _raw_html(f'<p class="downloads">Download: {" · ".join(links)}</p>')
 
-    def table(self, table: Table, anchor: str, row_data: Sequence[Mapping[str, object]] = ()) -> str:
-        """Return the Markdown of a table. Links point to `#anchor`, and if it is ours, `@tbl-anchor` cites it."""
+    def _source_line(self, of: PartNames) -> str:
+        """Say which parts of a table or figure are computed and which recorded, if the page uses the record at all."""
+        results = self._results
+        if results is None:
+            return ""
+        parts = [of] if isinstance(of, str) else of
+        if parts is None:
+            parts = results.main_parts
+        for part in parts:
+            if part not in results.parts:
+                choices = ", ".join(results.parts)
+                raise InputError(f"{results.name}: an exhibit is of={part!r}, but the parts are {choices}")
+        if not results.recorded:
+            return ""
+        by_source = {source.value: results.having(source, parts) for source in (Source.COMPUTED, Source.RECORDED)}
+        return SHARED.say("sources.j2", "exhibit", by_source)
+
+    def table(
+        self,
+        frame: pd.DataFrame,
+        anchor: str,
+        caption: str,
+        formats: Formats = "",
+        *,
+        of: PartNames = None,
+        row_data: Sequence[Mapping[str, object]] = (),
+        **options: Any,
+    ) -> Markup:
+        """Return the Markdown of a table. Links point to `#anchor`, and if it is ours, `@tbl-anchor` cites it.
+
+        `row_data` is for `html_table`, and the other arguments are those of `lay_out`.
+        """
+        of_cells = [pair.part for entry in frame.to_numpy().flat if isinstance(entry, tuple) for pair in entry]
+        options.setdefault("source", self._source_line(of_cells or of))
+        table = lay_out(frame, caption, formats, **options)
         self._print_forms[anchor] = {
             "typst": typst_table(table),
             "latex": latex_table(table),
@@ -82,7 +139,7 @@ class Exhibits:
             blocks = [_div(f"#tbl-{anchor}", body, escape(table.caption))]
         return _exhibit(anchor, *blocks, links)
 
-    def figure(self, png: bytes, anchor: str, caption: str, alt: str, source: str) -> str:
+    def figure(self, png: bytes, anchor: str, caption: str, alt: str, of: PartNames = None, source: str = "") -> Markup:
         """Return the Markdown of a figure. Links point to `#anchor`, and if it is ours, `@fig-anchor` cites it.
 
         Args:
@@ -90,8 +147,10 @@ class Exhibits:
             anchor: Its id.
             caption: The text above it.
             alt: What it shows, for a reader who cannot see it.
-            source: The line that says what is computed and what is recorded.
+            of: The parts that it shows.
+            source: A line to stand in place of the one that says which of those are recorded.
         """
+        source = source or self._source_line(of)
         stem = f"figures/{self._name}/{anchor}"
         contents = {"png": bytes(png)}
         self._files[f"{stem}.png"] = contents["png"]
@@ -108,41 +167,15 @@ class Exhibits:
         source_line = _div(".source", escape(source)) if source else ""
         return _exhibit(anchor, *blocks, source_line, links)
 
-
-REFERENCES = "\n## References {#references}\n\n::: {#refs}\n:::\n"  # ends every page that cites a source
-_CITATION = re.compile(r"@(?!tbl-|fig-|eq-)\w")  # In a printed value, an @ has been escaped.
-
-
-@dataclass(frozen=True)
-class Image:
-    """A figure that needs the day-by-day detail of some parts: drawn from it, or else taken whole from the record."""
-
-    png: bytes
-    source: Source
-    parts: tuple[str, ...]
-
-
-def _source_line(results: Results | None, parts: str | Sequence[str] | None) -> str:
-    """Say which parts of a table or figure are computed and which recorded, if the page uses the record at all."""
-    if results is None:
-        return ""
-    if parts is None:
-        parts = results.main_parts
-    elif isinstance(parts, str):
-        parts = [parts]
-    for part in parts:
-        if part not in results.parts:
-            raise InputError(f"{results.name}: an exhibit is of={part!r}, but the parts are {', '.join(results.parts)}")
-    if not results.recorded:
-        return ""
-    arguments = {"computed": results.having(Source.COMPUTED, parts), "recorded": results.having(Source.RECORDED, parts)}
-    return SHARED.say("sources.j2", "exhibit", arguments)
-
-
-def _parts_of_cells(frame: pd.DataFrame) -> list[str]:
-    """Return the parts that the compared cells in a table come from."""
-    entries = [entry for entry in frame.to_numpy().flat if isinstance(entry, tuple)]
-    return [pair.part for entry in entries for pair in entry]
+    def daily_figure(self, anchor: str, caption: str, alt: str) -> Markup:
+        """Return the Markdown of one of the `images`."""
+        if anchor not in self._images:
+            choices = ", ".join(self._images) or "none"
+            raise InputError(f"there is no daily figure {anchor!r}; `daily_figures` has {choices}")
+        image = self._images[anchor]
+        source = SHARED.say("sources.j2", "recorded_image", {}) if image.source == Source.RECORDED else ""
+        # As plain bytes it has no vector file, however it was drawn.
+        return self.figure(bytes(image.png), anchor, caption, alt, image.parts, source)
 
 
 def fill(
@@ -155,16 +188,7 @@ def fill(
     downloads: bool = True,
     templates: Templates = SHARED,
 ) -> Files:
-    """Fill the template of a page.
-
-    Besides `context`, the template gets three functions:
-
-    - `table(frame, anchor, caption, ...)`, with the arguments of `layout.lay_out`;
-    - `figure(png, anchor, caption, alt)`;
-    - `daily_figure(anchor, caption, alt)`, for one of the `images`.
-
-    Each says under its caption which of its numbers are recorded. For that, the first two take `of`, the parts of
-    `results` that they show. A table of compared cells knows its parts; otherwise the default is all price series.
+    """Fill the template of a page. Besides `context`, it gets the three functions of `Exhibits`.
 
     Args:
         template: The file's name among the `templates`.
@@ -178,47 +202,9 @@ def fill(
     Returns:
         The page `<name>.qmd` and the files of its exhibits, by file name.
     """
-    exhibits = Exhibits(name, downloads)
-
-    def table(
-        frame: pd.DataFrame,
-        anchor: str,
-        caption: str,
-        formats: Formats = "",
-        *,
-        of: str | Sequence[str] | None = None,
-        row_data: Sequence[Mapping[str, object]] = (),
-        **options: Any,
-    ) -> Markup:
-        options.setdefault("source", _source_line(results, _parts_of_cells(frame) or of))
-        return Markup(exhibits.table(lay_out(frame, caption, formats, **options), anchor, row_data))
-
-    def figure(
-        png: bytes, anchor: str, caption: str, alt: str, of: str | Sequence[str] | None = None, source: str = ""
-    ) -> Markup:
-        source = source or _source_line(results, of)
-        return Markup(exhibits.figure(png, anchor, caption, alt, source))
-
-    def daily_figure(anchor: str, caption: str, alt: str) -> Markup:
-        if not images or anchor not in images:
-            raise InputError(
-                f"there is no daily figure {anchor!r}; `daily_figures` has {', '.join(images or ['none'])}"
-            )
-        image = images[anchor]
-        if image.source == Source.RECORDED:
-            source = SHARED.say("sources.j2", "recorded_image", {})
-        else:
-            source = _source_line(results, image.parts)
-        # As plain bytes it has no vector file, however it was drawn.
-        return Markup(exhibits.figure(bytes(image.png), anchor, caption, alt, source))
-
-    functions = {"table": table, "figure": figure, "daily_figure": daily_figure}
+    exhibits = Exhibits(name, downloads, results, images)
+    functions = {"table": exhibits.table, "figure": exhibits.figure, "daily_figure": exhibits.daily_figure}
     page = templates.render(template, {**functions, **context})
     if _CITATION.search(page):
         page += REFERENCES
     return exhibits.files | {f"{name}.qmd": page}
-
-
-def render_template(template: str, context: Mapping[str, Any]) -> str:
-    """Fill a shared template that has no tables or figures."""
-    return SHARED.render(template, context)

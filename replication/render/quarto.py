@@ -14,11 +14,10 @@ from pathlib import Path
 from replication.core.errors import InputError, RunError
 from replication.render.fonts import require_fonts
 from replication.render.formats import Format
-from replication.render.pages import Files
 from replication.render.tables.latex import symbol_definitions
 from replication.storage.locations import ALREADY_BUILT, TEMPLATES, cache_folder
 from replication.storage.messages import print_note
-from replication.storage.writing import write_whole
+from replication.storage.writing import Files, write_whole
 
 BIBLIOGRAPHY = "assets/references.bib"
 _ASSETS = TEMPLATES / "assets"
@@ -137,7 +136,8 @@ def run_quarto(project: Path, to: Format = Format.HTML, outputs: Sequence[str] =
         output_dir: The folder for the output, relative to the project, if not the one that `_quarto.yml` names.
 
     Raises:
-        InputError: If Quarto is missing, cannot be started, fails, is killed, or leaves out one of `outputs`.
+        InputError: If Quarto is missing.
+        RunError: If it cannot be started, fails, is killed, or leaves out one of `outputs`.
     """
     quarto = require_quarto()
     command = [quarto, "render", "--to", "typst" if to == Format.PDF else to]
@@ -172,7 +172,8 @@ def render_pages(files: Files, to: Format) -> dict[str, bytes]:
     A document holds its figures, except in LaTeX, which names their files.
 
     Raises:
-        InputError: If Quarto is missing or fails, or no font has a character that a PDF needs.
+        InputError: If Quarto is missing.
+        RunError: If it fails, or no font has a character that a PDF needs.
     """
     if to == Format.PDF:
         require_fonts("".join(content for content in files.values() if isinstance(content, str)))

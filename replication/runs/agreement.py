@@ -1,7 +1,7 @@
 """Comparing a run with the record, value by value."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import NamedTuple
@@ -9,9 +9,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from replication.papers.folder import Folder
-from replication.runs.record import Record, read_record
+from replication.runs.record import read_record
 from replication.runs.tolerances import PACKAGED_COPY, SAME_PRICES, Override, Tolerance, read_overrides
-from replication.storage.results import SIMULATION, Part, Results
+from replication.storage.results import SIMULATION, Results
 from replication.storage.tables import (
     AS_PUBLISHED,
     VARIANT,
@@ -36,17 +36,11 @@ class Difference(NamedTuple):
     computed: object
 
 
-@dataclass
-class Agreement:
+class Agreement(NamedTuple):
     """How many of the record's numbers were compared, and what differs. Texts are compared, but not counted."""
 
-    compared: int = 0
-    differences: list[Difference] = field(default_factory=list)
-
-    def add(self, other: "Agreement") -> None:
-        """Include the outcome of another comparison."""
-        self.compared += other.compared
-        self.differences += other.differences
+    compared: int
+    differences: list[Difference]
 
 
 _Rows = dict[frozenset[tuple[str, str]], dict[str, object]]
@@ -78,26 +72,6 @@ def _as_number(value: object) -> float | None:
         return None
 
 
-def _is_a_number(value: object) -> bool:
-    number = _as_number(value)
-    return number is not None and not math.isnan(number)
-
-
-def _agrees(recorded: object, computed: object, tolerance: Tolerance) -> bool:
-    recorded_number = _as_number(recorded)
-    computed_number = _as_number(computed)
-    if recorded_number is None or computed_number is None:
-        return str(recorded) == str(computed)
-    return tolerance.allows(recorded_number, computed_number)
-
-
-def _tolerance_for(model: object, overrides: Sequence[Override], default: Tolerance) -> Tolerance | None:
-    for override in overrides:
-        if override.model is None or override.model == model:
-            return override.tolerance
-    return default
-
-
 def compare_tables(
     name: str,
     recorded: pd.DataFrame | None,
@@ -123,73 +97,52 @@ def compare_tables(
         for table in tables
         for column in table.columns
     }
-    result = Agreement()
+    compared = 0
+    differences = []
     for key, row in (computed_rows | recorded_rows).items():
         row_name = " ".join(f"{column}={row[column]}" for column in keys if column in row)
         before = _row(recorded_rows, key)
         after = _row(computed_rows, key)
         if before is None or after is None:
             presence = (ABSENT if one is None else "a row" for one in (before, after))
-            result.differences.append(Difference(name, row_name, "", *presence))
+            differences.append(Difference(name, row_name, "", *presence))
             continue
         for column, applicable in column_overrides.items():
-            limit = _tolerance_for(row.get("model"), applicable, tolerance)
+            limit = next((one.tolerance for one in applicable if one.model in (None, row.get("model"))), tolerance)
             if limit is None:
                 continue
-            recorded_value = before.get(column, ABSENT)
-            computed_value = after.get(column, ABSENT)
-            if key in recorded_rows and _is_a_number(recorded_value):
-                result.compared += 1
-            if not _agrees(recorded_value, computed_value, limit):
-                result.differences.append(Difference(name, row_name, column, recorded_value, computed_value))
-    return result
-
-
-def _count_numbers(part: Part, overrides: Sequence[Override]) -> int:
-    """Count the numbers in a part that a run can confirm. Keys, and values that are never compared, don't count."""
-    return sum(
-        compare_tables(name, table, table, SAME_PRICES, overrides).compared for name, table in part.tables.items()
-    )
+            old, new = before.get(column, ABSENT), after.get(column, ABSENT)
+            old_number, new_number = _as_number(old), _as_number(new)
+            if key in recorded_rows and pd.notna(old_number):
+                compared += 1
+            if old_number is None or new_number is None:
+                agrees = str(old) == str(new)
+            else:
+                agrees = limit.allows(old_number, new_number)
+            if not agrees:
+                differences.append(Difference(name, row_name, column, old, new))
+    return Agreement(compared, differences)
 
 
 def _compare_all(
     recorded: Tables,
     computed: Tables,
-    edited: Sequence[str],
-    is_packaged_copy: bool,
     overrides: Sequence[Override] = (),
+    edited: Sequence[str] = (),
+    is_packaged_copy: bool = False,
 ) -> Agreement:
     """Compare two sets of tables. One that was `edited` is held to its last digits, if the prices are the record's."""
     tolerance = PACKAGED_COPY if is_packaged_copy else SAME_PRICES
-    total = Agreement()
+    compared = 0
+    differences = []
     for name in recorded | computed:
         versions = recorded.get(name), computed.get(name)
-        result = compare_tables(name, *versions, tolerance, overrides)
-        if name in edited and not result.differences and not is_packaged_copy:
-            result.differences = compare_tables(name, *versions, _ROUNDING_ONLY).differences
-        total.add(result)
-    return total
-
-
-def compare_with_record(results: Results, conclusions: Tables, record: Record) -> Agreement:
-    """Compare a run with the record. Nothing is compared if the run has other settings than the record.
-
-    Args:
-        results: The run's results. Only its computed parts are compared.
-        conclusions: The verdicts, claim outcomes and named numbers that follow from all its parts.
-        record: The record of the same page.
-    """
-    total = Agreement()
-    if results.settings.in_effect != record.results.settings.in_effect:
-        return total
-    overrides = read_overrides(record.folder.path)
-    for part in results.computed:
-        recorded = record.results.parts[part.name].tables if part.name in record.results.parts else {}
-        total.add(_compare_all(recorded, part.tables, record.edited, part.is_packaged_copy, overrides))
-    uses_packaged_copy = any(part.is_packaged_copy for part in results.computed)
-    derived = _compare_all(record.conclusions(conclusions), conclusions, record.edited, uses_packaged_copy)
-    total.differences += derived.differences  # These follow from the parts, so they are not counted as compared.
-    return total
+        count, found = compare_tables(name, *versions, tolerance, overrides)
+        if name in edited and not found and not is_packaged_copy:
+            found = compare_tables(name, *versions, _ROUNDING_ONLY).differences
+        compared += count
+        differences += found
+    return Agreement(compared, differences)
 
 
 @dataclass(frozen=True)
@@ -209,31 +162,47 @@ class RecordCheck:
     recorded_numbers: int = 0
     recomputed: int = 0
     simulated: int = 0
-    differences: tuple[Difference, ...] = ()
-    other_prices: tuple[str, ...] = ()
-    edited: tuple[str, ...] = ()
-    record_versions: tuple[tuple[str, str], ...] = ()
-
-
-def _has_other_prices(part: Part, record: Record) -> bool:
-    """A dependency's copy is known to differ from the pinned files, and does not count."""
-    recorded = record.results.parts.get(part.name)
-    return recorded is not None and part.checksum != recorded.checksum and not part.is_packaged_copy
+    differences: Sequence[Difference] = ()
+    other_prices: Sequence[str] = ()
+    edited: Sequence[str] = ()
+    record_versions: Mapping[str, str] = field(default_factory=dict)
 
 
 def check_record(folder: Folder, results: Results, conclusions: Tables) -> RecordCheck:
-    """Compare a page's results, and the tables of what follows from them, with its record if it has one."""
+    """Compare a page's results with its record if it has one. Nothing is compared under other settings.
+
+    Args:
+        folder: The paper's folder.
+        results: The run's results. Only its computed parts are compared.
+        conclusions: The verdicts, claim outcomes and named numbers that follow from all its parts.
+    """
     record = read_record(folder)
     if record is None:
         return RecordCheck()
-    agreement = compare_with_record(results, conclusions, record)
-    numbers = {name: _count_numbers(part, read_overrides(folder.path)) for name, part in record.results.parts.items()}
+    overrides = read_overrides(folder.path)
+    recorded = record.results.parts
+    recomputed = 0
+    differences = []
+    if results.settings.in_effect == record.results.settings.in_effect:
+        for part in results.computed:
+            tables = recorded[part.name].tables if part.name in recorded else {}
+            count, found = _compare_all(tables, part.tables, overrides, record.edited, part.is_packaged_copy)
+            recomputed += count
+            differences += found
+        # The conclusions follow from the parts, so their numbers are not counted.
+        uses_copy = any(part.is_packaged_copy for part in results.computed)
+        derived = _compare_all(record.conclusions(conclusions), conclusions, (), record.edited, uses_copy)
+        differences += derived.differences
+    # The numbers that a run can confirm are those that the record would confirm of itself.
+    numbers = {name: _compare_all(part.tables, part.tables, overrides).compared for name, part in recorded.items()}
+    # A dependency's copy is known to differ from the pinned files.
+    from_files = [part for part in results.computed if part.name in recorded and not part.is_packaged_copy]
     return RecordCheck(
         recorded_numbers=sum(numbers.values()),
-        recomputed=agreement.compared,
+        recomputed=recomputed,
         simulated=numbers.get(SIMULATION, 0),
-        differences=tuple(agreement.differences),
-        other_prices=tuple(part.label for part in results.computed if _has_other_prices(part, record)),
+        differences=differences,
+        other_prices=[part.label for part in from_files if part.checksum != recorded[part.name].checksum],
         edited=record.edited,
-        record_versions=tuple(record.results.versions.items()),
+        record_versions=record.results.versions,
     )

@@ -10,7 +10,7 @@ from replication.core.errors import InputError
 from replication.readers.numbers import decimal_mark, readings
 from replication.readers.tables import read_tables
 from replication.storage.messages import quoted
-from replication.verdicts.comparison import KEY_COLUMNS
+from replication.verdicts.cells import KEY_COLUMNS
 from replication.verdicts.rules import Verdict
 
 

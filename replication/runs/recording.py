@@ -38,7 +38,7 @@ def _require_pinned_prices(folder: Folder, library: Library) -> None:
             raise InputError(f"the record needs the pinned prices, but {key} {origin}")
 
 
-def installed_requirements() -> dict[str, str]:
+def _installed_requirements() -> dict[str, str]:
     """Return the installed version of every library that the package needs, directly or not.
 
     The suffix of a local build, such as `+cpu`, is left out.
@@ -59,9 +59,9 @@ def installed_requirements() -> dict[str, str]:
     return {name: metadata.version(name).partition("+")[0] for name in names}
 
 
-def write_pins() -> list[Path]:
+def _write_pins() -> list[Path]:
     """Write the installed versions to `constraints.txt`. Return a list with that file if it changed, or else empty."""
-    content = _HEADER + "".join(f"{name}=={version}\n" for name, version in installed_requirements().items())
+    content = _HEADER + "".join(f"{name}=={version}\n" for name, version in _installed_requirements().items())
     if PINS.exists() and PINS.read_text(encoding="utf-8") == content:
         return []
     write_whole(PINS, content)
@@ -93,4 +93,4 @@ def record(names: Sequence[str], library: Library) -> list[Path]:
         images = {anchor: image.png for anchor, image in folder.daily_images(results).items()}
         finished.append((folder.record, results, folder.conclude(results).tables(), images))
     changed = [path for files in finished for path in write_record(*files)]
-    return changed if names else changed + write_pins()
+    return changed if names else changed + _write_pins()

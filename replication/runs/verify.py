@@ -36,13 +36,6 @@ def _print_outcome(results: Results, check: RecordCheck) -> None:
         print_note(f"{results.name}: {note}")
 
 
-def _edited_tables(check: RecordCheck) -> list[Difference]:
-    return [
-        Difference(table, row="", column="", recorded="edited after `replication record` wrote it", computed="")
-        for table in check.edited
-    ]
-
-
 def _wrong_files(results: Results, library: Library) -> list[Difference]:
     """List the user's files that have a pinned name but another checksum. Their series must not pass unverified."""
     differences = []
@@ -79,6 +72,7 @@ def verify(names: Sequence[str], library: Library) -> pd.DataFrame:
         with report_edited_record([folder]):
             check = check_record(folder, results, folder.conclude(results).tables())
         _print_outcome(results, check)
-        differences = [*check.differences, *_edited_tables(check), *_wrong_files(results, library)]
+        edits = [Difference(table, "", "", "edited after `replication record` wrote it", "") for table in check.edited]
+        differences = [*check.differences, *edits, *_wrong_files(results, library)]
         rows += [(folder.key, *difference) for difference in differences]
     return pd.DataFrame(rows, columns=["paper", *Difference._fields], dtype=object)

@@ -16,6 +16,7 @@ from replication.runs.record import report_edited_record
 from replication.site.paper_page import PAGE, paper_pages
 from replication.storage.messages import print_note
 from replication.storage.results import Results
+from replication.verdicts.cells import KEY_COLUMNS
 from replication.verdicts.comparison import Comparison
 
 _PROSE = "text"  # stands for all the numbers outside a paper's tables
@@ -112,9 +113,8 @@ class Replication:
         cells = self._comparison.frame[chosen].reset_index(drop=True)
         cells["published"] = cells["printed"].map(_number_or_text)
         cells["computed"] = cells["computed"].map(_number_or_text)
-        key_columns = ["table", "series", "horizon", "model", "level", "statistic"]
         details = ["low", "high", "decision", "cause", "evidence"]
-        return cells[[*key_columns, "published", "computed", "verdict", "source", *details]].infer_objects()
+        return cells[[*KEY_COLUMNS, "published", "computed", "verdict", "source", *details]].infer_objects()
 
     def latex(self, number: int | float | str) -> str:
         """Return one of the paper's tables as LaTeX, in the paper's layout and as the site offers it for download.

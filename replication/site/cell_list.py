@@ -1,7 +1,6 @@
 """The page that lists every cell of every paper. `templates/assets/cell-list.js` filters it."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import pandas as pd
 
@@ -14,14 +13,6 @@ from replication.verdicts.compared import ComparedCell, format_ours, format_publ
 from replication.verdicts.published import Evidence
 from replication.verdicts.rules import Verdict
 from replication.verdicts.wording import templates
-
-
-class _PaperList(NamedTuple):
-    """A paper's page, the table of its cells, and for each row the values by which it is filtered and downloaded."""
-
-    page: PaperPage
-    table: pd.DataFrame
-    row_data: list[dict[str, object]]
 
 
 def _cause(page: PaperPage, cell: ComparedCell) -> Marked | str:
@@ -37,13 +28,9 @@ def _contradiction(page: PaperPage, cell: ComparedCell) -> Marked | str:
 
 
 def _table(page: PaperPage, with_source: bool) -> pd.DataFrame:
-    comparison = page.comparison
     table = pd.DataFrame(
         {
-            "Cell": Marked(
-                f"{comparison.name('table', cell.printed.table)}: {comparison.describe(cell.printed.key)}",
-                href=f"{page.address}#{cell.anchor}",
-            ),
+            "Cell": Marked(page.comparison.title(cell), href=f"{page.address}#{cell.anchor}"),
             "Published": format_published(cell),
             "Ours": format_ours(cell),
             "Source": cell.source,
@@ -53,7 +40,7 @@ def _table(page: PaperPage, with_source: bool) -> pd.DataFrame:
             "Cause": _cause(page, cell),
             "Audit": _contradiction(page, cell),
         }
-        for cell in comparison.rows
+        for cell in page.comparison.rows
     )
     return table if with_source else table.drop(columns="Source")
 
@@ -66,6 +53,7 @@ def _csv_lines(page: PaperPage) -> list[str]:
 
 
 def _row_data(page: PaperPage) -> list[dict[str, object]]:
+    """Return, for each row of the paper's table, the values by which it is filtered and downloaded."""
     _, *lines = _csv_lines(page)
     return [
         {
@@ -104,7 +92,7 @@ def cells_page(pages: Sequence[PaperPage]) -> Files:
     cells = [cell for page in pages for cell in page.comparison.rows]
     recorded = len([cell for cell in cells if cell.source == Source.RECORDED])
     context = {
-        "lists": [_PaperList(page, _table(page, with_source=recorded > 0), _row_data(page)) for page in pages],
+        "lists": [(page, _table(page, with_source=recorded > 0), _row_data(page)) for page in pages],
         "filters": _filters(pages),
         "csv_headings": _csv_lines(pages[0])[0],
         "cells": len(cells),

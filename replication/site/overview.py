@@ -17,7 +17,7 @@ from replication.site.document import COVER
 from replication.site.paper_page import PaperPage
 from replication.storage.results import Source
 from replication.verdicts import scores
-from replication.verdicts.cells import Simulated
+from replication.verdicts.cells import central
 from replication.verdicts.claims import ClaimOutcome
 from replication.verdicts.compared import ComparedCell
 from replication.verdicts.rules import AGREEING, SCORED, Verdict, as_decimal
@@ -51,7 +51,7 @@ def _groups(pages: Sequence[PaperPage], papers: Mapping[str, Paper]) -> scores.G
 def _violation_counts(page: PaperPage) -> pd.DataFrame:
     """Return each scored count of violations, published and ours. For a simulation, ours is the median."""
     rows = [
-        (float(cell.printed.text), cell.value.median if isinstance(cell.value, Simulated) else cell.value, cell.verdict)
+        (float(cell.printed.text), central(cell.value), cell.verdict)
         for cell in page.comparison.counts(verdict=list(SCORED))
         if as_decimal(cell.printed.text) is not None
     ]

@@ -62,7 +62,7 @@ class PaperPage:
 
 def _page_files(folder: Folder, results: Results, conclusions: Conclusions) -> Files:
     comparison = conclusions.comparison
-    groups = scores.by_series(comparison)
+    groups = scores.by_series(comparison, results)
     context: dict[str, object] = {
         "published": comparison.published,
         "results": results,

@@ -9,7 +9,8 @@ from replication.storage.result_files import table_bytes
 from replication.storage.results import Results
 from replication.storage.tables import with_keys_as_columns
 from replication.storage.writing import Files, csv_text
-from replication.verdicts.comparison import KEY_COLUMNS, Comparison, independent
+from replication.verdicts.cells import KEY_COLUMNS
+from replication.verdicts.comparison import Comparison, independent
 from replication.verdicts.conclusions import AS_PUBLISHED_SUFFIX, Conclusions, Finding, SwitchedOff
 
 
@@ -92,39 +93,25 @@ def alternatives_table(comparison: Comparison) -> pd.DataFrame:
 
 def _audit_frame(comparison: Comparison) -> pd.DataFrame:
     """Return the rows of `results/<paper>/audit.csv`."""
-    rows = [
-        {
-            "table": cell.table,
-            **cell.key._asdict(),
-            "printed": cell.text,
-            "implied": cell.implied,
-            "reason": cell.reason,
-        }
-        for cell in comparison.published.cells
-        if cell.reason
-    ]
-    frame = pd.DataFrame(rows, columns=[*KEY_COLUMNS, "printed", "implied", "reason"], dtype=object)
-    return frame.astype({"horizon": "Int64", "level": float})
+    cells = [row.printed for row in comparison.rows]
+    frame = comparison.frame[[*KEY_COLUMNS, "printed"]]
+    frame = frame.assign(implied=[cell.implied for cell in cells], reason=[cell.reason for cell in cells])
+    return frame[frame.reason != ""]
 
 
 def audit_table(comparison: Comparison) -> pd.DataFrame:
     """Return a row for every contradicted cell with its arithmetic and its verdict, linked to and from the cell."""
-    rows = []
-    for cell in comparison.rows:
-        printed = cell.printed
-        if not printed.reason:
-            continue
-        name = f"{comparison.name('table', printed.table)}: {comparison.describe(printed.key)}"
-        rows.append(
-            {
-                "Cell": Marked(name, href=f"#{cell.anchor}", anchor=f"audit-{cell.anchor}"),
-                "Published": printed.text,
-                "Implied": printed.implied or None,
-                "Arithmetic": printed.reason,
-                "Verdict": cell.verdict,
-            }
-        )
-    return pd.DataFrame(rows)
+    return pd.DataFrame(
+        {
+            "Cell": Marked(comparison.title(cell), href=f"#{cell.anchor}", anchor=f"audit-{cell.anchor}"),
+            "Published": cell.printed.text,
+            "Implied": cell.printed.implied or None,
+            "Arithmetic": cell.printed.reason,
+            "Verdict": cell.verdict,
+        }
+        for cell in comparison.rows
+        if cell.printed.reason
+    )
 
 
 def conclusion_files(results: Results, conclusions: Conclusions) -> Files:

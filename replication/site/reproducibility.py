@@ -24,6 +24,7 @@ from replication.storage.results import Part, Source
 from replication.verdicts.wording import templates
 
 _DISTRIBUTION = "tail-risk-replication"
+_DIGEST_CHARACTERS = 16  # how much of the digest of the source the page shows
 
 
 @dataclass(frozen=True)
@@ -44,23 +45,16 @@ def _git(*arguments: str) -> str:
     return subprocess.run(command, capture_output=True, text=True, check=True, timeout=10).stdout.strip()
 
 
-def _installed_commit() -> str:
-    """Return the commit that pip noted when it installed the package from a git address."""
-    origin = metadata.distribution(_DISTRIBUTION).read_text("direct_url.json")
-    return json.loads(origin or "{}").get("vcs_info", {}).get("commit_id", "")
-
-
 def revision() -> Revision:
     """Return the commit of the checkout, or else the one that the package was installed from."""
     try:
         if IS_CHECKOUT and (RESOURCES / ".git").exists():
             return Revision(_git("rev-parse", "HEAD"), is_modified=bool(_git("status", "--porcelain")))
-        return Revision(_installed_commit())
+        # Pip notes the commit if it installs the package from a git address.
+        origin = metadata.distribution(_DISTRIBUTION).read_text("direct_url.json")
+        return Revision(json.loads(origin or "{}").get("vcs_info", {}).get("commit_id", ""))
     except (OSError, subprocess.SubprocessError, ValueError, metadata.PackageNotFoundError):
         return Revision()
-
-
-_DIGEST_CHARACTERS = 16  # how much of the digest of the source the page shows
 
 
 def _series_table(series: Mapping[str, Part]) -> pd.DataFrame:

@@ -6,9 +6,11 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from replication.render.pages import EXHIBIT, Files, render_template
+from replication.render.pages import EXHIBIT
+from replication.render.templates import SHARED
 from replication.site.document import split_page
 from replication.site.paper_page import PaperPage
+from replication.storage.writing import Files
 from replication.verdicts.compared import format_ours
 
 # A section starts at a heading, or at a term of the glossary.
@@ -56,11 +58,9 @@ def _passages(name: str, page: str) -> Iterator[_Passage]:
 
 
 def _cells(page: PaperPage) -> Iterator[_Passage]:
-    comparison = page.comparison
-    for cell in comparison.rows:
-        title = f"{comparison.name('table', cell.printed.table)}: {comparison.describe(cell.printed.key)}"
+    for cell in page.comparison.rows:
         text = f"Published {cell.printed.text}, ours {format_ours(cell)} ({cell.source}): {cell.verdict}."
-        yield _Passage(page.published.name, title, f"{page.published.key}.html#{cell.anchor}", text)
+        yield _Passage(page.published.name, page.comparison.title(cell), f"{page.address}#{cell.anchor}", text)
 
 
 def search_page(files: Files, papers: Sequence[PaperPage], uses_record: bool) -> Files:
@@ -72,4 +72,4 @@ def search_page(files: Files, papers: Sequence[PaperPage], uses_record: bool) ->
     }
     # No text in the index can end its script element or start one of Quarto's shortcodes.
     text = json.dumps(index, ensure_ascii=False).replace("<", r"\u003c").replace('", "', '",\n"')
-    return {"search.qmd": render_template("search.qmd.j2", {"index": text, "uses_record": uses_record})}
+    return {"search.qmd": SHARED.render("search.qmd.j2", {"index": text, "uses_record": uses_record})}

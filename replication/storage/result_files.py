@@ -79,9 +79,7 @@ def table_files(results: Results, with_source: bool) -> dict[str, bytes]:
 
 def describe_run(results: Results, part_fields: tuple[str, ...]) -> dict[str, Any]:
     """Return the content of `run.json`. `part_fields` names the attributes of each `Part` that it includes."""
-    parts = {}
-    for name, part in results.parts.items():
-        parts[name] = {field: getattr(part, field) for field in part_fields}
+    parts = {name: {field: getattr(part, field) for field in part_fields} for name, part in results.parts.items()}
     tables = {}
     for name in results.table_names:
         rows = _rows_by_part(results, name)
@@ -113,19 +111,9 @@ def _read_part(
     if is_series(name):
         tables = {key: table[table.index.get_level_values("series") == name] for key, table in tables.items()}
     daily = {detail: read(f"daily/{name}/{detail}.csv") for detail in about.get("daily", ())}
-    return Part(
-        name=name,
-        source=Source(about.get("source", Source.RECORDED)),
-        label=about.get("label", name),
-        fidelity=about.get("fidelity", ""),
-        note=about.get("note", ""),
-        origin=about.get("origin", ""),
-        is_packaged_copy=about.get("is_packaged_copy", False),
-        checksum=about.get("checksum", ""),
-        seconds=about.get("seconds"),
-        tables=dict(tables),
-        daily=daily,
-    )
+    given: dict[str, Any] = {"label": name} | {field: about[field] for field in _PART_FIELDS if field in about}
+    source = Source(given.pop("source", Source.RECORDED))
+    return Part(name, source, **given, tables=dict(tables), daily=daily)
 
 
 @contextmanager

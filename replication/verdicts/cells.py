@@ -1,6 +1,6 @@
 """Our values for a paper's cells. A cell is one number that a paper prints, in a table or in its text."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -22,6 +22,10 @@ class Key(NamedTuple):
     level: float | None = None
 
 
+KEY_FIELDS = ["series", "horizon", "model", "level", "statistic"]  # in the order of the files and of a cell's name
+KEY_COLUMNS = ["table", *KEY_FIELDS]
+
+
 @dataclass(frozen=True)
 class Simulated:
     """The median of a cell over simulated paths, and the ends of the central 95% of its values."""
@@ -38,6 +42,17 @@ class Simulated:
 
 Value = float | str | Simulated
 Cells = dict[Key, Value]
+
+
+def central(value: Value) -> float | str:
+    """Return a value itself, or the median of a simulated one."""
+    return value.median if isinstance(value, Simulated) else value
+
+
+def cells_frame(rows: Iterable[Mapping[str, object]], *columns: str) -> pd.DataFrame:
+    """Return a result file with a row for each cell. It has the `KEY_COLUMNS`, and then `columns`."""
+    frame = pd.DataFrame(list(rows), columns=[*KEY_COLUMNS, *columns], dtype=object)
+    return frame.astype({"horizon": "Int64", "level": float})
 
 
 def cells_at(

@@ -4,7 +4,7 @@ A claim is a list of cases, such as one for each series and level. It is judged 
 `combined` gives the outcome from the two. A claim fails only by a margin, so that neither one day nor a seed decides.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -12,7 +12,6 @@ from replication.render.entries import Tone
 from replication.storage.results import Results
 from replication.verdicts.cells import Key
 from replication.verdicts.comparison import Comparison
-from replication.verdicts.published import Evidence
 from replication.verdicts.rules import RELATIVE_TOLERANCE
 
 MONTE_CARLO_ERRORS = 2  # A simulated result decides only if it is this many standard errors from the claim's boundary.
@@ -83,21 +82,20 @@ def both(first: Case, second: Case) -> Case:
     return Case(first.met and second.met, has_margin, first.cells + second.cells)
 
 
-def outcome_of(cases: Sequence[Case], comparison: Comparison) -> ClaimOutcome:
+def outcome_of(cases: Sequence[Case], in_doubt: Collection[Key] = ()) -> ClaimOutcome:
     """Judge a claim under one variant of the paper's design.
 
     Args:
         cases: The claim's cases, all of which must be met.
-        comparison: The published cells with their causes. A case that rests on a cell whose difference we cannot show
-            says more about our replication than about the paper, and cannot make a claim fail.
+        in_doubt: The cells whose difference we cannot show. A case that rests on one says more about our replication
+            than about the paper, and cannot make a claim fail.
     """
     if not cases:
         return ClaimOutcome.UNTESTABLE
     contradicted = [case for case in cases if not case.met]
     if not contradicted:
         return ClaimOutcome.HOLDS
-    in_doubt = {row.printed.key for row in comparison.rows if row.evidence in (Evidence.LIKELY, Evidence.UNKNOWN)}
-    reproduced = [case for case in contradicted if in_doubt.isdisjoint(case.cells)]
+    reproduced = [case for case in contradicted if not any(cell in in_doubt for cell in case.cells)]
     if any(case.has_margin for case in reproduced):
         return ClaimOutcome.FAILS
     if not reproduced or any(case.has_margin for case in contradicted):
@@ -132,7 +130,7 @@ class Rule:
 
     def outcome(self, results: Results, comparison: Comparison) -> ClaimOutcome:
         """Judge the claim under one variant."""
-        return outcome_of(list(self.cases(results)), comparison)
+        return outcome_of(list(self.cases(results)), comparison.in_doubt)
 
     def numbers(self, results: Results, comparison: Comparison) -> Numbers:
         """Return the evidence under one variant: the number of `cases`, how many are `met`, and any more."""

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from replication.render.entries import REJECTS, Pair
 from replication.render.text import MISSING, number
 from replication.storage.results import Source
-from replication.verdicts.cells import Simulated, Value
+from replication.verdicts.cells import Simulated, Value, central
 from replication.verdicts.published import Cause, Evidence, PrintedCell
-from replication.verdicts.rules import Decision, Verdict, as_decimal, decimals, judge_cell
+from replication.verdicts.rules import Decision, Verdict, judge_cell, shown_decimals
 
 _MOST_EXTRA_DECIMALS = 3
 
@@ -58,16 +58,16 @@ class ComparedCell:
 
     def as_row(self) -> dict[str, object]:
         """Return the cell as a row of `results/<paper>/cells.csv`."""
-        row: dict[str, object] = {
+        band = {"low": self.value.low, "high": self.value.high} if isinstance(self.value, Simulated) else {}
+        return {
             "table": self.printed.table,
             **self.printed.key._asdict(),
             "printed": self.printed.text,
+            "computed": central(self.value),
+            **band,
             "verdict": self.verdict.value,
             "cause": self.cause.title if self.cause else "",
         }
-        if isinstance(self.value, Simulated):
-            return row | {"computed": self.value.median, "low": self.value.low, "high": self.value.high}
-        return row | {"computed": self.value}
 
 
 def _decimals_for_verdict(cell: ComparedCell, value: float, digits: int) -> int:
@@ -92,12 +92,9 @@ def format_published(cell: ComparedCell) -> str:
 def format_ours(cell: ComparedCell) -> str:
     """Format our value with the decimals of the published one, or with more if its verdict depends on them."""
     value = cell.value
-    if isinstance(value, str):
-        return value
-    printed = as_decimal(cell.printed.text)
-    if printed is None:
-        return number(value.median if isinstance(value, Simulated) else value, ".3g")
-    digits = max(decimals(cell.printed.key.statistic, printed), 0)
+    digits = shown_decimals(cell.printed)
+    if digits is None or isinstance(value, str):
+        return number(central(value), ".3g")
     if isinstance(value, Simulated):
         spec = f".{digits}f"
         return f"{number(value.median, spec)} [{number(value.low, spec)}, {number(value.high, spec)}]"
@@ -106,14 +103,13 @@ def format_ours(cell: ComparedCell) -> str:
 
 def format_difference(cell: ComparedCell) -> str:
     """Format our value, or our median, minus the published one. A date or a bound has no difference."""
-    printed = as_decimal(cell.printed.text)
-    value = cell.value.median if isinstance(cell.value, Simulated) else cell.value
-    if printed is None or isinstance(value, str) or not math.isfinite(value):
+    digits = shown_decimals(cell.printed)
+    value = central(cell.value)
+    if digits is None or isinstance(value, str) or not math.isfinite(value):
         return MISSING
-    digits = max(decimals(cell.printed.key.statistic, printed), 0)
     if not cell.is_simulated:
         digits = _decimals_for_verdict(cell, value, digits)
-    difference = round(value, digits) - float(printed)
+    difference = round(value, digits) - float(cell.printed.text)
     return number(difference, f"+.{digits}f") if round(difference, digits) else "0"
 
 

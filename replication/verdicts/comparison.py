@@ -11,7 +11,7 @@ from replication.core.errors import InputError
 from replication.render import text
 from replication.render.entries import Pair
 from replication.render.text import label
-from replication.verdicts.cells import Cells, Key
+from replication.verdicts.cells import KEY_COLUMNS, KEY_FIELDS, Cells, Key, cells_frame
 from replication.verdicts.compared import ComparedCell, as_pair
 from replication.verdicts.coverage import OF_COUNT, OF_ORDER
 from replication.verdicts.published import Cause, Evidence, PrintedCell, Published, Wording
@@ -54,10 +54,6 @@ class Alternative:
         return len(independent(self.gained)) - len(independent(self.lost)) >= _LEAST_NET_GAIN
 
 
-_KEY_FIELDS = ["series", "horizon", "model", "level", "statistic"]
-KEY_COLUMNS = ["table", *_KEY_FIELDS]
-
-
 def _allowed(wanted: object) -> Sequence[object]:
     return wanted if isinstance(wanted, list | tuple) else [wanted]
 
@@ -74,21 +70,20 @@ class Comparison:
     Attributes:
         published: The content of the paper's folder.
         rows: The cells, in the order of `published.csv`.
-        fidelity: The fidelity of each price series, by key.
         alternatives: What else was tried against the published numbers.
     """
 
     published: Published
     rows: tuple[ComparedCell, ...]
-    fidelity: Mapping[str, str]
     alternatives: tuple[Alternative, ...] = ()
 
     @cached_property
     def frame(self) -> pd.DataFrame:
         """The rows of `results/<paper>/cells.csv`: every cell, with its source, decision and evidence."""
-        columns = [*KEY_COLUMNS, "printed", "computed", "low", "high", "verdict", "cause"]
-        frame = pd.DataFrame([row.as_row() for row in self.rows], columns=columns, dtype=object)
-        return frame.astype({"horizon": "Int64", "level": float, "low": float, "high": float}).assign(
+        frame = cells_frame(
+            (row.as_row() for row in self.rows), "printed", "computed", "low", "high", "verdict", "cause"
+        )
+        return frame.astype({"low": float, "high": float}).assign(
             source=[str(row.source) for row in self.rows],
             decision=[str(row.decision or "") for row in self.rows],
             evidence=[str(row.evidence or "") for row in self.rows],
@@ -104,6 +99,11 @@ class Comparison:
     def causes(self) -> list[Cause]:
         """The causes that some cell has, in the order in which the page numbers them."""
         return list(self.cause_counts)
+
+    @cached_property
+    def in_doubt(self) -> set[Key]:
+        """The cells that differ for a cause that we cannot show."""
+        return {row.printed.key for row in self.rows if row.evidence in (Evidence.LIKELY, Evidence.UNKNOWN)}
 
     def select(self, **conditions: object) -> list[ComparedCell]:
         """Return the cells that meet all conditions, as in `select(table="4", level=[0.95, 0.99])`.
@@ -158,20 +158,21 @@ class Comparison:
 
     def describe(self, key: Key) -> str:
         """Return a key in words. The horizon is named only if the paper has several."""
-        fields = [field for field in _KEY_FIELDS if field != "horizon" or self._has_several_horizons]
+        fields = [field for field in KEY_FIELDS if field != "horizon" or self._has_several_horizons]
         names = [self.name(field, getattr(key, field)) for field in fields]
         return ", ".join(name for name in names if name)
+
+    def title(self, cell: ComparedCell) -> str:
+        """Return a cell's table and key in words."""
+        return f"{self.name('table', cell.printed.table)}: {self.describe(cell.printed.key)}"
 
     def _heading(self, key: Key, fields: str | tuple[str, ...]) -> str:
         """Return the name of a key's field. Given several fields, use the first in which the key has a value."""
         if isinstance(fields, str):
             fields = (fields,)
-        self._check_fields(fields, _KEY_FIELDS)
-        for field in fields:
-            name = self.name(field, getattr(key, field))
-            if name:
-                return name
-        return ""
+        self._check_fields(fields, KEY_FIELDS)
+        names = (self.name(field, getattr(key, field)) for field in fields)
+        return next((name for name in names if name), "")
 
     def pivot(
         self,

@@ -107,13 +107,11 @@ def _numbers_table(findings: Mapping[str, Numbers]) -> pd.DataFrame:
 
     A value goes into the column `number`, or into `text` if it is a word such as a model's name.
     """
-    rows: list[dict[str, object]] = []
-    for finding, numbers in findings.items():
-        for name, value in numbers.items():
-            if isinstance(value, str):
-                rows.append({"finding": finding, "name": name, "number": None, "text": value})
-            else:
-                rows.append({"finding": finding, "name": name, "number": float(value), "text": None})
+    rows = [
+        {"finding": finding, "name": name, "text" if isinstance(value, str) else "number": value}
+        for finding, numbers in findings.items()
+        for name, value in numbers.items()
+    ]
     table = pd.DataFrame(rows, columns=["finding", "name", "number", "text"])
     return table.astype({"number": float}).set_index(["finding", "name"])
 
@@ -173,11 +171,11 @@ def _switch_each_off(
     return switched
 
 
-def _without_results(published: Published, results: Results) -> Conclusions:
+def _without_results(published: Published) -> Conclusions:
     reason = templates().say("sources.j2", "no_prices", {})
     untested = ClaimOutcome.UNTESTABLE
     findings = [Finding(claim, untested, {}, {}, reason, "claims", Source.MISSING) for claim in published.claims]
-    return Conclusions(unscored(published, results.parts), findings, {}, {"headline": reason})
+    return Conclusions(unscored(published), findings, {}, {"headline": reason})
 
 
 def conclude(
@@ -202,7 +200,7 @@ def conclude(
         InputError: If there is no value for a published cell, no rule for a claim, or no variant for an alternative.
     """
     if results.missing:
-        return _without_results(published, results)
+        return _without_results(published)
     claims = published.with_rules(rules)
     as_published = results.under(AS_PUBLISHED)
     corrected = results.under(CORRECTED)

@@ -1,78 +1,67 @@
 """The one place where our values meet the published ones. Each cell gets a verdict and, if it differs, a cause."""
 
 import math
+import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 
 from replication.core.errors import InputError
 from replication.datasets.series import Fidelity
 from replication.render.text import listing
+from replication.storage.locations import TEMPLATES
 from replication.storage.results import SIMULATION, Part, Source
-from replication.verdicts.cells import Cells, Key, Simulated, Value
+from replication.verdicts.cells import KEY_FIELDS, Cells, Key, Simulated, Value
 from replication.verdicts.compared import ComparedCell
 from replication.verdicts.comparison import Alternative, Comparison
-from replication.verdicts.published import Cause, Evidence, GeneralCause, PrintedCell, Published, general_causes
+from replication.verdicts.published import Cause, Evidence, PrintedCell, Published
 from replication.verdicts.rules import Verdict, as_decimal, compare_decisions, decides, judge_cell, published_rejects
 
 
-def _from_alternatives(fitting: Sequence[Alternative]) -> Cause:
+@cache
+def _general(name: str) -> Cause:
+    """Return one of the causes that any paper's cells can have."""
+    entry = tomllib.loads((TEMPLATES / "causes.toml").read_text(encoding="utf-8"))[name]
+    return Cause(entry["title"], entry["text"], evidence=Evidence(entry["evidence"]))
+
+
+def _from_count(cell: PrintedCell, printed: Mapping[Key, PrintedCell], ours: Cells) -> Cause | None:
+    """Return the cause of a statistic that our formula gives from the paper's own number of violations."""
+    if not cell.follows_from_count:
+        return None
+    count = printed.get(cell.key._replace(statistic="violations"))
+    has_same_count = count is not None and ours.get(count.key) == as_decimal(count.implied or count.text)
+    return _general("other-days" if has_same_count else "other-count")
+
+
+def _from_alternatives(cell: PrintedCell, alternatives: Sequence[Alternative]) -> Cause | None:
+    """Return the cause of a cell that a successful alternative mends."""
+    successful = [alternative for alternative in alternatives if alternative.succeeds]
+    if not any(cell in alternative.gained for alternative in successful):
+        return None
+    # Alternatives that give the row's count equally well are rivals, even if only one of them gives this cell.
+    keys = {cell.key, cell.key._replace(statistic="violations")}
+    fitting = [one.wording for one in successful if any(gained.key in keys for gained in one.gained)]
     if len(fitting) == 1:
-        (only,) = fitting
-        return Cause(only.wording.title, only.wording.text, evidence=Evidence.SHOWN)
-    several = general_causes()[GeneralCause.SEVERAL_ALTERNATIVES]
-    titles = listing(f"“{alternative.wording.title}”" for alternative in fitting)
-    return replace(several, text=several.text.format(titles=titles))
+        return Cause(fitting[0].title, fitting[0].text, evidence=Evidence.SHOWN)
+    several = _general("several-alternatives")
+    return replace(several, text=several.text.format(titles=listing(f"“{one.title}”" for one in fitting)))
 
 
 def _reason(published: Published, cell: PrintedCell, value: Value, part: Part) -> Cause:
     """Return a cause that no computation of this run shows."""
-    general = general_causes()
     for cause in published.causes:
         if cause.applies(cell.key):
             return cause
     if cell.reason:
-        return general[GeneralCause.CONTRADICTED]
+        return _general("contradicted")
     if isinstance(value, Simulated):
-        return general[GeneralCause.OTHER_PATH]
+        return _general("other-path")
     if part.fidelity and part.fidelity not in (Fidelity.SAME_SERIES, Fidelity.LOCAL):
-        other_series = general[GeneralCause.OTHER_SERIES]
+        other_series = _general("other-series")
         title = other_series.title.format(label=part.label, fidelity=part.fidelity)
         return replace(other_series, title=title, text=part.note)
-    return general[GeneralCause.UNEXPLAINED]
-
-
-def _find_cause(
-    published: Published,
-    cell: PrintedCell,
-    value: Value,
-    part: Part,
-    has_same_count: bool,
-    alternatives: Sequence[Alternative],
-) -> Cause:
-    """Return the cause of a cell that differs, with its evidence. The first cause that applies is given.
-
-    Args:
-        published: The paper's numbers after the audit, and the reasons in its `paper.toml`.
-        cell: The published cell.
-        value: Our value for it.
-        part: The results that our value comes from.
-        has_same_count: Whether our number of violations in the cell's row is the one that the paper used.
-        alternatives: The alternatives that this run computed.
-    """
-    if cell.follows_from_count:
-        return general_causes()[GeneralCause.OTHER_DAYS if has_same_count else GeneralCause.OTHER_COUNT]
-    successful = [alternative for alternative in alternatives if alternative.succeeds]
-    if any(cell in alternative.gained for alternative in successful):
-        # Alternatives that give the row's count equally well are rivals, even if only one of them gives this cell.
-        keys = {cell.key, cell.key._replace(statistic="violations")}
-        return _from_alternatives([one for one in successful if any(gained.key in keys for gained in one.gained)])
-    return _reason(published, cell, value, part)
-
-
-def _has_same_count(key: Key, printed: Mapping[Key, PrintedCell], ours: Cells) -> bool:
-    """Return whether our number of violations in a cell's row is the one that the paper used."""
-    count = printed.get(key._replace(statistic="violations"))
-    return count is not None and ours.get(count.key) == as_decimal(count.implied or count.text)
+    return _general("unexplained")
 
 
 def _part_of(published: Published, key: Key, parts: Mapping[str, Part]) -> Part:
@@ -87,14 +76,10 @@ def _part_of(published: Published, key: Key, parts: Mapping[str, Part]) -> Part:
     return replace(candidates[0], fidelity="")
 
 
-def _fidelities(parts: Mapping[str, Part]) -> dict[str, str]:
-    return {name: part.fidelity for name, part in parts.items() if part.is_series}
-
-
 def _unmatched(key: Key, ours: Cells) -> str:
     """Say which field of a key none of our cells has, given the fields before it, and what they have there."""
     candidates = list(ours)
-    for field in ("series", "horizon", "model", "level", "statistic"):
+    for field in KEY_FIELDS:
         wanted = getattr(key, field)
         choices = dict.fromkeys(getattr(candidate, field) for candidate in candidates)
         if wanted not in choices:
@@ -134,17 +119,18 @@ def compare(
         verdict = Verdict.INPUT if cell.key.statistic in published.inputs else judge_cell(cell, value)
         cause = None
         if verdict == Verdict.DIFFERS:
-            cause = _find_cause(published, cell, value, part, _has_same_count(cell.key, printed, ours), alternatives)
+            cause = _from_count(cell, printed, ours) or _from_alternatives(cell, alternatives)
+            cause = cause or _reason(published, cell, value, part)
         decision = None if verdict == Verdict.INPUT else compare_decisions(cell, printed, ours)
         rejects = published_rejects(cell, printed) if decision and decides(cell, printed) else None
         rows.append(ComparedCell(cell, value, verdict, cause, part.name, part.source, decision, rejects))
-    return Comparison(published, tuple(rows), _fidelities(parts), tuple(alternatives))
+    return Comparison(published, tuple(rows), tuple(alternatives))
 
 
-def unscored(published: Published, parts: Mapping[str, Part]) -> Comparison:
+def unscored(published: Published) -> Comparison:
     """Return the published cells without values of ours, for a paper that is neither computed nor recorded."""
     rows = []
     for printed in published.cells:
         verdict = Verdict.INPUT if printed.key.statistic in published.inputs else Verdict.NO_DATA
         rows.append(ComparedCell(printed, math.nan, verdict, source=Source.MISSING))
-    return Comparison(published, tuple(rows), _fidelities(parts))
+    return Comparison(published, tuple(rows))

@@ -5,15 +5,13 @@ import io
 import re
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import StrEnum
-from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 from replication.core.errors import InputError
 from replication.readers.decoding import decode
-from replication.storage.locations import TEMPLATES
 from replication.verdicts.cells import Key
 
 _Rule = TypeVar("_Rule")
@@ -77,18 +75,6 @@ class Cause:
     def applies(self, key: Key) -> bool:
         """Return whether a cell meets every condition."""
         return all(getattr(key, field) in values for field, values in self.conditions)
-
-
-class GeneralCause(StrEnum):
-    """The causes that any paper's cells can have. `templates/causes.toml` holds their titles and texts."""
-
-    OTHER_COUNT = "other-count"
-    OTHER_DAYS = "other-days"
-    SEVERAL_ALTERNATIVES = "several-alternatives"
-    CONTRADICTED = "contradicted"
-    OTHER_PATH = "other-path"
-    OTHER_SERIES = "other-series"
-    UNEXPLAINED = "unexplained"
 
 
 @dataclass(frozen=True)
@@ -232,13 +218,6 @@ def _cause(entry: Mapping[str, Any]) -> Cause:
             values = entry[field] if isinstance(entry[field], list) else [entry[field]]
             conditions.append((field, tuple(values)))
     return Cause(entry["title"], entry["text"], tuple(conditions))
-
-
-@cache
-def general_causes() -> dict[GeneralCause, Cause]:
-    """Read `templates/causes.toml`."""
-    entries = tomllib.loads((TEMPLATES / "causes.toml").read_text(encoding="utf-8"))
-    return {kind: replace(_cause(entries[kind]), evidence=Evidence(entries[kind]["evidence"])) for kind in GeneralCause}
 
 
 def _wordings(entries: Mapping[str, Mapping[str, str]]) -> dict[str, Wording]:

@@ -8,7 +8,7 @@ from enum import StrEnum
 from scipy import stats
 
 from replication.core.backtests.decision import SIGNIFICANCE, rejects
-from replication.verdicts.cells import Key, Simulated, Value
+from replication.verdicts.cells import Key, Simulated, Value, central
 from replication.verdicts.published import PrintedCell
 
 
@@ -58,6 +58,12 @@ def decimals(statistic: str, printed: Decimal) -> int:
     """Return the number of digits after the decimal point to which a statistic is published."""
     digits = -int(printed.as_tuple().exponent)
     return max(digits, _LEAST_P_VALUE_DECIMALS) if is_p_value(statistic) else digits
+
+
+def shown_decimals(cell: PrintedCell) -> int | None:
+    """Return the decimals with which to write a value beside a published one, or None if that is no number."""
+    printed = as_decimal(cell.text)
+    return None if printed is None else max(decimals(cell.key.statistic, printed), 0)
 
 
 def last_digit(statistic: str, printed: Decimal) -> float:
@@ -230,9 +236,7 @@ def compare_decisions(
         p_value = printed.get(cell.key._replace(statistic=_DECIDED_BY_P_VALUE[cell.key.statistic]))
         return compare_decisions(p_value, printed, ours) if p_value else None
     theirs = published_rejects(cell, printed)
-    value = ours[cell.key]
-    if isinstance(value, Simulated):
-        value = value.median
+    value = central(ours[cell.key])
     if theirs is None or isinstance(value, str) or math.isnan(value):
         return None
     return Decision.SAME if _rejects(cell.key.statistic, value) == theirs else Decision.OPPOSITE

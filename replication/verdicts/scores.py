@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from replication.render.text import MISSING
+from replication.storage.results import Results
 from replication.verdicts.compared import ComparedCell
 from replication.verdicts.comparison import Comparison
 from replication.verdicts.published import Evidence
@@ -104,10 +105,11 @@ def verdict_table(groups: Groups) -> pd.DataFrame:
     return table.loc[:, [table[column].any() or column[1] in set(Evidence) for column in table]]
 
 
-def by_series(comparison: Comparison) -> Groups:
+def by_series(comparison: Comparison, results: Results) -> Groups:
     """Group a paper's cells: first all of them, and then those of each series, named with its fidelity."""
     groups: dict[Hashable, Sequence[ComparedCell]] = {"All series": comparison.rows}
     for series in dict.fromkeys(row.printed.key.series for row in comparison.rows if row.printed.key.series):
-        fidelity = comparison.fidelity.get(comparison.published.derived.get(series, series), "simulated")
+        prices = comparison.published.derived.get(series, series)
+        fidelity = results.parts[prices].fidelity if prices in results.labels else "simulated"
         groups[f"{comparison.name('series', series)} ({fidelity})"] = comparison.select(series=series)
     return groups

@@ -17,7 +17,7 @@ def line(values):
 
 def files_of(png):
     exhibits = Exhibits("page", downloads=True)
-    exhibits.figure(png, "line", "A line", "A line.", "")
+    exhibits.figure(png, "line", "A line", "A line.")
     return {name.removeprefix("figures/page/"): file for name, file in exhibits.files.items() if "figures/" in name}
 
 

@@ -16,7 +16,7 @@ from replication.verdicts.published import Cause, Evidence, PrintedCell
 HOLDS, AS_PUBLISHED, FAILS, INCONCLUSIVE, NOT_REPRODUCED, UNTESTABLE = ClaimOutcome
 # One differing cell for each grade of evidence, with that grade as its key.
 ROWS = tuple(ComparedCell(PrintedCell("1", Key(e), "1"), 2.0, "differs", Cause("", "", evidence=e)) for e in Evidence)
-COMPARISON = Comparison(None, ROWS, {})
+COMPARISON = Comparison(None, ROWS)
 MET = Case(True)
 FIRM = Case(False, has_margin=True)
 NARROW = Case(False, has_margin=False)
@@ -45,7 +45,7 @@ def through(evidence, has_margin=True):
     ],
 )
 def test_the_cases_give_the_outcome(cases, expected):
-    assert outcome_of(cases, COMPARISON) == expected
+    assert outcome_of(cases, COMPARISON.in_doubt) == expected
 
 
 @pytest.mark.parametrize(
@@ -66,7 +66,7 @@ def test_the_corrected_method_decides(published, corrected, expected):
 
 
 def outcome(case):
-    return outcome_of([case], COMPARISON)
+    return outcome_of([case], COMPARISON.in_doubt)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from replication.core.backtests.coverage import kupiec_statistic
-from replication.verdicts.audit.numbers import Checks, Contradiction, Number, keys_that_cover
+from replication.verdicts.audit.numbers import Checks, Contradiction, Number, covering_key
 from replication.verdicts.cells import Key
 from replication.verdicts.coverage import OF_COUNT, OF_ORDER, Formulas, possible_transitions, textbook_independence
 from replication.verdicts.rules import is_close, is_p_value
@@ -81,16 +81,15 @@ def _values_of_best_order(
     """Return Christoffersen's tests under the order of the violations that fits the row best, and its n11."""
     transitions = possible_transitions(count, days)
     values = formulas.of_order(count, days, level, transitions)
-    misfits = np.zeros(len(transitions.n11))
-    distances = np.zeros(len(transitions.n11))
+    misfits, p_value_misfits, distances = np.zeros((3, len(transitions.n11)))
     for number in row:
-        if number.statistic in OF_ORDER and not is_p_value(number.statistic):  # A p-value has fewer digits to go by.
+        if number.statistic not in OF_ORDER:
+            continue
+        if is_p_value(number.statistic):  # It has fewer digits to go by, and so only breaks a tie.
+            p_value_misfits += ~number.fits(values[number.statistic])
+        else:
             misfits += ~number.fits(values[number.statistic])
             distances += abs(values[number.statistic] - number.value)
-    p_value_misfits = np.zeros(len(transitions.n11))
-    for number in row:
-        if number.statistic in OF_ORDER and is_p_value(number.statistic):
-            p_value_misfits += ~number.fits(values[number.statistic])
     best = np.lexsort((distances, p_value_misfits, misfits))[0]
     return {statistic: float(by_order[best]) for statistic, by_order in values.items()}, int(transitions.n11[best])
 
@@ -137,8 +136,7 @@ def check_backtests(numbers: Sequence[Number], formulas: Formulas) -> BacktestCh
 
     def length_key(key: Key) -> Key:
         """Return the key of the test length that holds for a cell. If none is printed, each series has its own."""
-        printed = [other for other in keys_that_cover(key, "test-length", {}) if other in lengths]
-        return printed[0] if printed else Key("test-length", key.series, key.horizon)
+        return covering_key(key, "test-length", lengths, {}) or Key("test-length", key.series, key.horizon)
 
     for number in numbers:
         if number.statistic == "expected" and 0 < (number.key.level or 0) < 1:

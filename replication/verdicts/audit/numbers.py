@@ -1,7 +1,7 @@
 """Published cells as numbers, each known only to within its rounding, and the formulas that tie them together."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -12,7 +12,7 @@ from scipy import stats
 from replication.core.backtests import SIGNIFICANCE
 from replication.verdicts.cells import Key
 from replication.verdicts.published import PrintedCell
-from replication.verdicts.rules import COUNTS, FIXED_SCALES, FLOAT_MARGIN, as_decimal, decimals, last_digit
+from replication.verdicts.rules import COUNTS, FIXED_SCALES, FLOAT_MARGIN, as_decimal, last_digit, shown_decimals
 
 _UNROUNDED = {*COUNTS, *FIXED_SCALES, "window", "replications"}
 _EXTRA_DECIMALS = 2  # An implied value is written with this many more digits than the published one.
@@ -50,10 +50,8 @@ class Number:
 
     def written(self, implied: float) -> str:
         """Write a value that is to replace this number."""
-        printed = as_decimal(self.cell.text)
-        if printed is None or not self.slack:
-            return f"{implied:g}"
-        return f"{implied:.{max(decimals(self.statistic, printed), 0) + _EXTRA_DECIMALS}f}"
+        digits = shown_decimals(self.cell)
+        return f"{implied:g}" if digits is None or not self.slack else f"{implied:.{digits + _EXTRA_DECIMALS}f}"
 
 
 @dataclass(frozen=True)
@@ -86,8 +84,8 @@ def numbers_of(cells: Iterable[PrintedCell]) -> list[Number]:
     return numbers
 
 
-def keys_that_cover(key: Key, statistic: str, derived: Mapping[str, str]) -> list[Key]:
-    """Return the keys under which a paper may print a statistic that holds for the cell `key`, the nearest first.
+def covering_key(key: Key, statistic: str, printed: Container[Key], derived: Mapping[str, str]) -> Key | None:
+    """Return the nearest key under which the paper prints a statistic that holds for the cell `key`, if there is one.
 
     A field that is left empty holds for all its values, as a test length holds for every model. For a cell
     without a horizon, the daily one is tried too.
@@ -95,11 +93,13 @@ def keys_that_cover(key: Key, statistic: str, derived: Mapping[str, str]) -> lis
     Args:
         key: The cell.
         statistic: The statistic that is looked for.
+        printed: The keys of the published numbers.
         derived: For a series that is computed from another, such as residuals, the key of that other.
     """
     all_series = (key.series, derived.get(key.series, key.series), "")
     fields = product(all_series, (key.horizon, None if key.horizon else 1), (key.model, ""), (key.level, None))
-    return [Key(statistic, series, horizon, model, level) for series, horizon, model, level in fields]
+    candidates = (Key(statistic, series, horizon, model, level) for series, horizon, model, level in fields)
+    return next((candidate for candidate in candidates if candidate in printed), None)
 
 
 @dataclass(frozen=True)
@@ -117,16 +117,6 @@ class Relation:
     formula: str
     inputs: tuple[str, ...]
     function: Callable[..., float]
-
-    def inputs_for(self, key: Key, numbers: Mapping[Key, Number], derived: Mapping[str, str]) -> list[Number] | None:
-        """Return the published inputs for one cell, or None if the paper lacks one."""
-        found = []
-        for statistic in self.inputs:
-            published = [numbers[other] for other in keys_that_cover(key, statistic, derived) if other in numbers]
-            if not published:
-                return None
-            found.append(published[0])
-        return found
 
     def _value(self, inputs: Sequence[float]) -> float:
         try:

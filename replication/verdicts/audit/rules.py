@@ -13,7 +13,7 @@ from replication.verdicts.audit.numbers import (
     Contradiction,
     Number,
     Relation,
-    keys_that_cover,
+    covering_key,
     numbers_of,
 )
 from replication.verdicts.cells import Key
@@ -34,11 +34,11 @@ def _check_relations(
     checks: Checks = {}
     for relation in relations:
         for number in numbers:
-            inputs = (
-                relation.inputs_for(number.key, trusted, derived) if number.statistic == relation.statistic else None
-            )
-            if inputs:
-                checks[number] = checks.get(number) or relation.check(number, inputs)
+            if number.statistic != relation.statistic:
+                continue
+            keys = [covering_key(number.key, statistic, trusted, derived) for statistic in relation.inputs]
+            if keys and all(keys):
+                checks[number] = checks.get(number) or relation.check(number, [trusted[key] for key in keys if key])
     return checks
 
 
@@ -84,8 +84,8 @@ def _check_ranges(numbers: Sequence[Number], trusted: Mapping[Key, Number], deri
         elif number.value < 0 and (number.statistic in _NEVER_NEGATIVE or number.statistic.endswith("-se")):
             found[number] = Contradiction(None, "negative", {})
         for smaller, larger in ORDERED:
-            keys = keys_that_cover(number.key, larger, derived) if number.statistic == smaller else []
-            bound = next((trusted[key] for key in keys if key in trusted), None)
+            key = covering_key(number.key, larger, trusted, derived) if number.statistic == smaller else None
+            bound = trusted[key] if key else None
             if bound and number.value > bound.value and not _agree(number, bound):
                 found[number] = Contradiction(None, "too_large", {"bound": larger, "printed": bound.cell.text})
     return found
