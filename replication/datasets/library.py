@@ -1,6 +1,7 @@
 """Loading the papers' price series, each from the first place that has it."""
 
 import os
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
@@ -12,16 +13,62 @@ import pandas as pd
 
 from replication.core.errors import InputError
 from replication.datasets.finder import Finder
-from replication.datasets.local import NAME, local_files, local_series, read_price_file
-from replication.datasets.manifest import Manifest, Recipe, SourceFile, read_manifest
+from replication.datasets.manifest import Manifest, PackagedSeries, Recipe, SourceFile, read_manifest
 from replication.datasets.recipes import WEEKDAYS, apply_steps, join_parts, read_columns
 from replication.datasets.series import Fidelity, PriceSeries, checksum
+from replication.readers.history import History
+from replication.readers.options import Reading
+from replication.readers.prices import read_history
 from replication.storage.cache import cached, files_digest, library_versions
 from replication.storage.locations import PACKAGE, is_switched_on
 from replication.storage.messages import print_note
 
+LOCAL_NOTE = "A local price file, which the manifest does not describe."
+_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]*")
+# A paper's folder has files of the first three names, and a computation has parts of the other two.
+_RESERVED = ("published", "claims", "errata", "simulation", "joint")
 # A user's series may begin this much later, or end this much earlier, than the paper's sample, to allow for holidays.
 _HOLIDAY_MARGIN = pd.Timedelta(days=7)
+
+
+def _local_files(folders: Iterable[Path | None]) -> dict[str, Path]:
+    """Return the file for each name, from the first of the folders that has one."""
+    files: dict[str, Path] = {}
+    for folder in filter(None, folders):
+        for path in sorted(folder.glob("*.csv")):
+            if path.is_file() and _NAME.fullmatch(path.stem) and path.stem not in _RESERVED:
+                files.setdefault(path.stem, path)
+    return files
+
+
+def _read_price_file(path: Path) -> tuple[pd.Series, History]:
+    """Return the prices of a file that must be readable without options, and how it was read."""
+    try:
+        history = read_history(path, Reading())
+    except InputError as error:
+        # No command that reads these files has the options that a reader advises.
+        advice = "save it with one column of trading days, such as 2020-01-31, and one of positive prices"
+        problem = f"{error.cause}; {advice}" if error.options else error
+        raise InputError(f"{path} cannot be used: {problem}") from None
+    assert history.prices is not None
+    return history.prices, history
+
+
+def _local_series(key: str, path: Path) -> PriceSeries:
+    """Return all the prices of a local file, on the file's own days."""
+    prices, history = _read_price_file(path)
+    print_note(f"{key} is read from {path}. {' '.join([*history.notes, *history.doubts])}")
+    prices = prices.rename("close").rename_axis("date")
+    folder = "the paper's folder" if (path.parent / "paper.toml").exists() else "the data folder"
+    return PriceSeries(
+        key=key,
+        label=key,
+        prices=prices,
+        all_prices=prices,
+        fidelity=Fidelity.LOCAL,
+        note=LOCAL_NOTE,
+        origin=f"{path.name} in {folder}",
+    )
 
 
 @cache
@@ -44,14 +91,14 @@ def _require_whole_sample(prices: pd.Series, recipe: Recipe, path: Path) -> None
         )
 
 
-def _series_of(key: str, recipe: Recipe, all_prices: pd.Series, origin: str) -> PriceSeries:
+def _series_of(key: str, entry: Recipe | PackagedSeries, all_prices: pd.Series, origin: str) -> PriceSeries:
     return PriceSeries(
         key=key,
-        label=recipe.label,
-        prices=_until(all_prices, recipe.end),
+        label=entry.label,
+        prices=_until(all_prices, entry.end),
         all_prices=all_prices,
-        fidelity=recipe.fidelity,
-        note=recipe.note,
+        fidelity=entry.fidelity,
+        note=entry.note,
         origin=origin,
     )
 
@@ -86,16 +133,16 @@ class Library:
 
     def knows(self, key: str, paper: Path | None = None) -> bool:
         """Return whether the manifest has this series, or the data folder or the folder `paper` has a file for it."""
-        return key in self.manifest.keys or key in local_files([self.folder, paper])
+        return key in self.manifest.keys or key in _local_files([self.folder, paper])
 
     def require_known(self, key: str, paper: Path | None = None) -> None:
         """Raise an `InputError` that lists the series, unless this is one of them."""
         if self.knows(key, paper):
             return
         pinned = {Path(name).stem for name in self.manifest.files}
-        local = [name for name in local_files([self.folder, paper]) if name not in pinned]
+        local = [name for name in _local_files([self.folder, paper]) if name not in pinned]
         choices = dict.fromkeys([*self.manifest.keys, *local])
-        if NAME.fullmatch(key):
+        if _NAME.fullmatch(key):
             advice = f"save your own prices as {key}.csv in {paper or 'a folder of a paper'}, or in the data folder"
         else:
             advice = "name your own after its file without .csv: a letter, and then letters, digits, - and _"
@@ -108,11 +155,11 @@ class Library:
             InputError: If neither the manifest nor a local file has the series, or a user's file cannot be used.
         """
         self.require_known(key, paper)
-        if key in self.manifest.keys and (unused := local_files([paper]).get(key)) and not self._user_file(key):
+        if key in self.manifest.keys and (unused := _local_files([paper]).get(key)) and not self._user_file(key):
             raise InputError(f"{unused} has the name of one of the package's series; give it and its series another")
-        file = None if key in self.manifest.keys else local_files([self.folder, paper])[key]
+        file = None if key in self.manifest.keys else _local_files([self.folder, paper])[key]
         if (key, file) not in self._loaded:
-            self._loaded[key, file] = local_series(key, file) if file else self._from_manifest(key)
+            self._loaded[key, file] = _local_series(key, file) if file else self._from_manifest(key)
         return self._loaded[key, file]
 
     def packaged(self, key: str) -> PriceSeries | None:
@@ -128,15 +175,7 @@ class Library:
                 f"the installed {entry.distribution} does not hold the pinned {entry.label}; going on without it"
             )
             return None
-        return PriceSeries(
-            key=key,
-            label=entry.label,
-            prices=prices,
-            all_prices=prices,
-            fidelity=entry.fidelity,
-            note=entry.note,
-            origin=f"the {entry.distribution} package",
-        )
+        return _series_of(key, entry, prices, origin=f"the {entry.distribution} package")
 
     def missing_files(self, keys: Iterable[str]) -> list[SourceFile]:
         """Return the pinned files of these series that cannot be found. A user's own series needs none."""
@@ -166,15 +205,14 @@ class Library:
         path = self._user_file(key)
         if path is None:
             return None
-        history = read_price_file(path)
-        assert history.prices is not None
-        _require_whole_sample(history.prices, recipe, path)
+        own, history = _read_price_file(path)
+        _require_whole_sample(own, recipe, path)
         print_note(f"{path.name} replaces {recipe.label}. {' '.join(history.notes)}")
-        parts = [history.prices]
+        parts = [own]
         if recipe.calendar == WEEKDAYS:
             # A holiday at either end is filled like any other, so that the sample has the paper's number of days.
             ends = pd.DatetimeIndex([recipe.start, recipe.end]).as_unit("us")
-            parts.append(history.prices.reindex(ends, method="ffill").fillna(history.prices.iloc[0]))
+            parts.append(own.reindex(ends, method="ffill").fillna(own.iloc[0]))
         prices = join_parts(parts, recipe.calendar, recipe.start)
         series = _series_of(key, recipe, prices, origin=f"{path.name} in the data folder")
         return replace(series, fidelity=Fidelity.USER_SUPPLIED, note="The reader's own copy of the series.")

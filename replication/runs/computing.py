@@ -16,8 +16,7 @@ from joblib import effective_n_jobs
 
 from replication.core.errors import InputError
 from replication.core.parallel import parallel_map
-from replication.datasets import local
-from replication.datasets.library import Library
+from replication.datasets.library import LOCAL_NOTE, Library
 from replication.datasets.series import Fidelity, PriceSeries, checksum
 from replication.papers.design import described, variants
 from replication.papers.folder import Folder
@@ -169,7 +168,7 @@ def _described(part: Part, folder: Folder, library: Library) -> Part:
     if part.source == Source.COMPUTED or not part.is_series:
         return part
     if part.name not in manifest.keys:
-        return replace(part, fidelity=Fidelity.LOCAL, note=local.NOTE)
+        return replace(part, fidelity=Fidelity.LOCAL, note=LOCAL_NOTE)
     entry = manifest.entry(part.name)
     return replace(part, fidelity=entry.fidelity, note=entry.note)
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import pandas as pd
 
 from replication.render.entries import MARKS, Marked
-from replication.render.pages import Files, fill
+from replication.render.pages import fill
 from replication.site.paper_page import PaperPage
 from replication.storage.results import Source
-from replication.storage.writing import csv_text
+from replication.storage.writing import Files, csv_text
 from replication.verdicts.compared import ComparedCell, format_ours, format_published
 from replication.verdicts.published import Evidence
 from replication.verdicts.rules import Verdict

@@ -1,23 +1,19 @@
 """Joining the site's pages into one document, from which Quarto makes the PDF, the Word file or the LaTeX source."""
 
 import re
-from typing import Any, NamedTuple
+from typing import Any
 
 import yaml
 
-from replication.render.pages import REFERENCES, Files
+from replication.render.pages import REFERENCES
 from replication.render.quarto import BIBLIOGRAPHY
+from replication.storage.writing import Files
 
 COVER = "assets/cover.yml"  # the title and the abstract, which are written with the first page
 _LEFT_OUT = ("cells.qmd", "search.qmd")  # The list of cells repeats the tables.
 _PAGE_BREAK = "{{< pagebreak >}}"
 _NUMBERED = "(?:tbl|fig|eq)-"  # Quarto numbers whatever has an anchor with such a beginning.
 _RAW_HTML = re.compile(r"^```\{=html\}\n.*?^```$", re.DOTALL | re.MULTILINE)  # the tables and controls of the site
-
-
-class _Chapter(NamedTuple):
-    order: int
-    text: str
 
 
 def split_page(page: str) -> tuple[dict[str, Any], str]:
@@ -35,12 +31,13 @@ def _with_unique_anchors(name: str, body: str) -> str:
     return re.sub(r"\]\(([\w-]+)\.qmd\)", r"](#\1)", body)  # [...](other.qmd) becomes [...](#other)
 
 
-def _chapter(name: str, page: str) -> _Chapter:
+def _chapter(name: str, page: str) -> tuple[int, str]:
+    """Return a page's place in the document, and its text there."""
     fields, body = split_page(page)
     body = _with_unique_anchors(name, _RAW_HTML.sub("", body.removesuffix(REFERENCES)))
     heading = f"# {fields['title']} {{#{name}}}"
     subtitle = f"*{fields['subtitle']}*" if "subtitle" in fields else ""
-    return _Chapter(fields["order"], f"{_PAGE_BREAK}\n\n{heading}\n\n{subtitle}\n{body}")
+    return fields["order"], f"{_PAGE_BREAK}\n\n{heading}\n\n{subtitle}\n{body}"
 
 
 def one_document(files: Files) -> Files:
@@ -50,7 +47,7 @@ def one_document(files: Files) -> Files:
         if name.endswith(".qmd") and name not in _LEFT_OUT:
             chapters.append(_chapter(name.removesuffix(".qmd"), str(page)))
     cover = f"---\n{files[COVER]!s}\n---"
-    document = "\n\n".join([cover, *(chapter.text for chapter in sorted(chapters)), _PAGE_BREAK, "# References\n"])
+    document = "\n\n".join([cover, *(text for _, text in sorted(chapters)), _PAGE_BREAK, "# References\n"])
     exhibits = {
         name: content
         for name, content in files.items()

@@ -10,12 +10,13 @@ from matplotlib.figure import Figure
 
 from replication.papers import Paper
 from replication.render import figures
-from replication.render.pages import Files, fill
+from replication.render.pages import fill
 from replication.render.text import listing
 from replication.site.confirmation import Confirmation
 from replication.site.document import COVER
 from replication.site.paper_page import PaperPage
 from replication.storage.results import Source
+from replication.storage.writing import Files
 from replication.verdicts import scores
 from replication.verdicts.cells import central
 from replication.verdicts.claims import ClaimOutcome

@@ -62,19 +62,10 @@ def _conventions_frame(conventions: Sequence[SwitchedOff]) -> pd.DataFrame:
 
 def conventions_table(conventions: Sequence[SwitchedOff]) -> pd.DataFrame:
     """Return the table of conventions on a paper's page. Each title links to its description."""
-    frame = _conventions_frame(conventions)
     titles = [Marked(one.wording.title, href=f"#convention-{one.convention.name}") for one in conventions]
-    columns = {
-        "Convention": titles,
-        "Basis": frame.basis,
-        "Kind": frame.kind,
-        "Searched": frame.searched,
-        "Explains": frame.explains,
-        "Spoils": frame.spoils,
-        "Exact cells": frame.more_exact,
-        "Claims that change without it": frame.claims.replace("", None),
-    }
-    return pd.DataFrame(columns)
+    frame = _conventions_frame(conventions).drop(columns=["cells_with", "cells_without"])
+    frame = frame.assign(convention=titles, claims=frame.claims.replace("", None)).rename(columns=str.capitalize)
+    return frame.rename(columns={"More_exact": "Exact cells", "Claims": "Claims that change without it"})
 
 
 def alternatives_table(comparison: Comparison) -> pd.DataFrame:

@@ -14,13 +14,14 @@ import pandas as pd
 
 from replication.datasets.manifest import Manifest, PackagedSeries, SourceFile
 from replication.papers import Paper
-from replication.render.pages import Files, fill
+from replication.render.pages import fill
 from replication.render.quarto import quarto_version
 from replication.site.confirmation import Confirmation
 from replication.site.paper_page import PaperPage
 from replication.storage.cache import DRAWING_LIBRARIES, NUMERICAL_LIBRARIES, files_digest, library_versions
 from replication.storage.locations import IS_CHECKOUT, PACKAGE, RESOURCES
 from replication.storage.results import Part, Source
+from replication.storage.writing import Files
 from replication.verdicts.wording import templates
 
 _DISTRIBUTION = "tail-risk-replication"

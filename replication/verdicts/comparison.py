@@ -80,9 +80,8 @@ class Comparison:
     @cached_property
     def frame(self) -> pd.DataFrame:
         """The rows of `results/<paper>/cells.csv`: every cell, with its source, decision and evidence."""
-        frame = cells_frame(
-            (row.as_row() for row in self.rows), "printed", "computed", "low", "high", "verdict", "cause"
-        )
+        rows = (row.as_row() for row in self.rows)
+        frame = cells_frame(rows, "printed", "computed", "low", "high", "verdict", "cause")
         return frame.astype({"low": float, "high": float}).assign(
             source=[str(row.source) for row in self.rows],
             decision=[str(row.decision or "") for row in self.rows],

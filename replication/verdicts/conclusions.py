@@ -1,6 +1,6 @@
 """What follows from a paper's results: each cell's verdict, each claim's outcome, and each convention's effect."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -145,7 +145,7 @@ def _switch_each_off(
     cells: Callable[[Results], Cells],
     rules: Mapping[str, Rule],
     comparison: Comparison,
-) -> list[SwitchedOff]:
+) -> Iterator[SwitchedOff]:
     """Switch off each convention in turn, and compare the cells and the claims with those as published."""
     published = comparison.published
     as_published = results.under(AS_PUBLISHED)
@@ -153,22 +153,18 @@ def _switch_each_off(
     with_it = matching_cells(published, ours)
     exact = len(matching_cells(published, ours, [Verdict.EXACT]))
     before = {claim.id: rules[claim.id].outcome(as_published, comparison) for claim in published.claims}
-    switched = []
     for convention in conventions:
         variant = results.under(convention.switched_off)
         other_cells = cells(variant)
         after = {claim: rules[claim].outcome(variant, comparison) for claim in before}
-        switched.append(
-            SwitchedOff(
-                convention=convention,
-                wording=published.wording_of(convention.name),
-                with_it=with_it,
-                without_it=matching_cells(published, other_cells),
-                more_exact=exact - len(matching_cells(published, other_cells, [Verdict.EXACT])),
-                changed=tuple(f"{one}: {before[one]} → {after[one]}" for one in before if before[one] != after[one]),
-            )
+        yield SwitchedOff(
+            convention=convention,
+            wording=published.wording_of(convention.name),
+            with_it=with_it,
+            without_it=matching_cells(published, other_cells),
+            more_exact=exact - len(matching_cells(published, other_cells, [Verdict.EXACT])),
+            changed=tuple(f"{one}: {before[one]} → {after[one]}" for one in before if before[one] != after[one]),
         )
-    return switched
 
 
 def _without_results(published: Published) -> Conclusions:
@@ -217,5 +213,5 @@ def conclude(
         findings=[_finding(claim, rule, as_published, corrected, comparison) for claim, rule in claims],
         headline=numbers,
         summary=_summary(published, numbers),
-        conventions=_switch_each_off(conventions, results, cells, rules, comparison),
+        conventions=list(_switch_each_off(conventions, results, cells, rules, comparison)),
     )
