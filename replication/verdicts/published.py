@@ -208,6 +208,11 @@ def _read_cells(folder: Path) -> tuple[PrintedCell, ...]:
         cells.append(PrintedCell(row["table"], key, row["printed"], implied, reason))
     if not cells and (folder / "published.csv").exists():
         raise ValueError("published.csv has no rows")
+    printed = {(cell.table, cell.key) for cell in cells}
+    for table, key in errata:
+        if (table, key) not in printed:
+            fields = ", ".join(str(field) for field in key if field)
+            raise ValueError(f"errata.csv lists a cell of table {table} that published.csv lacks: {fields}")
     return tuple(cells)
 
 

@@ -87,7 +87,7 @@ def is_exact(statistic: str, text: str, value: float | str) -> bool:
         bound = as_decimal(text[1:])
         if bound is None:
             return False
-        return value < bound if text.startswith("<") else value > bound
+        return value < float(bound) if text.startswith("<") else value > float(bound)
     printed = as_decimal(text)
     if printed is None or math.isnan(value) or abs(value) >= _LARGEST_ROUNDABLE:
         return False
@@ -141,7 +141,7 @@ def _judge_simulated(printed: PrintedCell, band: Simulated) -> Verdict:
     rounding = last_digit(statistic, published) / 2
     if is_p_value(statistic) and band.low < rounding and band.high >= 1 - rounding:
         return Verdict.INPUT  # To the published digits the band is [0, 1], in which any p-value lies.
-    if band.low - FLOAT_MARGIN <= published <= band.high + FLOAT_MARGIN:
+    if band.low - FLOAT_MARGIN <= float(published) <= band.high + FLOAT_MARGIN:
         return Verdict.CONSISTENT
     return Verdict.ERRATUM if _agrees_with_erratum(printed, band.median) else Verdict.DIFFERS
 

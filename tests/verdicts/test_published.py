@@ -43,3 +43,10 @@ def test_files_read_alike_however_they_are_saved(tmp_path, change, encoding):
 def test_a_bad_entry_is_named(tmp_path, files, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, **files)
+
+
+def test_an_erratum_needs_its_published_cell(tmp_path):
+    header = "table,series,horizon,model,level,statistic,printed,implied,reason"
+    (tmp_path / "errata.csv").write_text(f"{header}\n1.1,dax,1,evt,0.99,lr-cu,-0.50,0.5,A sign.\n")
+    with pytest.raises(InputError, match=r"table 1\.1 that published\.csv lacks: lr-cu, dax"):
+        read(tmp_path)

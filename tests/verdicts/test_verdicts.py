@@ -21,6 +21,8 @@ from replication.verdicts.scores import headline_scores
         ("mean", "100.0", "", 101.9, "close"),
         ("mean", "0.13", "", math.nan, "differs"),
         ("lr-cc-p", "<2.2e-16", "", 0.0, "exact"),
+        ("lr-cc-p", "<0.001", "", math.nan, "differs"),
+        ("mean", "0.13", "", Simulated(math.nan, math.nan, math.nan), "differs"),
         ("violations", "221", "", 226, "close"),
         ("violations", "221", "", 227, "differs"),
         ("violations", "0", "", 1, "close"),
