@@ -9,7 +9,8 @@ from replication.storage.result_files import table_bytes
 from replication.storage.results import Results
 from replication.storage.tables import with_keys_as_columns
 from replication.storage.writing import Files, csv_text
-from replication.verdicts.comparison import KEY_COLUMNS, Comparison, independent
+from replication.verdicts.cells import KEY_COLUMNS
+from replication.verdicts.comparison import Comparison, independent
 from replication.verdicts.conclusions import AS_PUBLISHED_SUFFIX, Conclusions, Finding, SwitchedOff
 
 
@@ -61,19 +62,10 @@ def _conventions_frame(conventions: Sequence[SwitchedOff]) -> pd.DataFrame:
 
 def conventions_table(conventions: Sequence[SwitchedOff]) -> pd.DataFrame:
     """Return the table of conventions on a paper's page. Each title links to its description."""
-    frame = _conventions_frame(conventions)
     titles = [Marked(one.wording.title, href=f"#convention-{one.convention.name}") for one in conventions]
-    columns = {
-        "Convention": titles,
-        "Basis": frame.basis,
-        "Kind": frame.kind,
-        "Searched": frame.searched,
-        "Explains": frame.explains,
-        "Spoils": frame.spoils,
-        "Exact cells": frame.more_exact,
-        "Claims that change without it": frame.claims.replace("", None),
-    }
-    return pd.DataFrame(columns)
+    frame = _conventions_frame(conventions).drop(columns=["cells_with", "cells_without"])
+    frame = frame.assign(convention=titles, claims=frame.claims.replace("", None)).rename(columns=str.capitalize)
+    return frame.rename(columns={"More_exact": "Exact cells", "Claims": "Claims that change without it"})
 
 
 def alternatives_table(comparison: Comparison) -> pd.DataFrame:
@@ -92,39 +84,25 @@ def alternatives_table(comparison: Comparison) -> pd.DataFrame:
 
 def _audit_frame(comparison: Comparison) -> pd.DataFrame:
     """Return the rows of `results/<paper>/audit.csv`."""
-    rows = [
-        {
-            "table": cell.table,
-            **cell.key._asdict(),
-            "printed": cell.text,
-            "implied": cell.implied,
-            "reason": cell.reason,
-        }
-        for cell in comparison.published.cells
-        if cell.reason
-    ]
-    frame = pd.DataFrame(rows, columns=[*KEY_COLUMNS, "printed", "implied", "reason"], dtype=object)
-    return frame.astype({"horizon": "Int64", "level": float})
+    cells = [row.printed for row in comparison.rows]
+    frame = comparison.frame[[*KEY_COLUMNS, "printed"]]
+    frame = frame.assign(implied=[cell.implied for cell in cells], reason=[cell.reason for cell in cells])
+    return frame[frame.reason != ""]
 
 
 def audit_table(comparison: Comparison) -> pd.DataFrame:
     """Return a row for every contradicted cell with its arithmetic and its verdict, linked to and from the cell."""
-    rows = []
-    for cell in comparison.rows:
-        printed = cell.printed
-        if not printed.reason:
-            continue
-        name = f"{comparison.name('table', printed.table)}: {comparison.describe(printed.key)}"
-        rows.append(
-            {
-                "Cell": Marked(name, href=f"#{cell.anchor}", anchor=f"audit-{cell.anchor}"),
-                "Published": printed.text,
-                "Implied": printed.implied or None,
-                "Arithmetic": printed.reason,
-                "Verdict": cell.verdict,
-            }
-        )
-    return pd.DataFrame(rows)
+    return pd.DataFrame(
+        {
+            "Cell": Marked(comparison.title(cell), href=f"#{cell.anchor}", anchor=f"audit-{cell.anchor}"),
+            "Published": cell.printed.text,
+            "Implied": cell.printed.implied or None,
+            "Arithmetic": cell.printed.reason,
+            "Verdict": cell.verdict,
+        }
+        for cell in comparison.rows
+        if cell.printed.reason
+    )
 
 
 def conclusion_files(results: Results, conclusions: Conclusions) -> Files:

@@ -8,7 +8,7 @@ from enum import StrEnum
 from scipy import stats
 
 from replication.core.backtests.decision import SIGNIFICANCE, rejects
-from replication.verdicts.cells import Key, Simulated, Value
+from replication.verdicts.cells import Key, Simulated, Value, central
 from replication.verdicts.published import PrintedCell
 
 
@@ -60,6 +60,12 @@ def decimals(statistic: str, printed: Decimal) -> int:
     return max(digits, _LEAST_P_VALUE_DECIMALS) if is_p_value(statistic) else digits
 
 
+def shown_decimals(cell: PrintedCell) -> int | None:
+    """Return the decimals with which to write a value beside a published one, or None if that is no number."""
+    printed = as_decimal(cell.text)
+    return None if printed is None else max(decimals(cell.key.statistic, printed), 0)
+
+
 def last_digit(statistic: str, printed: Decimal) -> float:
     """Return one unit of the last published digit."""
     return 10.0 ** -decimals(statistic, printed)
@@ -81,7 +87,7 @@ def is_exact(statistic: str, text: str, value: float | str) -> bool:
         bound = as_decimal(text[1:])
         if bound is None:
             return False
-        return value < bound if text.startswith("<") else value > bound
+        return value < float(bound) if text.startswith("<") else value > float(bound)
     printed = as_decimal(text)
     if printed is None or math.isnan(value) or abs(value) >= _LARGEST_ROUNDABLE:
         return False
@@ -135,7 +141,7 @@ def _judge_simulated(printed: PrintedCell, band: Simulated) -> Verdict:
     rounding = last_digit(statistic, published) / 2
     if is_p_value(statistic) and band.low < rounding and band.high >= 1 - rounding:
         return Verdict.INPUT  # To the published digits the band is [0, 1], in which any p-value lies.
-    if band.low - FLOAT_MARGIN <= published <= band.high + FLOAT_MARGIN:
+    if band.low - FLOAT_MARGIN <= float(published) <= band.high + FLOAT_MARGIN:
         return Verdict.CONSISTENT
     return Verdict.ERRATUM if _agrees_with_erratum(printed, band.median) else Verdict.DIFFERS
 
@@ -230,9 +236,7 @@ def compare_decisions(
         p_value = printed.get(cell.key._replace(statistic=_DECIDED_BY_P_VALUE[cell.key.statistic]))
         return compare_decisions(p_value, printed, ours) if p_value else None
     theirs = published_rejects(cell, printed)
-    value = ours[cell.key]
-    if isinstance(value, Simulated):
-        value = value.median
+    value = central(ours[cell.key])
     if theirs is None or isinstance(value, str) or math.isnan(value):
         return None
     return Decision.SAME if _rejects(cell.key.statistic, value) == theirs else Decision.OPPOSITE
