@@ -38,7 +38,7 @@ def test_the_monte_carlo_survives_a_workers_death(tmp_path, address):
     died = tmp_path / "died"
     folder = find("jalal2004")  # Its package has no file that a worker could import, so the code must travel.
     study = folder.module("study")
-    experiment = study.experiments(folder.paper.design, Settings())["sv-jumps"]
+    experiment = study.by_process(folder.paper.design, Settings())["sv-jumps"]
     tasks = [(experiment, path) for path in range(3)]
     run_path = study.run_path
 
