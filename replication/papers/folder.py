@@ -145,10 +145,11 @@ class Folder:
 
     def files(self) -> list[Path]:
         """Return the folder's files, but no hidden one, and none of a project that was built inside it."""
-        built = written_names(self.path, PROJECT_OWNER)
+        projects = [self.path, *self.path.glob("*/")]
+        built = {project / name for project in projects for name in written_names(project, PROJECT_OWNER)}
         names = glob.glob("**", root_dir=self.path, recursive=True)  # noqa: PTH207, as `rglob` skips links
-        own = [name for name in map(Path, sorted(names)) if _GENERATED.isdisjoint(name.parts)]
-        return [self.path / name for name in own if name.as_posix() not in built and self.has(str(name))]
+        paths = [self.path / name for name in map(Path, sorted(names)) if _GENERATED.isdisjoint(name.parts)]
+        return [path for path in paths if path not in built and path.is_file()]
 
     def study_digest(self, code: Iterable[Path]) -> object:
         """Identify some source files, what they import, and the files of the folder that they may read.

@@ -126,6 +126,12 @@ def test_the_cache_leaves_out_text_published_files_record_page_claims_and_questi
     assert not must_compute(find(paper), Job(Library()))
 
 
+@pytest.mark.parametrize("out", [".", "report"])
+def test_the_cache_leaves_out_a_project_that_is_built_inside_the_folder(cli, paper, out):
+    assert cli("build", paper, "--out", paper / out, "--jobs", 1)[0] == 0
+    assert not must_compute(find(paper), Job(Library()))
+
+
 def test_a_table_of_daily_data_is_refused_but_a_list_of_violations_is_not(paper):
     edit(paper / "paper.py", "worst_loss", "daily_losses")
     with pytest.raises(InputError, match="'losses' follows dax from day to day"):
