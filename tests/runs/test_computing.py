@@ -127,7 +127,8 @@ def test_the_cache_leaves_out_text_published_files_record_page_claims_and_questi
 
 
 @pytest.mark.parametrize("out", [".", "report"])
-def test_the_cache_leaves_out_a_project_that_is_built_inside_the_folder(cli, paper, out):
+def test_the_cache_leaves_out_a_project_that_is_built_inside_the_folder(cli, tmp_path, out):
+    paper = small_paper(tmp_path / "mine")
     assert cli("build", paper, "--out", paper / out, "--jobs", 1)[0] == 0
     assert not must_compute(find(paper), Job(Library()))
 
