@@ -8,9 +8,10 @@ import platform
 import re
 import time
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from joblib import effective_n_jobs
 
@@ -20,7 +21,7 @@ from replication.datasets.library import LOCAL_NOTE, Library
 from replication.datasets.series import Fidelity, PriceSeries, checksum
 from replication.papers.design import described, variants
 from replication.papers.folder import Folder
-from replication.runs.record import read_record
+from replication.runs.record import Record, read_record
 from replication.runs.steps import run_steps
 from replication.storage.cache import NUMERICAL_LIBRARIES, Entry, library_versions
 from replication.storage.messages import print_note
@@ -78,42 +79,59 @@ def _compute_part(folder: Folder, name: str, series: Series, settings: Settings)
     return Part(name, Source.COMPUTED, label=name, seconds=seconds, tables=output.tables, daily=daily)
 
 
-def _cache_entry(folder: Folder, name: str, series: Series, settings: Settings) -> Entry[Part]:
+def _cache_entries(folder: Folder, parts: Mapping[str, Series], settings: Settings) -> dict[str, Entry[Part]]:
+    """Return each part's place in the cache. All series have the same steps, whose code is therefore read once."""
     paper = folder.paper
-    steps = paper.parts[name].steps
-    code = [Path(inspect.getfile(inspect.unwrap(step))) for step in steps]
-    code += [Path(inspect.getfile(one)) for one in (type(paper.design), run_steps, table_bytes)]
-    prices = [(checksum(one.all_prices), checksum(one.prices)) for one in series]
-    work = [[step.__name__ for step in steps], variants(paper.design), folder.study_digest(code)]
-    return Entry(f"{folder.key}-{name}", [work, _versions(), settings.in_effect, prices])
+    designs = variants(paper.design)
+    digests = {}
+    entries: dict[str, Entry[Part]] = {}
+    for name, series in parts.items():
+        steps = tuple(paper.parts[name].steps)
+        if steps not in digests:
+            code = [*map(inspect.unwrap, steps), type(paper.design), run_steps, table_bytes]
+            digests[steps] = folder.study_digest([Path(inspect.getfile(one)) for one in code])
+        prices = [(checksum(one.all_prices), checksum(one.prices)) for one in series]
+        work = [[step.__name__ for step in steps], designs, digests[steps]]
+        entries[name] = Entry(f"{folder.key}-{name}", [work, _versions(), settings.in_effect, prices])
+    return entries
 
 
-def _computable_parts(folder: Folder, job: Job) -> dict[str, Series]:
-    """Return the parts that this run computes, each with its prices.
+class _Plan(NamedTuple):
+    """The parts that a run computes, each with its prices, and the record if the run needs any of it."""
+
+    parts: dict[str, Series]
+    record: Record | None
+
+
+def _plan(folder: Folder, job: Job) -> _Plan:
+    """Choose the parts to compute.
 
     A paper's page needs every series, so none is computed if one has neither prices nor a record. A study without
     published numbers shows the series that it has.
     """
     if job.recorded:
-        return {}
+        return _Plan({}, read_record(folder))
     paper = folder.paper
     known = [key for key in paper.series if job.library.knows(key, folder.path)]
     available = {key: series for key in known if (series := job.library.load(key, folder.path))}
     unavailable = set(paper.series) - available.keys()
     record = read_record(folder) if unavailable else None
     if unavailable - set(record.results.parts if record else ()) and folder.published.cells:
-        return {}
-    return {
+        return _Plan({}, record)
+    parts: dict[str, Series] = {
         name: [available[key] for key in work.series]
         for name, work in paper.parts.items()
         if available.keys() >= set(work.series)
     }
+    return _Plan(parts, record)
 
 
 def must_compute(folder: Folder, job: Job) -> bool:
     """Return whether `first_stage` would fit any model, because neither the cache nor the record serves."""
-    parts = _computable_parts(folder, job).items()
-    return any(job.fresh or not _cache_entry(folder, *part, job.settings).read() for part in parts)
+    if job.recorded:
+        return False
+    entries = _cache_entries(folder, _plan(folder, job).parts, job.settings)
+    return any(job.fresh or not entry.read() for entry in entries.values())
 
 
 def _with_prices(part: Part, series: Series) -> Part:
@@ -139,9 +157,8 @@ def _refuse_shared_tables(key: str, parts: Iterable[Part]) -> None:
         )
 
 
-def _computed_parts(folder: Folder, job: Job) -> dict[str, Part]:
-    wanted = _computable_parts(folder, job)
-    entries = {name: _cache_entry(folder, name, series, job.settings) for name, series in wanted.items()}
+def _computed_parts(folder: Folder, wanted: Mapping[str, Series], job: Job) -> dict[str, Part]:
+    entries = _cache_entries(folder, wanted, job.settings)
     parts = {name: part for name, entry in entries.items() if not job.fresh and (part := entry.read())}
     pending = {name: (folder, name, series, job.settings) for name, series in wanted.items() if name not in parts}
     if pending:
@@ -182,9 +199,9 @@ def first_stage(folder: Folder, job: Job) -> Results:
         InputError: If a series is unknown, or a table has a name or keys that cannot be stored.
     """
     names = list(folder.paper.parts)
-    computed = _computed_parts(folder, job)
+    wanted, record = _plan(folder, job)
+    computed = _computed_parts(folder, wanted, job)
     results = Results(folder.key, job.settings, _versions(), computed, described(folder.paper.design))
-    record = read_record(folder) if len(computed) < len(names) else None
     recorded = record.results.parts if record else {}
     if record and (needed := [name for name in recorded if name in names and name not in computed]):
         record.require_design(results.variants, needed)

@@ -68,7 +68,10 @@ def code_behind(start: Iterable[Path], sources: Mapping[Path, bytes]) -> set[Pat
 def _imports(source: bytes) -> list[tuple[int, str, str]]:
     """Return the leading dots, the module and the name of each import, but for those that only annotations need."""
     tree = ast.parse(source)
-    tree.body = [node for node in tree.body if not ast.unparse(node).startswith("if TYPE_CHECKING")]
+    for_annotations = [
+        node for node in tree.body if isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"
+    ]
+    tree.body = [node for node in tree.body if node not in for_annotations]
     found = []
     for node in ast.walk(tree):
         if isinstance(node, ast.ImportFrom):

@@ -132,8 +132,9 @@ class Rule:
         """Judge the claim under one variant."""
         return outcome_of(list(self.cases(results)), comparison.in_doubt)
 
-    def numbers(self, results: Results, comparison: Comparison) -> Numbers:
-        """Return the evidence under one variant: the number of `cases`, how many are `met`, and any more."""
+    def judge(self, results: Results, comparison: Comparison) -> tuple[ClaimOutcome, Numbers]:
+        """Return the `outcome` with its evidence: the number of `cases`, how many are `met`, and any more."""
         cases = list(self.cases(results))
         more = self.evidence(results, comparison) if self.evidence else {}
-        return {"met": sum(bool(case.met) for case in cases), "cases": len(cases), **more}
+        numbers = {"met": sum(bool(case.met) for case in cases), "cases": len(cases), **more}
+        return outcome_of(cases, comparison.in_doubt), numbers

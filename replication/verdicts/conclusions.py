@@ -125,12 +125,12 @@ def _summary(published: Published, numbers: Numbers) -> dict[str, str]:
 def _finding(claim: Claim, rule: Rule, published: Results, corrected: Results, comparison: Comparison) -> Finding:
     words = templates(comparison.published.folder)
     macro = (FINDINGS, claim.id) if words.has_macro(FINDINGS, claim.id) else ("macros.j2", "cases_met")
-    before = rule.numbers(published, comparison)
-    after = rule.numbers(corrected, comparison)
+    published_outcome, before = rule.judge(published, comparison)
+    corrected_outcome, after = rule.judge(corrected, comparison)
     both = {"published": words.say(*macro, before), "corrected": words.say(*macro, after)}
     return Finding(
         claim=claim,
-        outcome=combined(rule.outcome(published, comparison), rule.outcome(corrected, comparison)),
+        outcome=combined(published_outcome, corrected_outcome),
         published=before,
         corrected=after,
         evidence=words.say("macros.j2", "both_findings", both),
